@@ -1,0 +1,1 @@
+"""Lightning outages of lines and substations."""

@@ -1,0 +1,1 @@
+"""Failure rates, risk and rankings."""

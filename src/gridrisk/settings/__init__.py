@@ -1,0 +1,31 @@
+"""The contents of `study.toml`, one module for each section."""
+
+from pydantic import Field
+
+from gridrisk.settings.capacity import CapacitySettings
+from gridrisk.settings.faulttree import FaultTreeSettings
+from gridrisk.settings.lightning import LightningSettings
+from gridrisk.settings.register import RegisterSettings
+from gridrisk.settings.supply import SupplySettings
+from gridrisk.settings.wear import WearSettings
+from gridrisk.settings.weather import WeatherSettings
+
+__all__ = ["Settings"]
+
+
+class Settings(RegisterSettings):
+    """Everything that `study.toml` can set."""
+
+    name: str = ""
+    """The study's title; the folder's name if empty."""
+    currency: str = "EUR"
+    """The unit of every cost. It is a label: nothing is converted."""
+    seed: int = Field(default=0, ge=0)
+    """The seed of every simulation."""
+
+    weather: WeatherSettings = WeatherSettings()
+    wear: WearSettings = WearSettings()
+    lightning: LightningSettings = LightningSettings()
+    faulttree: FaultTreeSettings = FaultTreeSettings()
+    supply: SupplySettings = SupplySettings()
+    capacity: CapacitySettings = CapacitySettings()

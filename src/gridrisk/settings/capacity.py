@@ -1,0 +1,10 @@
+"""The `[capacity]` section."""
+
+from gridrisk.settings.section import Section
+
+
+class CapacitySettings(Section):
+    """Overloads after outages."""
+
+    enabled: bool = True
+    """Whether ratings limit supply."""

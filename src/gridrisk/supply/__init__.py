@@ -1,0 +1,1 @@
+"""Protection, switching, capacity and the supply indices."""

@@ -1,0 +1,1 @@
+"""Fuzzy Monte-Carlo wear."""
