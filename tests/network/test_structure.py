@@ -1,0 +1,78 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from gridrisk.network import Graph, Limits, build_structure
+from gridrisk.problems import InputError
+from tests.network.enumeration import expectation, lost_nodes, random_graph
+
+
+def edge_graph(edges, sources=(0,)):
+    own = np.arange(len(edges))
+    return Graph(int(np.max(edges)) + 1, edges, sources, len(edges), event_edges=np.column_stack([own, own]))
+
+
+def test_every_figure_agrees_with_enumeration():
+    for seed in range(250):
+        graph, q = random_graph(seed)
+        random = np.random.default_rng(seed)
+        rate, weights = random.random(len(q)), random.random((2, graph.node_count))
+        truth, slopes = expectation(q, lambda failed, graph=graph: lost_nodes(graph, failed))
+        result = build_structure(graph, random.random(len(q))).evaluate(q, rate, weights)
+        assert_allclose(result.unavailability, truth, rtol=1e-12, err_msg=f"seed {seed}")
+        assert_allclose(result.frequency, rate * (1 - q) @ slopes, atol=1e-13)
+        assert_allclose(result.importance, weights @ slopes.T, atol=1e-13)
+        assert not result.bound.any()
+
+
+@pytest.mark.parametrize("limits", [Limits(per_join=3), Limits(per_join=12)])
+def test_bounds_hold_the_truth_for_probabilities_that_the_structure_was_not_built_for(limits):
+    bounded = 0
+    for seed in range(120):
+        graph, q = random_graph(seed, most_events=8)
+        truth, _ = expectation(q, lambda failed, graph=graph: lost_nodes(graph, failed))
+        result = build_structure(graph, np.full(len(q), 0.01), limits).evaluate(q)
+        assert (result.unavailability <= truth + 1e-14).all(), seed
+        assert (result.unavailability + result.bound >= truth - 1e-14).all(), seed
+        bounded += result.bound.any()
+    assert bounded > 10
+
+
+def test_tiny_probabilities_keep_their_digits():
+    q = np.full(5, 1e-9)
+    result = build_structure(edge_graph([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]), q).evaluate(q)
+    assert result.unavailability[3] == pytest.approx(2.000000002e-18, rel=1e-13, abs=0)
+
+
+def test_a_long_feeder_meets_no_recursion_limit():
+    count = 20_000
+    q = np.full(count, 1e-6)
+    result = build_structure(edge_graph([(node, node + 1) for node in range(count)]), q).evaluate(q)
+    assert_allclose(result.unavailability, -np.expm1(np.arange(count + 1) * np.log1p(-1e-6)), rtol=1e-10)
+
+
+def test_a_structure_survives_pickling():
+    graph, q = random_graph(5)
+    structure = build_structure(graph, q)
+    copy = pickle.loads(pickle.dumps(structure))
+    assert copy.evaluate(q).unavailability.tolist() == structure.evaluate(q).unavailability.tolist()
+
+
+def test_without_sources_or_events_nothing_is_fed():
+    result = build_structure(Graph(2, [(0, 1)], [], 0), []).evaluate([])
+    assert result.unavailability.tolist() == [1, 1]
+
+
+def test_bad_arguments_are_refused():
+    graph = edge_graph([(0, 1)])
+    with pytest.raises(ValueError, match="does not have"):
+        Graph(2, [(0, 2)], [0], 0)
+    with pytest.raises(ValueError, match="from 0 to 1"):
+        build_structure(graph, [1.5])
+    with pytest.raises(ValueError, match="one weight for each node"):
+        build_structure(graph, [0.1]).evaluate([0.1], weights=[1.0])
+    star = Graph(61, [(0, node) for node in range(61)], [0], 1, [(0, node) for node in range(61)])
+    with pytest.raises(InputError, match="the limit is"):
+        build_structure(star, [0.1])
