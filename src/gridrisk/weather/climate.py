@@ -66,6 +66,11 @@ class Climate:
         return {name: found for name in WEATHER_DISTURBANCES if (found := getattr(self, name))}
 
 
+def days_above_low(seasons: tuple[Spells, ...]) -> float:
+    """The days a year in any term but the lowest."""
+    return 365.25 * fmean(sum(spells.day_shares[1:]) for spells in seasons)
+
+
 _Shares = Annotated[list[Annotated[float, Field(ge=0, le=100)]], Field(min_length=5, max_length=5)]
 _MeanLength = Annotated[float, Field(ge=1, le=36_500)]
 _Lengths = Annotated[list[Annotated[int, Field(ge=1, le=36_500)]], Field(min_length=1)]
@@ -142,7 +147,7 @@ class _TypedClimate(Section):
         seasons = {name: found.seasons() for name, found in typed.items() if found}
         thunder_days = self.thunder_days_per_year
         if thunder_days is None and "thunder" in seasons:
-            thunder_days = 365.25 * fmean(sum(spells.day_shares[1:]) for spells in seasons["thunder"])
+            thunder_days = days_above_low(seasons["thunder"])
         place = (self.name, self.latitude, self.longitude)
         return Climate(str(self.id) or default_id, *place, thunder_days, self.bad_weather_share, **seasons)
 
@@ -184,7 +189,7 @@ def _lines(climate: Climate) -> Iterator[str]:
         if isinstance(value, str) and value:
             yield f"{key} = {json.dumps(value, ensure_ascii=False)}"
         elif isinstance(value, int | float):
-            yield f"{key} = {round(value, 4):g}"
+            yield f"{key} = {round(value, 6)}"
     for name, seasons in climate.disturbances.items():
         for season, spells in zip(SEASONS, seasons, strict=True):
             yield f"\n[{name}.{season}]"
