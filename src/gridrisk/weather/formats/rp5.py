@@ -1,0 +1,75 @@
+"""The archives of rp5.ru, of synoptic stations or airports, in Russian, Ukrainian or English."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridrisk.weather.daily import from_reports, highest, sum_periods
+from gridrisk.weather.events import find_events
+from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.station import Record
+from gridrisk.weather.units import METRIC, with_overrides
+
+NAME = "rp5"
+
+_PROSE = ("ww", "w1", "w2", "wprimew")
+_TIME_HEADING = re.compile("местноевремя|місцевийчас|localtime")
+_DRY = re.compile(
+    "осадков нет|без осадков|следы|без опадів|опадів нема|сліди|no precipitation|trace", re.IGNORECASE
+)
+# "Non-freezing rain" holds "freezing rain", and "lightning, no thunder heard" holds "thunder".
+_FREEZING = r"(?<!не)(?<!не )(?:замерза|переохлажд|переохолодж)|(?<!not )(?<!non-)(?<!non )(?<!non)freezing|(?<!не )образующ\w+ голол"
+_LIQUID = "дожд|морос|дощ|мряк|осадк|опад|rain|drizzle|precipitation"
+_EVENTS = {
+    "thunder": r"(?<!вблизи )(?<!vicinity )(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
+    "hail": r"\bград(?:ом|а|у)?\b|(?<!small )\bhail",
+    "glaze": rf"(?:{_FREEZING})[^.,|]*(?:{_LIQUID})|(?:{_LIQUID})[^.|]*?(?:{_FREEZING})(?!\w* (?:туман|fog))",
+}
+
+
+def fits(keys: Sequence[str]) -> bool:
+    return {"t", "ff"} <= set(keys) and (
+        _TIME_HEADING.match(keys[0]) is not None or {"dd", "td", "vv"} <= set(keys)
+    )
+
+
+def read(sheet: Sheet) -> list[Record]:
+    rows = sheet.table(("t", "ff", "ff10", "ff3", "rrr", "tr", *_PROSE), {"time": 0})
+    rows = rows.dated("time", True if "." in rows.last_text("time") else None)
+    units = with_overrides(sheet, METRIC)
+    prose = rows.text("ww")
+    for key in _PROSE[1:]:
+        prose = prose + " | " + rows.text(key)
+    events = find_events(prose.str.lower().str.strip("| "), _EVENTS)
+    days, screened = from_reports(
+        rows.times,
+        units.convert("temperature", rows.numbers("t")),
+        units.convert("wind", _speeds(rows, "ff")),
+        units.convert("wind", highest(_speeds(rows, "ff10"), _speeds(rows, "ff3"))),
+        **events,
+    )
+    amounts = rows.convert("rrr", lambda cell: 0.0 if _DRY.search(cell) else rows.number(cell))
+    days["precipitation_mm"] = sum_periods(
+        rows.times, rows.numbers("tr"), units.convert("precipitation", amounts)
+    )
+    notes = [f"units: {units}", "days in local time"]
+    if not _TIME_HEADING.match(sheet.keys[0]):
+        days[list(events)] = np.nan
+        notes.append(
+            "the weather is described in a language that is not understood, so events are not observed"
+        )
+    station_id, name = _identity(sheet)
+    return [Record(station_id, name, days=days, notes=tuple(notes), screened=screened, sampled_wind=True)]
+
+
+def _speeds(rows: Table, key: str) -> Floats:
+    """A remark may follow the number."""
+    return rows.convert(key, lambda cell: rows.number(cell.split()[0]))
+
+
+def _identity(sheet: Sheet) -> tuple[str, str]:
+    title = sheet.text[:2000]
+    code = re.search(r"(?:WMO_ID|METAR)=(\w+)", title, re.IGNORECASE)
+    name = re.search(r"# *(?:Метеостанция|Метеостанція|Weather station) ([^,;\n]+)", title)
+    return code[1] if code else "", name[1].strip() if name else ""

@@ -1,0 +1,125 @@
+"""Reading weather files of any format, recognised by their content."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from gridrisk.problems import InputError, Problem, warning
+from gridrisk.settings.weather import WeatherFileSettings, WeatherSettings
+from gridrisk.weather.climate import read_climate
+from gridrisk.weather.formats import FORMATS, Format, plain
+from gridrisk.weather.merging import combine
+from gridrisk.weather.packing import stem, texts, unpack
+from gridrisk.weather.screening import screen
+from gridrisk.weather.sheet import Sheet, heading_key, split_line
+from gridrisk.weather.station import Record, Weather, WeatherFile
+
+_STRAY = re.compile(
+    r"(?i)(^|/)(\.[^/]*|~\$[^/]*|__macosx/.*|thumbs\.db|desktop\.ini|(readme|licen[cs]e|sources)(\.\w+)?"
+    r"|(metadaten|stationsmetadaten|beschreibung|protokoll)_[^/]*|[^/]*\.(md|pdf|html?|png|jpe?g|docx?))$"
+)
+_MEANT_AS_DATA = (".csv", ".tsv", ".dly", ".dat", ".gz", ".zip", ".xls", ".xlsx", ".ods")
+_HEAD_CHARACTERS, _HEAD_LINES = 64_000, 40
+_UNKNOWN = (
+    f"no known weather format ({', '.join(form.NAME for form in FORMATS[:-1])}). For a table with one "
+    "row a day, name its columns under [weather.files], or with --column"
+)
+
+
+def read_weather(files: Mapping[str, bytes], settings: WeatherSettings, as_of: date) -> Weather:
+    """The stations in these files, by name. The problems of all files are raised together."""
+    read, problems = [], []
+    for name, data in sorted(files.items()):
+        try:
+            read.append(read_file(name, data, settings))
+        except InputError as refusal:
+            problems += refusal.problems
+    if problems:
+        raise InputError(problems)
+    return combine(read, settings, as_of)
+
+
+def read_file(name: str, data: bytes, settings: WeatherSettings) -> WeatherFile:
+    """The screened records of one file. Notes, pictures and the litter of file managers give none."""
+    if _STRAY.search(name):
+        return WeatherFile(name)
+    if name.lower().endswith(".toml"):
+        climates = read_climate(name, data)
+        typed = (
+            Record(c.id, c.name, c.latitude, c.longitude, climate=c, file=name, format="typed climate")
+            for c in climates
+        )
+        return WeatherFile(name, tuple(typed))
+    options = settings.for_file(name)
+    sheets = list(_find_sheets(name, data, options))
+    if not sheets:
+        reason = _UNKNOWN if data.strip() else "the file is empty"
+        if name.lower().endswith(_MEANT_AS_DATA):
+            raise InputError(Problem("unknown-weather-format", reason, name))
+        return WeatherFile(
+            name, warnings=(warning("unknown-weather-format", f"passed over: {reason}", name),)
+        )
+    records = [
+        replace(record, id=record.id or stem(sheet.file), file=name, format=form.NAME)
+        for form, sheet in sheets
+        for record in form.read(sheet)
+    ]
+    records = _finish(name, records, options)
+    warnings = [problem for _, sheet in sheets for problem in sheet.warnings]
+    warnings += [_report_screening(record) for record in records if record.screened]
+    return WeatherFile(name, tuple(records), tuple(dict.fromkeys(warnings)))
+
+
+def _find_sheets(name: str, data: bytes, options: WeatherFileSettings) -> Iterator[tuple[Format, Sheet]]:
+    members = unpack(name, data)
+    for member, content in members.items():
+        if _STRAY.search(member) or (
+            len(members) > 1 and content.startswith(b"PK") and member.lower().endswith(".zip")
+        ):
+            continue
+        for text in texts(member, content):
+            if header := _find_header(text, options):
+                form, delimiter, row, headings = header
+                yield form, Sheet(member, text, options, delimiter, row, headings, members)
+
+
+def _find_header(text: str, options: WeatherFileSettings) -> tuple[Format, str, int, list[str]] | None:
+    """The format, delimiter, row and cells of the first line that a format knows."""
+    mapped = {heading_key(heading) for heading in options.columns.values()}
+    for row, line in enumerate(text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES], 1):
+        delimiter = max(",;\t|", key=lambda mark: len(split_line(line, mark)))
+        cells = split_line(line, delimiter)
+        while cells and not cells[-1].strip():
+            cells.pop()
+        keys = [heading_key(cell) for cell in cells]
+        if mapped:
+            if len(keys) > 1 and mapped & set(keys):
+                return plain, delimiter, row, cells
+        elif keys and (form := next((form for form in FORMATS if form.fits(keys)), None)):
+            return form, delimiter, row, cells
+    return None
+
+
+def _finish(name: str, records: list[Record], options: WeatherFileSettings) -> list[Record]:
+    """Apply the file's settings and screen; stations without an observation drop out."""
+    identity: dict[str, Any] = {
+        "id": options.station or None,
+        "latitude": options.latitude,
+        "longitude": options.longitude,
+    }
+    identity = {key: value for key, value in identity.items() if value is not None}
+    if identity and (count := len({record.id for record in records})) > 1:
+        message = f"the file holds {count} stations, so station, latitude and longitude cannot be set for it"
+        raise InputError(Problem("bad-setting", message, name))
+    screened = (screen(replace(record, **identity), options) for record in records)
+    kept = [record for record in screened if record.days is not None and len(record.days)]
+    if not kept:
+        raise InputError(Problem("no-weather", "the file holds no usable observation of any day", name))
+    return kept
+
+
+def _report_screening(record: Record) -> Problem:
+    counts = "; ".join(f"{entry.quantity}: {entry.count:,} ({entry.reason})" for entry in record.screened)
+    return warning("screened-weather", f"station {record.id}: values left out: {counts}", record.file)

@@ -1,0 +1,207 @@
+"""The rows of a weather file, and the numbers and dates in them.
+
+Downloads run to hundreds of columns and a million rows, so only the wanted columns are kept, and each
+distinct cell is parsed once.
+"""
+
+import csv
+import io
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gridrisk.problems import InputError, Problem, warning
+from gridrisk.settings.weather import WeatherFileSettings
+from gridrisk.study.numbers import plain_number
+from gridrisk.study.text import name_key, quote
+from gridrisk.weather.dates import AmbiguousDates, parse_times
+
+Floats = NDArray[np.float64]
+Row = tuple[int, list[str]]
+
+MAX_STATIONS = 2_000
+# A few spoilt cells are left out with a warning. Beyond this share, the column is not what it seems.
+_MOST_UNREADABLE = 0.2
+
+
+def heading_key(heading: str) -> str:
+    """A heading without case, spacing and punctuation, except that rp5's W'W' stays apart from WW."""
+    return name_key(heading.strip("' ").replace("'", "prime"))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file's text, with its header found. Reading adds to `warnings`."""
+
+    file: str
+    text: str
+    options: WeatherFileSettings
+    delimiter: str
+    header_row: int
+    headings: list[str]
+    siblings: Mapping[str, bytes] = field(default_factory=dict)
+    warnings: list[Problem] = field(default_factory=list)
+
+    @property
+    def keys(self) -> list[str]:
+        return [heading_key(heading) for heading in self.headings]
+
+    def rows(self) -> Iterator[Row]:
+        """The numbered rows below the header, without blank rows and comments."""
+        for number, line in enumerate(io.StringIO(self.text), 1):
+            if number > self.header_row and line.strip(' \t\n,;|"')[:1] not in ("", "#"):
+                yield number, split_line(line, self.delimiter)
+
+    def table(self, keys: Iterable[str], positions: Mapping[str, int] | None = None) -> "Table":
+        """The columns among `keys` that the file has, and those at `positions`."""
+        present = self.keys
+        wanted = {key: present.index(key) for key in keys if key in present} | dict(positions or {})
+        return self.collect(self.rows(), self.headings, wanted)
+
+    def collect(self, rows: Iterable[Row], headings: Sequence[str], wanted: Mapping[str, int]) -> "Table":
+        """A table of the wanted positions. Rows that overflow the header or are cut short are left out."""
+        width, places = len(headings), list(wanted.values())
+        kept: dict[int, list[str]] = {}
+        misfits, last_width = [], 0
+        unfinished = 0 if self.text.endswith("\n") else self.text.count("\n") + 1
+        for number, cells in rows:
+            if cells[0] == headings[0] and cells[:width] == headings:  # Downloads joined end to end.
+                continue
+            if any(map(str.strip, cells[width:])) or (
+                number == unfinished and len(cells) < width <= last_width
+            ):
+                misfits.append(number)
+                continue
+            last_width = len(cells)
+            cells += [""] * (width - last_width)
+            kept[number] = [cells[place].strip() for place in places]
+        if misfits:
+            self.report(f"the row does not fit the {width} headings", misfits, len(kept) + len(misfits))
+        frame = pd.DataFrame(list(kept.values()), index=list(kept), columns=list(wanted), dtype=object)
+        return Table(self, frame.drop_duplicates(), {key: headings[place] for key, place in wanted.items()})
+
+    def report(self, fault: str, rows: Sequence[int], total: int, column: str = "") -> None:
+        """Warn of a few unreadable rows out of `total`; refuse the file for many."""
+        count = f"; {len(rows):,} of {total:,} are like this" if len(rows) > 1 else ""
+        if len(rows) > max(_MOST_UNREADABLE * total, 1) or len(rows) == total:
+            raise InputError(Problem("unreadable-weather", fault + count, self.file, rows[0], column))
+        message = f"{fault}{count}; taken as not observed"
+        self.warnings.append(warning("unreadable-weather", message, self.file, rows[0], column))
+
+    def refuse(self, code: str, message: str, row: int | None = None, column: str = "") -> InputError:
+        return InputError(Problem(code, message, self.file, row, column))
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """No weather format has line breaks in cells, so a stray quote spoils one row only."""
+    line = line.rstrip("\n")
+    if '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            pass
+    return line.split(delimiter)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text cells by key, indexed by row number. A column that the file lacks reads as empty."""
+
+    sheet: Sheet
+    cells: pd.DataFrame
+    headings: Mapping[str, str]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.cells.columns
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def where(self, keep: "NDArray[np.bool_] | pd.Series[bool]") -> "Table":
+        return replace(self, cells=self.cells[keep])
+
+    def text(self, key: str) -> "pd.Series[str]":
+        return self.cells[key] if key in self else pd.Series("", index=self.cells.index, dtype=object)
+
+    def convert(self, key: str, parse: Callable[[str], float]) -> Floats:
+        """Apply `parse` to each filled cell; a ValueError makes the cell unreadable."""
+        codes, distinct = pd.factorize(self.text(key))
+        values = np.full(len(distinct), np.nan)
+        faulty = np.zeros(len(distinct), dtype=bool)
+        for position, cell in enumerate(distinct):
+            try:
+                values[position] = parse(cell) if cell else np.nan
+            except ValueError:
+                faulty[position] = True
+        if faulty.any():
+            self._report(key, faulty[codes], "cannot be read", int((self.text(key) != "").sum()))
+        return values[codes]
+
+    def numbers(
+        self, key: str, missing: Collection[float] = (), words: Mapping[str, float] | None = None
+    ) -> Floats:
+        """Numbers, with NaN for the `missing` ones. `words` gives the values of texts, in lower case."""
+        return self.convert(key, lambda cell: self.number(cell, missing, words))
+
+    def number(
+        self, cell: str, missing: Collection[float] = (), words: Mapping[str, float] | None = None
+    ) -> float:
+        unknown = self.sheet.options.missing
+        if words and cell.casefold() in words:
+            return words[cell.casefold()]
+        if cell in unknown:
+            return np.nan
+        value = float(
+            plain_number(cell, "," if self.sheet.delimiter == ";" and "," in cell else ".") or "nan"
+        )
+        return np.nan if value in missing or value in unknown else value
+
+    def dated(self, key: str, day_first: bool | None = None) -> "Table":
+        """The rows with a readable time in column `key`, in order of time; see `times`."""
+        chosen = self.sheet.options.day_first
+        try:
+            times = parse_times(self.text(key), day_first if chosen is None else chosen)
+        except AmbiguousDates as doubt:
+            raise self.sheet.refuse("ambiguous-date", str(doubt), column=self.headings[key]) from doubt
+        if times.isna().any():
+            self._report(key, times.isna().to_numpy(), "is not a date", len(self))
+        cells = self.cells.assign(_time=times).dropna(subset="_time").sort_values("_time", kind="stable")
+        return replace(self, cells=cells)
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.cells["_time"]).rename(None)
+
+    def by_station(self, key: str) -> Iterator[tuple[str, "Table"]]:
+        """The rows of each station. The id is empty if the file names none."""
+        ids = self.text(key)
+        if (count := ids.nunique()) > MAX_STATIONS:
+            raise self.sheet.refuse(
+                "too-large", f"the file has {count:,} stations; the limit is {MAX_STATIONS:,}"
+            )
+        if count > 1 and (nameless := (ids == "").to_numpy()).any():
+            self._report(key, nameless, "names no station", len(self))
+        for station_id, cells in self.cells.groupby(ids):
+            if station_id or count == 1:
+                yield str(station_id), replace(self, cells=cells)
+
+    def last_text(self, *keys: str) -> str:
+        """The last filled cell in the first of these columns that has one: stations get renamed."""
+        return next((cell for key in keys for cell in self.text(key).to_numpy()[::-1] if cell), "")
+
+    def position(self, north: str = "latitude", east: str = "longitude") -> tuple[float | None, float | None]:
+        """Latitude and longitude, if both are there and possible."""
+        try:
+            latitude, longitude = (self.number(self.last_text(key)) for key in (north, east))
+        except ValueError:
+            return None, None
+        possible = abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)
+        return (latitude, longitude) if possible else (None, None)
+
+    def _report(self, key: str, faulty: NDArray[np.bool_], fault: str, total: int) -> None:
+        cells = self.text(key)[faulty].sort_index()
+        rows = [int(row) for row in cells.index]
+        self.sheet.report(f"{quote(cells.iloc[0])} {fault}", rows, total, self.headings.get(key, key))
