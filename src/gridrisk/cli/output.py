@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gridrisk.plain_json import jsonable
 from gridrisk.problems import Problem
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -37,7 +38,7 @@ def note(text: str) -> None:
 
 def print_json(content: Mapping[str, Any]) -> None:
     """Print strict JSON: NumPy values become plain ones, and numbers that are not finite become null."""
-    print(json.dumps(_jsonable(content), indent=2, allow_nan=False))
+    print(json.dumps(jsonable(content), indent=2, allow_nan=False))
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -75,13 +76,3 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 else f"{value:.4g}"
     return plain(str(value))
-
-
-def _jsonable(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    if hasattr(value, "tolist"):
-        return _jsonable(value.tolist())
-    return None if isinstance(value, float) and not math.isfinite(value) else value

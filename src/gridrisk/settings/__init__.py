@@ -5,6 +5,13 @@ from pydantic import Field
 from gridrisk.settings.capacity import CapacitySettings
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.settings.lightning import LightningSettings
+from gridrisk.settings.operation import (
+    AlertSettings,
+    DownloadSettings,
+    ExecutionSettings,
+    ResultsSettings,
+    ScheduleSettings,
+)
 from gridrisk.settings.register import RegisterSettings
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.settings.wear import WearSettings
@@ -29,3 +36,8 @@ class Settings(RegisterSettings):
     faulttree: FaultTreeSettings = FaultTreeSettings()
     supply: SupplySettings = SupplySettings()
     capacity: CapacitySettings = CapacitySettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    downloads: DownloadSettings = DownloadSettings()
+    results: ResultsSettings = ResultsSettings()
+    alerts: AlertSettings = AlertSettings()
+    execution: ExecutionSettings = ExecutionSettings()

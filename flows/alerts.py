@@ -1,0 +1,42 @@
+"""Messages through Prefect's notification blocks."""
+
+import html
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from prefect.blocks.core import Block
+
+_LISTED = 10
+_log = logging.getLogger("gridrisk")
+
+
+def findings(summary: Mapping[str, Any], risk_jump_percent: float) -> list[str]:
+    """What in a finished run deserves a message: new single points of failure, and a jump in risk."""
+    changes = summary.get("changes")
+    if not changes:
+        return []
+    lines = []
+    if count := changes["new_single_point_count"]:
+        lines.append(f"{count:,} new single point{'' if count == 1 else 's'} of failure:")
+        lines += [f"- {point['reason']}" for point in changes["new_single_points"][:_LISTED]]
+    before, after = (changes["system"]["risk"][side] for side in ("before", "after"))
+    if after > before * (1 + risk_jump_percent / 100):
+        lines.append(f"Risk rose from {before:,.0f} to {after:,.0f} {summary['currency']} a year.")
+    return lines
+
+
+def send(blocks: Sequence[str], subject: str, body: str) -> None:
+    """Notify through each saved block. One that fails is logged, and stops neither the others nor the run."""
+    for name in blocks:
+        try:
+            block: Any = Block.load(name)
+            with block.raise_on_failure():
+                block.notify(_as_text(body), subject=_as_text(" ".join(subject.split())))
+        except Exception as failure:  # A block can raise anything; its message may hold its secret address.
+            _log.warning("The alert through %s was not sent (%s).", name, type(failure).__name__)
+
+
+def _as_text(text: str) -> str:
+    """Chat and mail services read angle brackets as tags and mentions."""
+    return html.escape(text, quote=False)

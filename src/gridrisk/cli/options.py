@@ -1,0 +1,28 @@
+"""Arguments that several commands share."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+StudyArgument = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's folder.")]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="The results folder. [default: STUDY/results]")
+]
+AsOfOption = Annotated[
+    datetime | None,
+    typer.Option(
+        "--as-of", formats=["%Y-%m-%d"], metavar="DATE", help="Count ages to this day. [default: today]"
+    ),
+]
+
+
+def day_of(as_of: datetime | None) -> date:
+    """The day that `--as-of` names, else today."""
+    return as_of.date() if as_of else date.today()
+
+
+def results_folder(study: Path, out: Path | None) -> Path:
+    """The folder that `--out` names, else the study's own."""
+    return out or study / "results"

@@ -1,0 +1,105 @@
+"""The results of steps, kept on disk by the digest of their input."""
+
+import contextlib
+import hmac
+import os
+import pickle
+import secrets
+import time
+from pathlib import Path
+
+from filelock import FileLock
+
+from gridrisk.results.files import replace_file
+
+UNUSED_SECONDS = 3 * 24 * 3600
+LARGEST_BYTES = 2 * 1024**3
+_SIGNATURE_BYTES = 32
+
+
+class Cache:
+    """Entries are signed with a key that only this user holds.
+
+    A damaged entry is thus a miss, and so is one that came with someone else's study or was put on a
+    shared drive: it is never unpickled. New entries stay in memory until `save`, so that a refused study
+    or a what-if leaves nothing behind.
+    """
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._new: dict[str, object] = {}
+        self._read: dict[str, object] = {}
+
+    def get(self, key: str) -> object | None:
+        """The stored result, or None."""
+        if key in self._new:
+            return self._new[key]
+        if key not in self._read and (value := self._load(key)) is not None:
+            self._read[key] = value
+        return self._read.get(key)
+
+    def put(self, key: str, value: object) -> None:
+        """Remember a result."""
+        self._new[key] = value
+
+    def save(self) -> None:
+        """Write the new entries and drop old ones. A cache that cannot be written only costs time."""
+        if self._folder is None:
+            return
+        with contextlib.suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            secret = _user_secret(create=True)
+            for key, value in self._new.items():
+                payload = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL)
+                replace_file(self._folder / key, _sign(secret, key, payload) + payload, durable=False)
+            for key in self._read:
+                (self._folder / key).touch()
+            self._prune(self._folder)
+
+    def _load(self, key: str) -> object | None:
+        if self._folder is None:
+            return None
+        try:
+            content = (self._folder / key).read_bytes()
+            secret = _user_secret(create=False)
+        except OSError:
+            return None
+        signature, payload = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:]
+        if not hmac.compare_digest(signature, _sign(secret, key, payload)):
+            return None
+        value: object = pickle.loads(payload)
+        return value
+
+    def _prune(self, folder: Path) -> None:
+        entries = sorted(((path.stat(), path) for path in folder.iterdir()), key=lambda e: -e[0].st_mtime)
+        total_bytes = 0
+        for status, path in entries:
+            total_bytes += status.st_size
+            in_use = path.name in self._new or path.name in self._read
+            if not in_use and (total_bytes > LARGEST_BYTES or time.time() - status.st_mtime > UNUSED_SECONDS):
+                path.unlink(missing_ok=True)
+
+
+def user_folder() -> Path:
+    """Where gridrisk keeps what belongs to the user rather than to a study."""
+    return Path(os.environ.get("GRIDRISK_HOME") or os.path.expanduser("~/.gridrisk"))  # noqa: PTH111
+
+
+def _user_secret(*, create: bool) -> bytes:
+    path = user_folder() / "cache.key"
+    if create:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists() or path.stat().st_size != _SIGNATURE_BYTES:
+                path.touch(mode=0o600)
+                path.write_bytes(secrets.token_bytes(_SIGNATURE_BYTES))
+    secret = path.read_bytes()
+    if len(secret) != _SIGNATURE_BYTES:
+        raise OSError(f"{path} is damaged")
+    return secret
+
+
+def _sign(secret: bytes, key: str, payload: bytes) -> bytes:
+    signature = hmac.new(secret, key.encode(), "sha256")
+    signature.update(payload)
+    return signature.digest()

@@ -1,0 +1,72 @@
+"""Fetching the weather files that the study names. A failure leaves the last good copy in place."""
+
+import time
+from datetime import date
+from pathlib import Path
+
+import httpx
+
+from gridrisk import weather
+from gridrisk.problems import InputError, Problem, warning
+from gridrisk.results.files import replace_file
+from gridrisk.settings import Settings
+from gridrisk.settings.operation import DownloadSettings
+
+FIRST_PAUSE_SECONDS = 1.0
+
+
+class _Unusable(Exception):
+    """The answer would be the same on another try."""
+
+
+def fetch_weather(folder: Path, settings: Settings) -> list[Problem]:
+    """Refresh each configured file under `weather/`, and return a warning for each that could not be."""
+    problems = []
+    for name, address in settings.downloads.weather.items():
+        file, path = f"weather/{name}", folder / "weather" / name
+        try:
+            data = _download_with_retries(address, settings.downloads)
+            if not weather.read_weather({file: data}, settings.weather, date.today()).stations:
+                raise _Unusable("it holds no weather")
+            if not path.is_file() or path.read_bytes() != data:
+                path.parent.mkdir(exist_ok=True)
+                replace_file(path, data)
+        except (_Unusable, InputError, OSError) as failure:
+            fallback = "the last good copy is used" if path.is_file() else "there is no earlier copy"
+            cause = failure.problems[0].message if isinstance(failure, InputError) else failure
+            problems.append(warning("download-failed", f"was not refreshed: {cause}; {fallback}", file))
+    return problems
+
+
+def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:
+    """Messages name the kind of failure and never the address, which may hold a key."""
+    for attempt in range(settings.tries):
+        time.sleep(FIRST_PAUSE_SECONDS * (2**attempt - 1))
+        try:
+            return _download(address, settings)
+        except httpx.HTTPStatusError as failure:
+            status = failure.response.status_code
+            cause = f"the server answered {status}"
+            if status < 500 and status not in {408, 429}:
+                break
+        except (httpx.HTTPError, httpx.InvalidURL, TimeoutError) as failure:
+            cause = f"the download failed ({type(failure).__name__})"
+    raise _Unusable(cause)
+
+
+def _download(address: str, settings: DownloadSettings) -> bytes:
+    deadline = time.monotonic() + settings.timeout_seconds
+    data = bytearray()
+    # Unpacked transfer only, so that the limit counts what memory holds.
+    headers = {"Accept-Encoding": "identity"}
+    with httpx.stream(
+        "GET", address, headers=headers, follow_redirects=True, timeout=settings.timeout_seconds
+    ) as response:
+        response.raise_for_status()
+        for chunk in response.iter_raw():
+            data += chunk
+            if len(data) > settings.largest_mb * 1e6:
+                raise _Unusable(f"it is larger than {settings.largest_mb:g} MB (downloads.largest_mb)")
+            if time.monotonic() > deadline:
+                raise TimeoutError
+    return bytes(data)

@@ -1,0 +1,46 @@
+"""What unattended running needs, even while the study is broken."""
+
+import contextlib
+import hashlib
+from datetime import datetime
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from gridrisk.problems import InputError
+from gridrisk.results.store import Store, new_run_id
+from gridrisk.settings import Settings
+from gridrisk.study import read_settings
+
+_OPERATING_SECTIONS = ("name", "schedule", "alerts")
+_LISTED_PROBLEMS = 20
+
+
+def operating_settings(folder: Path, store: Store) -> Settings:
+    """The study's settings; if they cannot be read, the schedule and alerts of the last good run."""
+    with contextlib.suppress(InputError, OSError):
+        return read_settings(folder)
+    stored = (store.newest_summary() or {}).get("settings", {})
+    with contextlib.suppress(ValidationError):
+        return Settings.model_validate({key: stored[key] for key in _OPERATING_SECTIONS if key in stored})
+    return Settings()
+
+
+def record_failure(store: Store, started: datetime, failure: BaseException) -> str:
+    """Put the banner over the last good dashboard, if the disk allows, and return the cause in words."""
+    if isinstance(failure, InputError):
+        errors = [str(problem) for problem in failure.problems if problem.severity == "error"]
+        more = len(errors) - _LISTED_PROBLEMS
+        rest = [f"... and {more:,} more; `gridrisk check` lists them all"] if more > 0 else []
+        cause = "\n".join(["The input was refused:", *errors[:_LISTED_PROBLEMS], *rest])
+    else:
+        cause = f"{type(failure).__name__}: {failure}"
+    with contextlib.suppress(OSError):
+        store.record_failure(new_run_id(started), cause)
+    return cause
+
+
+def study_tag(folder: Path, store: Store) -> str:
+    """A short name for this study and results folder, distinct from others on the same Prefect server."""
+    words = "".join(letter if letter.isalnum() else "-" for letter in folder.resolve().name)[:40]
+    return f"{words}-{hashlib.sha256(bytes(folder.resolve()) + bytes(store.folder)).hexdigest()[:6]}"

@@ -1,0 +1,133 @@
+"""The first half of an assessment: from weather, age and models to each asset's failure rate."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import pandas as pd
+
+from gridrisk import faulttree, lightning, wear, weather
+from gridrisk.pipeline import steps
+from gridrisk.pipeline.runner import Runner
+from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.study import Study
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    """A study's weather, models and lightning designs, found and checked, with nothing computed yet."""
+
+    weather: weather.Weather
+    station_ids: "pd.Series[str]"
+    thunder_days: "pd.Series[float]"
+    designs: tuple[lightning.Design, ...]
+    model_files: Mapping[str, tuple[str, bytes]]
+    warnings: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The equipment table with its effective rates, and what stands behind them."""
+
+    equipment: pd.DataFrame
+    groundwork: Groundwork
+    wear_curves: pd.DataFrame
+    solved_designs: Mapping[lightning.Design, lightning.Solved]
+    lightning_curves: pd.DataFrame
+    models: Mapping[str, faulttree.ModelResult]
+    warnings: tuple[Problem, ...]
+
+
+def effective_rates(study: Study) -> pd.DataFrame:
+    """The study's equipment with `register_rate_per_year`, the multipliers and the rates that a run uses."""
+    return assess_rates(study, Runner()).equipment
+
+
+def assess_rates(study: Study, runner: Runner) -> Rates:
+    """Run wear, lightning and fault trees side by side, and apply them to the register."""
+    settings, groundwork = study.settings, lay_groundwork(study, runner)
+    stations = groundwork.weather.stations
+    groups = study.equipment[list(wear.INPUT_COLUMNS)].groupby(groundwork.station_ids.to_numpy())
+    wear_jobs = [
+        (assets.reset_index(drop=True), stations.get(str(key)), settings.wear, study.as_of, settings.seed)
+        for key, assets in groups
+    ]
+    model_jobs = [(*file, settings.faulttree, settings.seed) for file in groundwork.model_files.values()]
+    models_done = runner.start(steps.MODELS, model_jobs)
+    wear_done = runner.start(steps.WEAR, wear_jobs)
+    designs_done = runner.start(steps.LIGHTNING, [(design,) for design in groundwork.designs])
+
+    models = dict(zip(groundwork.model_files, models_done(), strict=True))
+    worn = wear_done()
+    solved = dict(zip(groundwork.designs, designs_done(), strict=True))
+    struck = lightning.assess_lightning(
+        study.equipment, study.substations, solved, groundwork.thunder_days, settings.lightning
+    )
+    shares = {key: weather.bad_weather_share(station, settings.weather) for key, station in stations.items()}
+    sited = study.equipment.assign(
+        weather_station=groundwork.station_ids,
+        bad_weather_share=groundwork.station_ids.map(shares).astype(float),
+    ).drop(columns=[name for name in struck.assets.columns if name != "id"], errors="ignore")
+    model_rates = {name: model.failure_rate_per_year for name, model in models.items()}
+    rated = runner.call(steps.RATES, sited, _stacked([w.assets for w in worn]), struck.assets, model_rates)
+    warnings = [found for result in (*worn, struck, *models.values()) for found in result.warnings]
+    curves = _stacked([result.curves for result in worn])
+    return Rates(rated, groundwork, curves, solved, struck.curves, models, (*groundwork.warnings, *warnings))
+
+
+def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
+    """Read and check all that the tables refer to. Every problem is raised together."""
+    settings, equipment = study.settings, study.equipment
+    problems = list(study.warnings)
+    records = _attempt(lambda: read_weather_files(study, runner), problems)
+    station_ids = pd.Series("", index=equipment.index, dtype=object)
+    if records is not None:
+        station_ids, unknown = weather.assign_stations(equipment, study.substations, records.stations)
+        problems += [*records.warnings, *unknown]
+    stations = records.stations if records else {}
+    days = {key: weather.thunder_days_per_year(station) for key, station in stations.items()}
+    thunder_days = station_ids.map(days).astype(float)
+    problems += wear.check_wear(equipment, settings.wear, study.as_of)
+    designs = _attempt(
+        lambda: lightning.find_designs(equipment, study.substations, settings.lightning, thunder_days),
+        problems,
+    )
+    model_files = _find_models(study, problems)
+    warnings = refuse_errors(problems)
+    assert records is not None and designs is not None
+    return Groundwork(records, station_ids, thunder_days, tuple(designs), model_files, warnings)
+
+
+def read_weather_files(study: Study, runner: Runner) -> weather.Weather:
+    """The study's stations, each file read once and then taken from the cache."""
+    names = sorted(name for name in study.files if name.startswith("weather/"))
+    files = runner.start(steps.WEATHER, [(name, study.files[name], study.settings.weather) for name in names])
+    return weather.combine(files(), study.settings.weather, study.as_of)
+
+
+def _find_models(study: Study, problems: list[Problem]) -> dict[str, tuple[str, bytes]]:
+    found = {}
+    users = study.equipment[study.equipment["model"] != ""].drop_duplicates("model").sort_values("model")
+    for name, file, row in zip(users["model"], users["file"], users["row"], strict=True):
+        try:
+            found[name] = faulttree.find_model(name, study.files)
+        except InputError as refusal:
+            problems += [Problem(p.code, p.message, file, int(row), "model") for p in refusal.problems]
+        else:
+            _attempt(partial(faulttree.check_model, *found[name], study.settings.faulttree), problems)
+    return found
+
+
+def _attempt(action: Callable[[], T], problems: list[Problem]) -> T | None:
+    try:
+        return action()
+    except InputError as refusal:
+        problems += refusal.problems
+        return None
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

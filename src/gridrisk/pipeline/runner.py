@@ -1,0 +1,127 @@
+"""Running steps: the cache is asked first, and what is left goes to an executor in batches."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+from gridrisk.pipeline.cache import Cache
+from gridrisk.pipeline.digest import code_version, digest
+from gridrisk.problems import InputError, Problem
+
+R = TypeVar("R")
+Job = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Step(Generic[R]):
+    """A named function, and the steps whose results it needs.
+
+    A `costly` step is a pure function of its arguments: it is cached, and may run on another machine.
+    The others run every time, in the process that holds the files.
+    """
+
+    name: str
+    function: Callable[..., R]
+    after: tuple[str, ...] = ()
+    costly: bool = False
+
+
+class Batch:
+    """Calls of one step, and afterwards their results. A plain class, so that no scheduler looks inside."""
+
+    def __init__(self, function: Callable[..., Any], jobs: Sequence[Job]) -> None:
+        self.function, self.jobs = function, jobs
+        self.results: list[Any] = []
+        self.problems: list[Problem] = []
+        self.seconds = 0.0
+
+    def run(self) -> "Batch":
+        """Make the calls. Refusals are collected, not raised, so that all are reported and none is retried."""
+        done, started = Batch(self.function, ()), time.perf_counter()
+        for job in self.jobs:
+            try:
+                done.results.append(self.function(*job))
+            except InputError as refusal:
+                done.problems.extend(refusal.problems)
+        done.seconds = time.perf_counter() - started
+        return done
+
+
+class Executor(Protocol):
+    """Where batches run."""
+
+    @property
+    def workers(self) -> int:
+        """Into how many batches a costly step is split."""
+
+    def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
+        """Start the batch, and return a function that waits for its results."""
+
+
+class DirectExecutor:
+    """Runs each batch in this process, when its results are asked for."""
+
+    workers = 1
+
+    def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
+        return batch.run
+
+
+class Runner:
+    """Runs the steps of one assessment, or of several that share a cache."""
+
+    def __init__(
+        self,
+        executor: Executor | None = None,
+        cache: Cache | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self.executor = executor or DirectExecutor()
+        self.cache = cache or Cache()
+        self.progress = progress or (lambda step: None)
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.reused: dict[str, int] = defaultdict(int)
+
+    def call(self, step: Step[R], *arguments: Any, key: object = None) -> R:
+        """Run the step once, and wait for it."""
+        return self.start(step, [arguments], None if key is None else [key])()[0]
+
+    def start(
+        self, step: Step[R], jobs: Sequence[Job], keys: Sequence[object] | None = None
+    ) -> Callable[[], list[R]]:
+        """Start the step once for each job, and return a function that waits for the results, in order.
+
+        A job's cache key is all its arguments, unless `keys` gives the part that the result depends on.
+        """
+        names: list[str] = []
+        results: list[Any] = [None] * len(jobs)
+        if step.costly:
+            names = [digest(step.name, code_version(), key) for key in keys or jobs]
+            results = [self.cache.get(name) for name in names]
+        missing = [position for position, result in enumerate(results) if result is None]
+        self.reused[step.name] += len(jobs) - len(missing)
+        count = min(self.executor.workers, len(missing))
+        shares = [missing[first::count] for first in range(count)]
+        waits = [self.executor.submit(step, Batch(step.function, [jobs[p] for p in s])) for s in shares]
+
+        def wait() -> list[R]:
+            if waits:
+                self.progress(step.name)
+            batches = [finished() for finished in waits]
+            _refuse(problem for batch in batches for problem in batch.problems)
+            for share, batch in zip(shares, batches, strict=True):
+                self.seconds[step.name] += batch.seconds
+                for position, result in zip(share, batch.results, strict=True):
+                    results[position] = result
+                    if step.costly:
+                        self.cache.put(names[position], result)
+            return results
+
+        return wait
+
+
+def _refuse(problems: Iterable[Problem]) -> None:
+    if distinct := list(dict.fromkeys(problems)):
+        raise InputError(distinct)

@@ -1,0 +1,16 @@
+"""The steps of an assessment, and what each comes after."""
+
+from gridrisk import faulttree, lightning, supply, wear, weather
+from gridrisk.pipeline.runner import Step
+from gridrisk.risk.ranking import rank
+from gridrisk.risk.rates import apply_multipliers
+
+READ = "read-study"
+WEATHER = Step("read-weather", weather.read_file, (READ,), costly=True)
+WEAR = Step("simulate-wear", wear.assess_wear, (WEATHER.name, READ), costly=True)
+LIGHTNING = Step("solve-lightning", lightning.solve_design, (WEATHER.name, READ), costly=True)
+MODELS = Step("solve-fault-trees", faulttree.assess_model, (READ,), costly=True)
+RATES = Step("set-failure-rates", apply_multipliers, (READ, WEAR.name, LIGHTNING.name, MODELS.name))
+STRUCTURE = Step("find-weak-spots", supply.build_structure, (RATES.name,), costly=True)
+SUPPLY = Step("assess-supply", supply.assess_supply, (RATES.name, STRUCTURE.name))
+RANK = Step("rank-risks", rank, (SUPPLY.name,))

@@ -1,0 +1,101 @@
+"""An assessment as the tables and the summary that a run stores."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+import pandas as pd
+
+from gridrisk import __version__, weather
+from gridrisk.pipeline.assessment import Assessment
+from gridrisk.pipeline.digest import code_version
+from gridrisk.problems import Problem
+from gridrisk.results.run import FORMAT
+from gridrisk.results.store import file_digests
+
+_WARNINGS_OF_A_KIND = 5
+_PRIVATE_SETTINGS = {"downloads", "execution"}  # Addresses can hold keys, and change no result.
+
+
+def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, pd.DataFrame]:
+    """Every table of a run; `docs/results.md` describes them."""
+    study, rates, supply, rankings = (
+        assessment.study,
+        assessment.rates,
+        assessment.supply,
+        assessment.rankings,
+    )
+    model_cuts = [model.cut_sets.assign(model=name) for name, model in rates.models.items()]
+    no_model_cuts = pd.DataFrame({"events": [], "probability": [], "weight": [], "model": []})
+    registers = {
+        "equipment": study.equipment,
+        "load_points": study.load_points,
+        "sources": study.sources,
+        "substations": study.substations,
+        "outages": study.outages,
+    }
+    problems = pd.DataFrame(map(asdict, warnings), columns=[field.name for field in fields(Problem)])
+    return {
+        "assets": rankings.assets,
+        "substations": rankings.substations,
+        "load_points": rankings.load_points,
+        "cuts": supply.cuts,
+        "n_minus_1": supply.n_minus_1,
+        "defaults": _defaults(study.defaults, supply.defaults),
+        "warnings": problems.astype({"row": "Int64"}),
+        "screened_weather": rates.groundwork.weather.screened,
+        "wear_curves": rates.wear_curves,
+        "lightning_curves": rates.lightning_curves,
+        "model_cuts": pd.concat(model_cuts, ignore_index=True) if model_cuts else no_model_cuts,
+    } | {f"register_{name}": table.drop(columns=["file", "row"]) for name, table in registers.items()}
+
+
+def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, Any]:
+    """The part of `run.json` that depends on the input alone."""
+    study, rates = assessment.study, assessment.rates
+    settings = study.settings
+    stations = rates.groundwork.weather.stations.values()
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "code_version": code_version(),
+        "name": settings.name,
+        "as_of": study.as_of.isoformat(),
+        "currency": settings.currency,
+        "seed": settings.seed,
+        "system": assessment.rankings.system,
+        "warnings": _condensed(warnings),
+        "notes": [*assessment.supply.notes, *_default_notes(study.defaults)],
+        "stations": [weather.summarise(station, settings.weather) for station in stations],
+        "models": {
+            name: {key: getattr(model, key) for key in ("failure_rate_per_year", "stderr", "method")}
+            for name, model in rates.models.items()
+        },
+        "inputs": file_digests(study.files),
+        "settings": settings.model_dump(mode="json", exclude=_PRIVATE_SETTINGS),
+    }
+
+
+def _defaults(*tables: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _default_notes(defaults: pd.DataFrame) -> list[str]:
+    counts = defaults.groupby(["table", "column"]).size()
+    listed = ", ".join(
+        f"{column} in {count:,} rows of {table}" for table, column, count in counts.reset_index().to_numpy()
+    )
+    return [f"Defaults were used for {listed}; defaults.csv lists each."] if listed else []
+
+
+def _condensed(warnings: Sequence[Problem]) -> list[str]:
+    """The first few warnings of each kind, and a count of the rest."""
+    seen: Counter[str] = Counter()
+    lines = []
+    for problem in warnings:
+        seen[problem.code] += 1
+        if seen[problem.code] <= _WARNINGS_OF_A_KIND:
+            lines.append(str(problem))
+    rest = {code: count - _WARNINGS_OF_A_KIND for code, count in seen.items() if count > _WARNINGS_OF_A_KIND}
+    return lines + [f"... and {count:,} more of the kind {code}" for code, count in rest.items()]

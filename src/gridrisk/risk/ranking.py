@@ -1,0 +1,159 @@
+"""Risk in money a year, and the rankings of assets and substations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.risk.reasons import describe_assets
+from gridrisk.study import Study
+from gridrisk.supply import SupplyResult
+
+NO_SUBSTATION = "(no substation)"
+_ASSET_COLUMNS = [
+    *("id", "type", "substation", "failure_rate_per_year", "wear_multiplier", "wear_out_probability"),
+    *("lightning_multiplier", "eens_mwh", "risk", "name", "reason", "in_network", "uses_default"),
+    *("interruption_risk", "repair_risk", "risk_share", "saifi", "saidi_hours"),
+    *("customers_at_stake", "load_at_stake_mw", "customers_tripped"),
+    *("register_rate_per_year", "wear_share", "lightning_share", "repair_hours", "model"),
+    *("voltage_kv", "age_years", "weather_station", "wear_out_stderr", "life_used", "mean_life_years"),
+    *("limiting_part", "driving_disturbance", "flash_density_per_km2_year", "lightning_design"),
+    *("lightning_sustained_per_year", "lightning_momentary_per_year"),
+]
+_FROM_SUPPLY = [
+    *("eens_mwh", "risk", "risk_share", "saifi", "saidi_hours"),
+    *("customers_at_stake", "load_at_stake_mw", "customers_tripped"),
+]
+_RANK_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Rankings:
+    """The system's indices, and the tables that rank its parts."""
+
+    system: dict[str, float]
+    assets: pd.DataFrame
+    substations: pd.DataFrame
+    load_points: pd.DataFrame
+
+
+def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
+    """Add repair costs and the assets without connectivity to the supply analysis, and rank.
+
+    An asset's `risk` is what would go if it never failed, so the column does not add up. Its `risk_share`
+    splits each event equally among its items, and does; a substation's `risk_caused` sums that.
+    """
+    assets = asset_risks(study, rated, supply)
+    assets["reason"] = describe_assets(assets, study.substations)
+    known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh"]
+    figures = supply.load_points.drop(columns=known[1:], errors="ignore")
+    load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
+    return Rankings(
+        system_indices(assets, supply),
+        _ranked(assets, ["risk", "eens_mwh", "failure_rate_per_year"])[["rank", *_ASSET_COLUMNS]],
+        _rank_substations(study.substations, assets, load_points),
+        load_points,
+    )
+
+
+def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
+    """The rated equipment, and the sources that can fail, with the energy and risk of each."""
+    assets = _with_sources(rated, study.sources)
+    figures = supply.assets.set_index(["kind", "id"])[_FROM_SUPPLY]
+    assets = assets.join(figures, on=["kind", "id"])
+    assets[_FROM_SUPPLY] = assets[_FROM_SUPPLY].astype(float).fillna(0.0)
+
+    alone = ~assets["in_network"]
+    load_mw = assets.loc[alone, "load_at_risk_mw"]
+    eens_mwh = load_mw * assets.loc[alone, "failure_rate_per_year"] * assets.loc[alone, "repair_hours"]
+    assets.loc[alone, "load_at_stake_mw"] = load_mw
+    assets.loc[alone, "eens_mwh"] = eens_mwh
+    for column in ("risk", "risk_share"):
+        assets.loc[alone, column] = eens_mwh * study.settings.cost_per_mwh
+
+    assets["interruption_risk"] = assets["risk"]
+    assets["repair_risk"] = assets["failure_rate_per_year"] * assets["repair_cost"]
+    assets["risk"] += assets["repair_risk"]
+    assets["risk_share"] += assets["repair_risk"]
+    year = study.as_of.year + (study.as_of.timetuple().tm_yday - 1) / 365.25
+    assets["age_years"] = (year - assets["installation_year"]).clip(lower=0)
+    return assets
+
+
+def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, float]:
+    """The supply indices, with energy and risk raised by repairs and by the assets without connectivity."""
+    alone = assets[~assets["in_network"]]
+    system = dict(supply.system)
+    system["eens_mwh"] += float(alone["eens_mwh"].sum())
+    system["interruption_risk"] = system["risk"] + float(alone["interruption_risk"].sum())
+    system["repair_risk"] = float(assets["repair_risk"].sum())
+    system["risk"] = system["interruption_risk"] + system["repair_risk"]
+    system["eens_outside_network_mwh"] = float(alone["eens_mwh"].sum())
+    system["risk_outside_network"] = float(alone["interruption_risk"].sum())
+    remainder = system["risk"] - float(assets["risk_share"].sum())
+    system["unattributed_risk"] = remainder if abs(remainder) > 1e-12 * system["risk"] else 0.0
+    return system
+
+
+def _with_sources(rated: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
+    """A source that can fail is ranked with the equipment, as type "source"."""
+    assets = rated.assign(kind="equipment")
+    failing = sources.loc[sources["failure_rate_per_year"] > 0]
+    if failing.empty:
+        return assets
+    texts = {name: "" for name, column in rated.items() if pd.api.types.is_string_dtype(column.dtype)}
+    flags = {name: False for name, column in rated.items() if column.dtype == bool}
+    rows = failing[["id", "substation", "failure_rate_per_year", "repair_hours"]].assign(
+        kind="source",
+        type="source",
+        from_substation=failing["substation"],
+        to_substation=failing["substation"],
+        register_rate_per_year=failing["failure_rate_per_year"],
+        wear_multiplier=1.0,
+        lightning_multiplier=1.0,
+        wear_share=0.0,
+        lightning_share=0.0,
+        repair_cost=0.0,
+        in_network=True,
+    )
+    blanks = {str(name): value for name, value in (texts | flags).items() if name not in rows}
+    return pd.concat([assets, rows.assign(**blanks)], ignore_index=True)
+
+
+def _rank_substations(
+    substations: pd.DataFrame, assets: pd.DataFrame, load_points: pd.DataFrame
+) -> pd.DataFrame:
+    def total(table: pd.DataFrame, column: str, by: str = "substation") -> "pd.Series[float]":
+        return table[column].groupby(table[by].mask(table[by] == "", NO_SUBSTATION)).sum().astype(float)
+
+    alone = assets[~assets["in_network"]]
+    halves = [total(assets, "risk_share", end) / 2 for end in ("from_substation", "to_substation")]
+    sums = {
+        "risk_caused": halves[0].add(halves[1], fill_value=0),
+        "risk_suffered": total(load_points, "risk").add(total(alone, "interruption_risk"), fill_value=0),
+        "eens_suffered_mwh": total(load_points, "eens_mwh").add(total(alone, "eens_mwh"), fill_value=0),
+        "customers": total(load_points, "customers"),
+        "load_mw": total(load_points, "load_mw"),
+        "assets": total(assets.assign(count=1), "count"),
+        "risk_on_defaults": total(assets[assets["uses_default"]], "risk_share"),
+    }
+    table = pd.DataFrame(sums)
+    table = table.reindex(table.index.union(pd.Index(substations["id"]))).fillna(0.0)
+    table = table.join(substations.set_index("id")[["name", "latitude", "longitude"]])
+    table["name"] = table["name"].fillna("")
+    table["uses_default"] = table.pop("risk_on_defaults") > 0
+    return _ranked(table.rename_axis("id").reset_index(), ["risk_caused", "risk_suffered"])
+
+
+def _ranked(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Sort from the largest down. Figures that differ by rounding alone tie, and ties go by id."""
+    table = table.sort_values("id", kind="stable")
+    order = np.lexsort([-_rounded(table[column].to_numpy(float)) for column in reversed(by)])
+    ranked = table.iloc[order].reset_index(drop=True)
+    ranked.insert(0, "rank", np.arange(1, len(ranked) + 1))
+    return ranked
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(mantissa.round(_RANK_DIGITS), exponent))

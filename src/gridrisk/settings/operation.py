@@ -1,0 +1,80 @@
+"""The sections that govern unattended running. None of them changes a result."""
+
+from datetime import datetime
+from typing import Annotated
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, StringConstraints, field_validator
+
+from gridrisk.settings.section import Section
+
+
+class ScheduleSettings(Section):
+    """When `gridrisk serve` runs the study."""
+
+    cron: str = "30 2 * * *"
+    """The nightly schedule: minute, hour, day of the month, month, day of the week."""
+    timezone: str = "UTC"
+    """The schedule's time zone, such as "Europe/Kyiv"."""
+    settle_seconds: float = Field(default=3, gt=0, le=3600)
+    """How long the input files must stay unchanged after a save before a rerun starts."""
+
+    @field_validator("cron")
+    @classmethod
+    def _check_cron(cls, cron: str) -> str:
+        if len(cron.split()) != 5:
+            raise ValueError('needs five fields, as in "30 2 * * *"')
+        try:
+            CronSim(cron, datetime.now())
+        except CronSimError as failure:
+            raise ValueError(f'is not a schedule such as "30 2 * * *" ({failure})') from failure
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, timezone: str) -> str:
+        try:
+            ZoneInfo(timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError) as failure:
+            raise ValueError('is not a time zone such as "Europe/Kyiv"') from failure
+        return timezone
+
+
+class ResultsSettings(Section):
+    """The results folder."""
+
+    keep_runs: int = Field(default=60, ge=0)
+    """How many of the newest runs are kept, with their inputs; 0 keeps all."""
+
+
+class AlertSettings(Section):
+    """Messages about a failed run, a new single point of failure or a jump in risk."""
+
+    blocks: tuple[Annotated[str, StringConstraints(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")], ...] = ()
+    """Saved Prefect notification blocks, each as "type/name", such as "slack-webhook/operations"."""
+    risk_jump_percent: float = Field(default=10, gt=0)
+    """The rise in total risk since the last run that counts as a jump."""
+
+
+class ExecutionSettings(Section):
+    """Where the Prefect flow computes."""
+
+    dask: Annotated[int, Field(ge=0, le=256)] | Annotated[str, StringConstraints(pattern="://")] = 0
+    """A number of local Dask workers, or a scheduler's address such as "tcp://host:8786"; 0 is no Dask."""
+
+
+class DownloadSettings(Section):
+    """Weather files that a run fetches first. Nothing is fetched unless it is named here."""
+
+    weather: dict[
+        Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*\.\w+$")],
+        Annotated[str, StringConstraints(pattern=r"^https?://\S+$")],
+    ] = {}
+    """The name to give each file under `weather/`, and its address."""
+    largest_mb: float = Field(default=100, gt=0)
+    """A larger download is refused."""
+    tries: int = Field(default=3, ge=1, le=10)
+    """How often a download is tried before the last good copy is used."""
+    timeout_seconds: float = Field(default=120, gt=0)
+    """How long one try may take."""
