@@ -27,7 +27,10 @@ def test_every_figure_agrees_with_enumeration():
         assert not result.bound.any()
 
 
-@pytest.mark.parametrize("limits", [Limits(per_join=3), Limits(per_join=12)])
+@pytest.mark.parametrize(
+    "limits",
+    [Limits(per_join=3), Limits(per_join=12), Limits(width=0), Limits(width=1), Limits(width=2, per_join=20)],
+)
 def test_bounds_hold_the_truth_for_probabilities_that_the_structure_was_not_built_for(limits):
     bounded = 0
     for seed in range(120):

@@ -23,10 +23,11 @@ class Chances(NamedTuple):
 
 
 class Fates(NamedTuple):
-    """For each mark, given its state: limits of the probability that it is never fed; the lower one's slope."""
+    """For each mark, given its state: the least probability that it is never fed, how much more it can be, and
+    the slope of the former."""
 
     lower: Floats
-    upper: Floats
+    gap: Floats
     slope: Floats
 
 
@@ -42,9 +43,9 @@ def find_chances(tape: Tape, q: Floats, p: Floats, flow: Floats) -> Chances:
 
 
 def find_fates(tape: Tape, chances: Chances) -> Fates:
-    """The backward pass. What was dropped counts as fed in the lower limit and as lost in the upper."""
+    """The backward pass. What was dropped counts as fed, and goes into the gap."""
     found = Fates(*np.zeros((3, tape.mark_starts[-1])))
-    found.lower[IS_LOST] = found.upper[IS_LOST] = 1.0
+    found.lower[IS_LOST] = 1.0
     _backward(tape, chances, found, _scratch(tape))
     return found
 
@@ -126,17 +127,18 @@ def _backward(tape: Tape, chances: Chances, fates: Fates, tails: Floats) -> None
             others = tape.state_starts[tape.joins[number, 1 - side]]
             _fill_tails(tape, chances, tape.joins[number, 1 - side], tails)
             for mark in range(start, end):
-                lower = upper = change = 0.0
+                lower = gap = change = 0.0
                 for other in range(others, others + tape.runs[row]):
                     result = tape.targets[entry]
                     lower += chance[other] * fates.lower[result]
-                    upper += chance[other] * fates.upper[result]
+                    gap += chance[other] * fates.gap[result]
                     change += slope[other] * fates.lower[result] + chance[other] * fates.slope[result]
                     entry += 1
                 if tape.joins[number, 4] != PESSIMISTIC:
                     fates.lower[mark], fates.slope[mark] = lower, change
+                # A mark that enters both kinds of join has its lower limit by now: see `windows`.
                 if tape.joins[number, 4] != OPTIMISTIC:
-                    fates.upper[mark] = upper + tails[tape.runs[row]]
+                    fates.gap[mark] = gap + tails[tape.runs[row]] + (lower - fates.lower[mark])
                 row += 1
 
 

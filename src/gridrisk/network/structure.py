@@ -11,6 +11,7 @@ from gridrisk.network.ordering import find_order
 from gridrisk.network.passes import find_chances, find_fates, loss_gradient
 from gridrisk.network.plan import Plan
 from gridrisk.network.tape import Limits, Tape, record
+from gridrisk.network.windows import plan_windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ class Structure:
             raise ValueError("rates and weights must be finite, with one weight for each node in a row")
         chances = find_chances(self.tape, down, 1 - down, flow)
         fates = find_fates(self.tape, chances)
-        lower, upper, slope = (values[FIRST_MARK : FIRST_MARK + count] for values in fates)
+        lower, gap, slope = (values[FIRST_MARK : FIRST_MARK + count] for values in fates)
         importance = np.zeros((len(rows), len(down)))
         for number, row in enumerate(rows):
             gradient = loss_gradient(self.tape, chances, fates, row)
@@ -58,7 +59,7 @@ class Structure:
         return Evaluation(
             np.where(self.connected, lower.clip(max=1), 1.0),
             slope.clip(0),
-            (upper.clip(max=1) - lower).clip(0),
+            np.minimum(gap, 1 - lower).clip(0),
             importance,
         )
 
@@ -79,6 +80,8 @@ def build_structure(graph: Graph, q: ArrayLike, limits: Limits | None = None) ->
     plan = Plan(graph, connected)
     parts = plan.parts + plan.mark_parts(np.flatnonzero(plan.names[: graph.node_count] >= 0))
     order = find_order(parts, limits.width)
-    assert order.complete
-    plan.eliminate(parts, order.nodes)
+    if order.complete:
+        plan.eliminate(parts, order.nodes)
+    else:
+        plan_windows(plan, parts, limits.width)
     return Structure(record(plan, reference, limits)[0], connected)
