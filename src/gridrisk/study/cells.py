@@ -34,6 +34,8 @@ class Cells:
     known: frozenset[str] = frozenset()
     """The keys of the headings that the caller knows."""
     warnings: tuple[Problem, ...] = ()
+    number_headings: tuple[str, ...] | None = None
+    """The columns that tell the decimal mark; all the known ones if None."""
 
     def find(self, *names: str) -> str | None:
         """The heading of the first of these columns that is there, whatever its letter case and spacing."""
@@ -80,6 +82,8 @@ class Cells:
     @cached_property
     def _marks(self) -> set[str]:
         headings = [name for name in self.frame.columns if not self.known or name_key(name) in self.known]
+        if self.number_headings is not None:
+            headings = list(self.number_headings)
         return set().union(*(decimal_marks(self.frame[name].unique()) for name in headings))
 
 

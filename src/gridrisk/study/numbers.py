@@ -84,3 +84,8 @@ def number_text(value: float) -> str:
         return ""
     text = str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
     return Exact(text) if _EITHER.fullmatch(text) else text
+
+
+def read_as_thousands(text: str, decimal: str) -> bool:
+    """Whether the text could be read both ways, and this decimal mark makes it the larger."""
+    return not isinstance(text, Exact) and bool(_EITHER.fullmatch(text)) and text[-4] != decimal

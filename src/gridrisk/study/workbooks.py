@@ -32,6 +32,8 @@ def read_sheet(data: bytes, file: str, name: str) -> list[list[str]]:
 
 
 def cell_text(cell: Any) -> str:
+    if cell is None:
+        return ""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, bool):

@@ -1,0 +1,207 @@
+"""Fills empty rates, times and costs, and keeps the list of what was filled and on what basis."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from gridrisk import configs
+from gridrisk.problems import Problem
+from gridrisk.settings.equipment_types import TypeValues
+from gridrisk.settings.register import RegisterSettings
+from gridrisk.study.columns import TYPES
+from gridrisk.study.origins import SETTINGS_FILE
+from gridrisk.study.table import Array, Mask, Table, missing, report, size
+from gridrisk.study.topology import Topology
+
+_RATES = ("failure_rate_per_year", "failure_rate_per_km_year")
+DEFAULT_COLUMNS = ("table", "id", "column", "value", "basis")
+
+
+@dataclass(frozen=True)
+class TypeDefaults:
+    """The defaults of one type at one voltage, each with the words that say where it comes from."""
+
+    values: dict[str, float]
+    bases: dict[str, str]
+
+
+@cache
+def shipped_types() -> dict[str, Any]:
+    """The content of `equipment_types.toml`."""
+    return configs.load("equipment_types.toml")
+
+
+def type_defaults(kind: str, voltage_kv: float, settings: RegisterSettings) -> TypeDefaults:
+    """The shipped level nearest in voltage, under the study's own values for the type and for that voltage."""
+    shipped = shipped_types()
+    voltage = settings.default_voltage_kv if np.isnan(voltage_kv) else voltage_kv
+    level = min(shipped[kind]["levels"], key=lambda level: abs(np.log(level["voltage_kv"] / voltage)))
+    merged = shipped["all"] | shipped[kind] | level
+    values = {key: float(merged[key]) for key in TypeValues.model_fields if key in merged}
+    label = f"{kind} at {level['voltage_kv']:g} kV{' (voltage not given)' if np.isnan(voltage_kv) else ''}"
+    origins = dict.fromkeys(_RATES, level["source"]) | {
+        "repair_hours": level.get("repair_source", level["source"])
+    }
+    bases = {key: f"{label}: {shipped['sources'][origins.get(key, 'model')]}" for key in values}
+    own = getattr(settings.types, kind)
+    for section, override in (
+        (f"types.{kind}", own),
+        (f"types.{kind}.at_kv.{voltage:g}", own.at_kv.get(voltage)),
+    ):
+        given = override.model_dump(exclude_none=True, exclude={"at_kv"}) if override else {}
+        if given.keys() & _RATES:
+            values = {key: value for key, value in values.items() if key not in _RATES}
+        values |= given
+        bases |= dict.fromkeys(given, f"{SETTINGS_FILE} [{section}]")
+    return TypeDefaults(values, bases)
+
+
+class Filler:
+    """Fills a study's tables in place; `used` gathers the rows of its table of defaults."""
+
+    def __init__(self, settings: RegisterSettings) -> None:
+        self.settings = settings
+        self.used: list[Table] = []
+        self._classes: list[TypeDefaults] = []
+        self._class_of = np.zeros(0, dtype=np.int64)
+
+    def equipment(self, table: Table, network: Topology) -> list[Problem]:
+        """Fill the equipment by type and voltage."""
+        self._classify(table, _voltages(table, network))
+        defaulted, problems = self._rates(table)
+        fails = (table["failure_rate_per_year"] > 0) | (table["model"] != "")
+        repair_defaulted = self._fill(table, "repair_hours")
+        spare = self._fill(table, "replacement_hours", listed=table["has_spare"])
+        replacement = np.fmin(table["replacement_hours"], table["repair_hours"])
+        table["replacement_hours"] = np.where(spare, replacement, table["replacement_hours"])
+        table["switching_hours_typed"] = ~np.isnan(table["switching_hours"])
+        self._fill(table, "switching_hours")
+        for column in ("stuck_probability", "maintenance_rate_per_year", "repair_cost", "replacement_cost"):
+            self._fill(table, column, listed=self._value(column) > 0)
+        self._fill(table, "maintenance_hours", where=table["maintenance_rate_per_year"] > 0)
+        table["maintenance_hours"] = np.nan_to_num(table["maintenance_hours"])
+        table["wear_share"], table["lightning_share"] = (
+            self._value("wear_share"),
+            self._value("lightning_share"),
+        )
+        table["uses_default"] = defaulted | (fails & np.where(table["has_spare"], spare, repair_defaulted))
+        for kind in sorted(set(table["type"][table["wear_share"] + table["lightning_share"] > 1 + 1e-12])):
+            message = "`wear_share` and `lightning_share` add up to more than 1; set both"
+            problems.append(Problem("bad-setting", message, SETTINGS_FILE, column=f"types.{kind}"))
+        return problems
+
+    def load_points(self, table: Table) -> None:
+        """Fill each of the two loads from the other, and the cost by category."""
+        table["load_mw"] = np.where(np.isnan(table["load_mw"]), table["peak_mw"], table["load_mw"])
+        table["peak_mw"] = np.fmax(table["peak_mw"], table["load_mw"])
+        costs = {name.casefold(): cost for name, cost in self.settings.category_cost_per_mwh.items()}
+        by_category = np.array([costs.get(name.casefold(), np.nan) for name in table["category"]])
+        self._put(
+            "load_points", table, "cost_per_mwh", by_category, f"{SETTINGS_FILE} [category_cost_per_mwh]"
+        )
+        self._put(
+            "load_points", table, "cost_per_mwh", self.settings.cost_per_mwh, self._basis_of("cost_per_mwh")
+        )
+
+    def sources(self, table: Table) -> None:
+        """Fill the repair time of the sources that can fail."""
+        hours = np.where(table["failure_rate_per_year"] > 0, self.settings.source_repair_hours, np.nan)
+        self._put("sources", table, "repair_hours", hours, self._basis_of("source_repair_hours"))
+        table["repair_hours"] = np.nan_to_num(table["repair_hours"])
+
+    def _rates(self, table: Table) -> tuple[Mask, list[Problem]]:
+        """The total as typed, else per kilometre, else the default. Returns where it is the default."""
+        length, active = table["length_km"], table["active_failure_rate_per_year"]
+        total = table["failure_rate_per_year"]
+        table["failure_rate_per_year"] = np.where(
+            np.isnan(total), table["failure_rate_per_km_year"] * length, total
+        )
+        empty, modelled = np.isnan(table["failure_rate_per_year"]), table["model"] != ""
+        per_km, typical = self._value(_RATES[1]), self._value("typical_length_km")
+        guessed = empty & ~modelled & ~np.isnan(per_km) & missing(table, "length_km")
+        guessed &= missing(table, _RATES[0]) & missing(table, _RATES[1])
+        default = np.where(
+            np.isnan(per_km), self._value(_RATES[0]), per_km * np.where(np.isnan(length), typical, length)
+        )
+        basis = np.where(np.isnan(per_km), self._basis(_RATES[0]), self._basis(_RATES[1]))
+        basis[guessed] += ", for a typical length"
+        basis[active > default] = "the active failure rate"
+        self._put("equipment", table, _RATES[0], np.fmax(default, active), basis, ~modelled)
+        self._fill(table, "rate_factor", listed=self._value("rate_factor") != 1)
+        total = table["failure_rate_per_year"]
+        table["failure_rate_per_year"] = total * table["rate_factor"]
+        table["active_failure_rate_per_year"] = np.fmin(active, total) * table["rate_factor"]
+
+        def assumed(at: int) -> str:
+            return f"is empty, and so is the failure rate, which assumes a typical {typical[at]:g} km"
+
+        problems = report(
+            table, guessed & ~np.isnan(typical), "assumed-length", "length_km", assumed, "warning"
+        )
+        needed = "is needed, because study.toml gives this type a rate for each kilometre"
+        return empty & ~modelled, problems + report(
+            table, guessed & np.isnan(typical), "missing-value", "length_km", needed
+        )
+
+    def _classify(self, table: Table, voltage_kv: Array) -> None:
+        kinds = [kind if kind in TYPES else "other" for kind in table["type"].tolist()]
+        keys = list(zip(kinds, np.nan_to_num(voltage_kv).tolist(), strict=True))
+        codes = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+        self._classes = [type_defaults(kind, voltage or np.nan, self.settings) for kind, voltage in codes]
+        self._class_of = np.array([codes[key] for key in keys], dtype=np.int64)
+
+    def _value(self, key: str) -> Array:
+        return np.array([each.values.get(key, np.nan) for each in self._classes], dtype=float)[self._class_of]
+
+    def _basis(self, key: str) -> Array:
+        return np.array([each.bases.get(key, "") for each in self._classes], dtype=object)[self._class_of]
+
+    def _basis_of(self, setting: str) -> str:
+        own = setting in self.settings.model_fields_set
+        return (
+            f"{SETTINGS_FILE} `{setting}`" if own else f"`{setting}`: {shipped_types()['sources']['model']}"
+        )
+
+    def _fill(self, table: Table, column: str, where: Mask | bool = True, listed: Mask | bool = True) -> Mask:
+        empty: Mask = np.isnan(table[column]) & where
+        values = np.where(where, self._value(column), np.nan)
+        self._put("equipment", table, column, values, self._basis(column), listed)
+        return empty
+
+    def _put(
+        self,
+        name: str,
+        table: Table,
+        column: str,
+        values: Array | float,
+        basis: Array | str,
+        listed: Mask | bool = True,
+    ) -> None:
+        empty = np.isnan(table[column])
+        table[column] = np.where(empty, values, table[column])
+        shown = empty & ~np.isnan(table[column]) & listed
+        cells = (name, table["id"], column, table[column], basis)
+        self.used.append(
+            {
+                key: np.broadcast_to(
+                    np.asarray(cell, dtype=float if key == "value" else object), size(table)
+                )[shown]
+                for key, cell in zip(DEFAULT_COLUMNS, cells, strict=True)
+            }
+        )
+
+
+def _voltages(table: Table, network: Topology) -> Array:
+    """Each item's voltage; where it is empty, the highest that is typed on its side of the transformers."""
+    typed: Array = table["voltage_kv"]
+    if np.isnan(typed).all() or not np.isnan(typed).any():
+        return typed
+    plain = table["type"] != "transformer"
+    level = network.groups(plain)
+    highest = np.full(len(level), np.nan)
+    known = plain & (network.start > 0)
+    np.fmax.at(highest, level[network.start[known]], typed[known])
+    nearby = np.fmax.reduce([highest[level[nodes]] for nodes in (network.start, network.end, network.third)])
+    return np.where(np.isnan(typed), nearby, typed)

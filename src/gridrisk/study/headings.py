@@ -1,0 +1,97 @@
+"""A rule for each column that a file's headings name by themselves, and warnings about the near misses."""
+
+from collections.abc import Iterator
+
+from gridrisk.problems import Problem, warning
+from gridrisk.settings.mappings import Rule, TablePart
+from gridrisk.study.cells import Cells
+from gridrisk.study.columns import COLUMNS
+from gridrisk.study.synonyms import Meaning, meaning_of, spellings
+from gridrisk.study.text import closest, name_key, quote
+
+Rules = dict[str, tuple[Rule, ...]]
+
+
+def named_headings(part: TablePart) -> Iterator[str]:
+    """Every heading that a mapping refers to, those of lookups as `NAME.heading`."""
+    yield from (*part.keep, *part.drop)
+    for lookup in part.lookups.values():
+        yield from lookup.match
+    for rule in (rule for rules in part.columns.values() for rule in rules):
+        yield from (*rule.column, *rule.when)
+
+
+def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[str], list[Problem]]:
+    """The mapping's rules and those that the headings imply; the headings left over; and the problems."""
+    mapped = {
+        cells.find(heading) for rules in part.columns.values() for rule in rules for heading in rule.column
+    }
+    ignored = {cells.find(heading) for heading in part.ignore}
+    claims: dict[str, list[tuple[str, Meaning]]] = {}
+    for heading in cells.frame.columns:
+        meaning = meaning_of(heading, table)
+        if not meaning or heading in ignored or meaning.column in part.columns:
+            continue
+        if heading not in mapped or name_key(heading) == name_key(meaning.column):
+            claims.setdefault(meaning.column, []).append((heading, meaning))
+    rules, problems = dict(part.columns), []
+    for column, rivals in claims.items():
+        best = [rival for rival in rivals if name_key(rival[0]) == name_key(column)] or rivals
+        heading, meaning = best[0]
+        rules[column] = (Rule(column=(heading,), unit=meaning.unit),)
+        mapped.add(heading)
+        if len(best) > 1:
+            message = f"{quote(heading)} and {quote(best[1][0])} both mean {column}; rename one, or map it"
+            problems.append(Problem("duplicate-column", message, cells.file, cells.header_row, column))
+        elif meaning.assumed:
+            message = f"names no unit, and is read as {column}; if that is wrong, set `unit` in a mapping"
+            problems.append(warning("assumed-unit", message, cells.file, cells.header_row, heading))
+    unused = [heading for heading in cells.frame.columns if heading not in mapped]
+    passed_over = ignored | {cells.find(heading) for heading in named_headings(part)}
+    unknown = [heading for heading in unused if heading not in passed_over]
+    return (
+        rules,
+        unused,
+        problems + _missing(cells, table, rules, unknown) + _near_misses(cells, table, rules, unknown),
+    )
+
+
+def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.8) -> str | None:
+    """The one of these columns that a heading is nearly, or plainly contains."""
+    names = {name_key(spelling): name for name in sorted(columns) for spelling in spellings(table, name)}
+    key = name_key(heading)
+    found = closest(key, names, cutoff) or max(
+        (name for name in names if len(name) > 7 and name in key), key=len, default=None
+    )
+    return names[found] if found else None
+
+
+def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list[Problem]:
+    needs = [(name,) for name, column in COLUMNS[table].items() if column.required]
+    if table == "load_points":
+        needs.append(("load_mw", "peak_mw"))
+    if table == "equipment":
+        needs.append(("from_node", "load_at_risk_mw"))
+    problems = []
+    for names in (names for names in needs if not rules.keys() & names):
+        like = closest(names[0], unknown)
+        hint = f"; is it {quote(like)}? Rename it," if like else "; add it,"
+        message = f"the column {' or '.join(names)} is missing{hint} or map it under [tables.{table}.columns]"
+        problems.append(Problem("missing-column", message, cells.file, cells.header_row, names[0]))
+    return problems
+
+
+def _near_misses(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list[Problem]:
+    absent = COLUMNS[table].keys() - rules.keys()
+    problems = []
+    for heading in unknown:
+        if meaning := meaning_of(heading, table):
+            message = f"is ignored, because another column gives {meaning.column}"
+        elif column := resembles(heading, table, set(COLUMNS[table])):
+            if column not in absent:
+                continue
+            message = f"is not a known column and is ignored; did you mean {quote(column)}?"
+        else:
+            continue
+        problems.append(warning("near-miss", message, cells.file, cells.header_row, heading))
+    return problems

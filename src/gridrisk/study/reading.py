@@ -1,0 +1,81 @@
+"""Reads a study from its folder, or from a snapshot of its files."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+
+from gridrisk.problems import InputError, Problem
+from gridrisk.settings import Settings
+from gridrisk.settings.mappings import TablePart
+from gridrisk.study.assembly import assemble
+from gridrisk.study.columns import COLUMNS
+from gridrisk.study.files import parse_settings, read_files
+from gridrisk.study.limits import check_shape
+from gridrisk.study.mapping import read_part
+from gridrisk.study.model import Entered, Study
+from gridrisk.study.origins import SETTINGS_FILE, all_origins, snapshot_name, usual_file
+from gridrisk.study.table import Table, blank_table, size, sort_by_id, stack
+from gridrisk.study.text import read_toml, validate
+
+_READER_KEYS = ("reading", "tables", "has_breakers", "allow_unfed_loads")
+
+
+def read_study(folder: Path | str, as_of: date | None = None) -> Study:
+    """The study in a folder as of a day (today), or an `InputError` with every problem in it."""
+    path = Path(folder)
+    return parse_study(read_files(path), as_of or date.today(), name=path.resolve().name)
+
+
+def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:
+    """The study in a snapshot from `read_files`. `name` is its title if `study.toml` gives none."""
+    settings, problems = _settings(files, name)
+    tables = {}
+    for table in COLUMNS:
+        content, found = _read_table(files, table, settings, as_of.year)
+        problems += found
+        if content is not None:
+            tables[table] = sort_by_id(content)
+    return assemble(Entered(tables, tuple(problems)), settings, as_of, dict(files))
+
+
+def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Problem]]:
+    """A fault in a setting that reading does not depend on is reported together with those of the tables."""
+    content = read_toml(files.get(SETTINGS_FILE, b""), SETTINGS_FILE)
+    try:
+        return parse_settings(files, name), []
+    except InputError as refusal:
+        keys = {problem.column.split(".")[0] for problem in refusal.problems}
+        if keys & {*_READER_KEYS, "table", *COLUMNS}:
+            raise
+        usable = {key: content[key] for key in _READER_KEYS if key in content}
+        return validate(Settings, usable, SETTINGS_FILE), list(refusal.problems)
+
+
+def _read_table(
+    files: Mapping[str, bytes], name: str, settings: Settings, this_year: int
+) -> tuple[Table | None, list[Problem]]:
+    """All the parts of a table, or None if one cannot be read. A table that is not there is empty."""
+    parts, problems, whole = [], [], True
+    mappings: tuple[TablePart, ...] = getattr(settings.tables, name)
+    for part in mappings or (TablePart(),):
+        try:
+            located = part if part.file or part.query else _locate(files, name, part, settings)
+            if located is not None:
+                table, found = read_part(files, name, located, settings.reading, this_year)
+                parts.append(table)
+                problems += found
+                check_shape(sum(map(size, parts)), 1, located.file)
+            elif mappings:
+                message = f"needs `file`, because there is no {name}.csv"
+                raise InputError(Problem("missing-file", message, SETTINGS_FILE, column=f"tables.{name}"))
+        except InputError as refusal:
+            problems += refusal.problems
+            whole = False
+    return (stack(parts or [blank_table(name)]) if whole else None), problems
+
+
+def _locate(files: Mapping[str, bytes], name: str, part: TablePart, settings: Settings) -> TablePart | None:
+    found = usual_file(name, files, {snapshot_name(origin) for origin in all_origins(settings.tables)})
+    return (
+        None if found is None else part.model_copy(update={"file": found[0], "sheet": part.sheet or found[1]})
+    )

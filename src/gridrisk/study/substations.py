@@ -1,0 +1,127 @@
+"""The substation of everything whose row names none.
+
+Nodes joined by anything but lines and cables are a site. A site is a substation if it holds a source,
+breaker, busbar or transformer, or equipment that names one. Everything else belongs to the substation that feeds it.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from gridrisk.problems import Problem
+from gridrisk.study.suggestions import Suggester
+from gridrisk.study.table import Array, Mask, Table, among, blank_table, report, sort_by_id, stack
+from gridrisk.study.text import quote
+from gridrisk.study.topology import Topology
+
+NO_SUBSTATION = "(no substation)"
+"""The substation of an asset that has neither nodes nor a `substation`."""
+
+_PLACED = ("equipment", "load_points", "sources")
+
+
+def assign_substations(tables: dict[str, Table], network: Topology) -> list[Problem]:
+    """Fill each table's `substation`, and add a row to `substations` for each one that it lacks."""
+    problems = _unlisted(tables)
+    equipment = tables["equipment"]
+    own = _own_substations(tables, network)
+    owner, depth = _inherit(own, network)
+    typed, start, end = equipment["substation"], network.start, network.end
+    upstream = np.where(depth[end] < depth[start], end, start)
+    equipment["substation"] = np.where(typed != "", typed, owner[upstream])
+    for column, node in (("from_substation", start), ("to_substation", end)):
+        at_end = np.where((own[node] == "") & (typed != ""), typed, owner[node])
+        equipment[column] = np.where(network.is_line & (node > 0), at_end, equipment["substation"])
+    for name, node in (("load_points", network.load), ("sources", network.source)):
+        tables[name]["substation"] = np.where(
+            tables[name]["substation"] != "", tables[name]["substation"], owner[node]
+        )
+
+    used = {*equipment["from_substation"], *equipment["to_substation"]}
+    used.update(*(tables[name]["substation"] for name in _PLACED))
+    derived = sorted(used.difference(tables["substations"]["id"]))
+    added = blank_table("substations", len(derived)) | {"id": np.array(derived, dtype=object)}
+    tables["substations"] = sort_by_id(stack([tables["substations"], added]))
+    return problems
+
+
+def _own_substations(tables: dict[str, Table], network: Topology) -> Array:
+    """For each node, the substation that it lies in, or nothing."""
+    equipment, start, end, is_line = tables["equipment"], network.start, network.end, network.is_line
+    typed = equipment["substation"]
+    site = network.groups(~is_line)
+    kinds = among(equipment["type"], ["breaker", "busbar", "transformer"]) | (~is_line & (typed != ""))
+    holds = network.marked(
+        network.source,
+        start[kinds | equipment["has_breakers"] | (equipment["from_switch"] == "breaker")],
+        end[equipment["has_breakers"] | (equipment["to_switch"] == "breaker")],
+    )
+    in_station = np.isin(site, site[holds])
+
+    ends = np.concatenate([nodes[~is_line] for nodes in (start, end, network.third)])
+    ends_typed = np.tile(typed[~is_line], 3)
+    named = {*tables["substations"]["id"], *typed, *tables["load_points"]["substation"]}
+    listed = np.flatnonzero(among(network.names, list(named)))
+    busbars = start[equipment["type"] == "busbar"]
+    own = _vote(np.full(len(site), "", dtype=object), ends, ends_typed)
+    names = np.full(len(site), "", dtype=object)
+    for nodes, votes in (
+        (ends, ends_typed),
+        (network.source, tables["sources"]["substation"]),
+        (network.load, tables["load_points"]["substation"]),
+        (listed, network.names[listed]),
+        (start[is_line], typed[is_line]),
+        (end[is_line], typed[is_line]),
+    ):
+        _vote(names, site[nodes], votes)
+    for nodes in (network.source, busbars, network.load, np.arange(len(site))):
+        sites, first = np.unique(site[np.sort(nodes)], return_index=True)
+        names[sites] = np.where(names[sites] != "", names[sites], network.names[np.sort(nodes)[first]])
+    return np.where(in_station, np.where(own != "", own, names[site]), "")
+
+
+def _vote(names: Array, places: Array, votes: Array) -> Array:
+    """Give each place that has no name yet its commonest vote; of equals, the first in the alphabet."""
+    open_: Mask = (votes != "") & (names[places] == "")
+    counts = Counter(zip(places[open_].tolist(), votes[open_].tolist(), strict=True))
+    best: dict[int, tuple[int, str]] = {}
+    for (place, vote), count in counts.items():
+        best[place] = min(best.get(place, (0, "")), (-count, vote))
+    names[list(best)] = np.array([vote for _, vote in best.values()], dtype=object)
+    return names
+
+
+def _inherit(own: Array, network: Topology) -> tuple[Array, Array]:
+    """For each node, the substation that it lies in or is fed from, and its rank in nearness to a source."""
+    owner = own.tolist()
+    order, before = network.feeding
+    depth = np.full(len(owner), len(owner))
+    depth[order] = np.arange(len(order))
+    _pass_down(owner, order, before)
+    if not all(owner[1:]):  # What is dead in normal operation goes to the nearest substation.
+        everything = np.ones(len(network.start), dtype=bool)
+        _pass_down(owner, *network.tree(everything, np.flatnonzero(np.array(owner, dtype=object) != "")))
+    return np.array([name or NO_SUBSTATION for name in owner], dtype=object), depth
+
+
+def _pass_down(owner: list[str], order: Array, before: Array) -> None:
+    for node, parent in zip(order.tolist(), before[order].tolist(), strict=True):
+        owner[node] = owner[node] or owner[parent]
+
+
+def _unlisted(tables: dict[str, Table]) -> list[Problem]:
+    """Where there is a list of substations, warn once of each name that is not on it."""
+    listed = tables["substations"]["id"]
+    suggester, problems = Suggester(listed), []
+    for table in (tables[name] for name in _PLACED if len(listed)):
+        names = table["substation"]
+        first = np.zeros(len(names), dtype=bool)
+        first[list({names[at]: at for at in np.flatnonzero(~among(names, [*listed, ""]))[::-1]}.values())] = (
+            True
+        )
+
+        def message(at: int, names: Array = names) -> str:
+            return f"{quote(names[at])} is not in the table of substations{suggester.hint(names[at])}"
+
+        problems += report(table, first, "unknown-substation", "substation", message, "warning")
+    return problems

@@ -1,0 +1,76 @@
+"""Which column a heading names, and which choice a word names, without a mapping."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from gridrisk import configs
+from gridrisk.study.columns import COLUMNS
+from gridrisk.study.text import name_key
+from gridrisk.study.units import UNITS, factors, needs_voltage, unit_key
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a heading stands for. `unit` is a unit's key; `assumed` if the heading names none but could."""
+
+    column: str
+    unit: str = ""
+    assumed: bool = False
+
+
+def word_key(word: str) -> str:
+    """As `name_key`, and with no Ukrainian apostrophe, which Unicode counts as a letter."""
+    return name_key(word.replace("ʼ", ""))
+
+
+@cache
+def table_names(table: str) -> tuple[str, ...]:
+    """The names that a table's file or sheet may have."""
+    return (table, *configs.load("synonyms.toml")["tables"][table])
+
+
+@cache
+def words(kind: str) -> dict[str, str]:
+    """For "type", "control" or "flag": the choice that each word's key names."""
+    choices = configs.load("synonyms.toml")["words"][kind]
+    return {word_key(word): choice for choice, others in choices.items() for word in (choice, *others)}
+
+
+@cache
+def _stems(table: str) -> dict[str, list[str]]:
+    synonyms = configs.load("synonyms.toml")["columns"]
+    return {name: [name, *synonyms.get(name, [])] for name in COLUMNS[table]}
+
+
+@cache
+def _meanings(table: str) -> dict[str, Meaning]:
+    meanings = {unit_key(name): Meaning(name) for name in COLUMNS[table]}
+    for name, stems in _stems(table).items():
+        unit = COLUMNS[table][name].unit
+        for stem in stems:
+            if stem != name:
+                assumed = len(UNITS.get(unit, ())) > 1 and not stem.endswith("kv")
+                meanings.setdefault(unit_key(stem), Meaning(name, "", assumed))
+            for given, factor in factors(unit).items():
+                same = factor == 1 and not given.startswith("mtbf") and not needs_voltage(given, unit)
+                if stem != name or same:
+                    meanings.setdefault(unit_key(stem) + given, Meaning(name, "" if same else given))
+                if stem == name and "_" in name and unit_key(name.rsplit("_", 1)[1]) in factors(unit):
+                    meanings.setdefault(unit_key(name.rsplit("_", 1)[0]) + given, Meaning(name, given))
+    return meanings
+
+
+def meaning_of(heading: str, table: str) -> Meaning | None:
+    """The column that a heading names by itself or by a synonym, with any unit that it ends in."""
+    return _meanings(table).get(unit_key(heading))
+
+
+@cache
+def known_headings(table: str) -> tuple[str, ...]:
+    """The headings by which a table's header row is recognised."""
+    return (*(stem for stems in _stems(table).values() for stem in stems), *_meanings(table))
+
+
+def spellings(table: str, column: str) -> list[str]:
+    """A column's name and its synonyms."""
+    return _stems(table)[column]

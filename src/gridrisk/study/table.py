@@ -1,0 +1,120 @@
+"""A table while it is being read: equally long arrays by column name, which say where each row came from."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gridrisk.problems import Problem, warning
+from gridrisk.study.columns import COLUMNS, Column
+
+Array = NDArray[Any]
+Mask = NDArray[np.bool_]
+Table = dict[str, Array]
+
+EXTRA = "extra."
+MOST_WARNINGS_OF_A_KIND = 100
+
+
+def blank(column: Column, length: int) -> Array:
+    """A column of empty cells: "" for text, NaT for dates, and NaN for numbers and for flags not yet filled."""
+    if column.kind in ("text", "key", "choice", "grade"):
+        return np.full(length, "", dtype=object)
+    return (
+        np.full(length, "NaT", dtype="datetime64[ns]") if column.kind == "date" else np.full(length, np.nan)
+    )
+
+
+def is_blank(values: Array) -> Mask:
+    """Which cells are empty."""
+    empty: Mask = values == "" if values.dtype == object else np.isnan(values)
+    return empty
+
+
+def blank_table(name: str, length: int = 0) -> Table:
+    """Every declared column, empty. `refused` lists, between spaces, the columns whose cell could not be read."""
+    table = {column.name: blank(column, length) for column in COLUMNS[name].values()}
+    table |= {text: np.full(length, "", dtype=object) for text in ("file", "refused")}
+    table["row"] = np.zeros(length, dtype=np.int64)
+    if name == "outages":
+        table["end_unknown"] = np.zeros(length, dtype=bool)
+    return table
+
+
+def size(table: Table) -> int:
+    """The number of rows."""
+    return len(table["row"])
+
+
+def take(table: Table, rows: Array) -> Table:
+    """The rows at these positions, or where this mask holds."""
+    if rows.dtype == bool and rows.all():
+        return dict(table)
+    return {name: values[rows] for name, values in table.items()}
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    """One table below another. An unknown column that only some have is empty in the others."""
+    if len(tables) == 1:
+        return tables[0]
+    names = dict.fromkeys(name for table in tables for name in table)
+    return {
+        name: np.concatenate([table.get(name, np.full(size(table), "", dtype=object)) for table in tables])
+        for name in names
+    }
+
+
+def sort_by_id(table: Table) -> Table:
+    """The rows in an order that does not depend on the order in the files."""
+    keys = table["id"].tolist()
+    if "start" in table:
+        columns = [table[name].astype(str).tolist() for name in COLUMNS["outages"] if name != "id"]
+        keys = list(zip(keys, *columns, strict=True))
+    return take(table, np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64))
+
+
+def among(values: Array, wanted: Array | Sequence[str]) -> Mask:
+    """Which texts are among the wanted ones, in linear time."""
+    return pd.Series(values, dtype=object, copy=False).isin(wanted).to_numpy(dtype=bool, copy=True)
+
+
+def missing(table: Table, column: str) -> Mask:
+    """Where the cell is empty, and not merely unreadable and already reported."""
+    empty = is_blank(table[column])
+    for position in np.flatnonzero(empty & (table["refused"] != "")):
+        empty[position] = f" {column} " not in table["refused"][position]
+    return empty
+
+
+def report(
+    table: Table,
+    where: Mask,
+    code: str,
+    column: str,
+    message: str | Callable[[int], str],
+    severity: Literal["error", "warning"] = "error",
+) -> list[Problem]:
+    """A problem for each marked row. Every error is listed; many warnings of a kind end in a count."""
+    positions = np.flatnonzero(where).tolist()
+    shown = positions if severity == "error" else positions[:MOST_WARNINGS_OF_A_KIND]
+    problems = []
+    for position in shown:
+        text = message if isinstance(message, str) else message(position)
+        name = table["id"][position]
+        text += f" ({name[:80]})" if name and column != "id" else ""
+        problems.append(
+            Problem(code, text, table["file"][position], int(table["row"][position]), column, severity)
+        )
+    if len(shown) < len(positions):
+        more = f"{len(positions) - len(shown):,} more rows are like this"
+        problems.append(warning(code, more, table["file"][positions[-1]], None, column))
+    return problems
+
+
+def to_frame(table: Table) -> pd.DataFrame:
+    """The table for users: text keeps the object dtype in every version of pandas."""
+    names = [name for name in table if name not in ("refused", "end_unknown") and not name.startswith(EXTRA)]
+    names += sorted(name for name in table if name.startswith(EXTRA))
+    return pd.DataFrame({name: pd.Series(table[name], dtype=table[name].dtype, copy=False) for name in names})

@@ -1,0 +1,210 @@
+"""One column of text cells, read as the kind of value that its declaration names."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gridrisk.study.columns import Column, range_fault
+from gridrisk.study.dates import AmbiguousDate, PlaceholderDate, parse_date
+from gridrisk.study.numbers import BLANKS, AmbiguousNumber, plain_number
+from gridrisk.study.synonyms import word_key, words
+from gridrisk.study.table import Array, blank
+from gridrisk.study.text import did_you_mean, quote
+from gridrisk.study.units import convert, factors, needs_voltage, unit_key
+
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([^0-9.,/ ][^0-9]*)")
+_CURRENCY = re.compile(r"^(?:[$€£₴]|[A-Z]{3} ) ?| ?(?:[$€£₴]|грн\.?| [A-Z]{3})$")
+_WHOLE = re.compile(r"(?:0|[1-9][0-9]*)[.,]0")
+_PLAIN_COLUMN = re.compile(r"[0-9.\n]*")
+_MOST_SUGGESTIONS = 200
+
+
+@dataclass(frozen=True)
+class Style:
+    """What is known about how a column is written."""
+
+    this_year: int
+    decimal: str = "."
+    plain: Callable[[str, str], str] = plain_number
+    date_order: str = ""
+    unit: str = ""
+    """The key of the unit of numbers that name none; the column's own if empty."""
+    scale: float = 1.0
+    several: str = ""
+
+
+@dataclass
+class Parsed:
+    """A column's values, blank where refused; by position, each refusal's code and message."""
+
+    values: Array
+    faults: dict[int, tuple[str, str]] = field(default_factory=dict)
+    placeholders: list[int] = field(default_factory=list)
+
+
+def key_text(text: str) -> str:
+    """The name of a node or a place: a spreadsheet's `101.0` is `101`."""
+    return text[:-2] if text[-1:] == "0" and _WHOLE.fullmatch(text) else text
+
+
+def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array | None = None) -> Parsed:
+    """Read each distinct text once. `voltage_kv` serves ratings in amperes and reactances in ohms."""
+    cells = texts.tolist()
+    if column.kind in ("text", "key"):
+        return Parsed(np.array(list(map(key_text if column.kind == "key" else str, cells)), dtype=object))
+    distinct = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+    codes = np.fromiter(map(distinct.__getitem__, cells), dtype=np.int64, count=len(cells))
+    values, errors = _read_distinct(list(distinct), column, style)
+    parsed = Parsed(values[codes])
+    for position in np.flatnonzero(np.isin(codes, list(errors))).tolist():
+        error = errors[codes[position]]
+        if isinstance(error, PlaceholderDate):
+            parsed.placeholders.append(position)
+        else:
+            parsed.faults[position] = _fault(error, column)
+    if column.kind in ("number", "count"):
+        _finish_numbers(parsed, cells, column, style, voltage_kv)
+    return parsed
+
+
+def _read_distinct(texts: list[str], column: Column, style: Style) -> tuple[Array, dict[int, ValueError]]:
+    if (
+        column.kind == "number"
+        and style.decimal == "."
+        and not style.unit
+        and _PLAIN_COLUMN.fullmatch("\n".join(texts))
+    ):
+        try:
+            return np.array([float(text or "nan") for text in texts], dtype=np.float64), {}
+        except ValueError:
+            pass  # Something like 1.234.567 is left to the full reader.
+    values, errors = blank(column, len(texts)), {}
+    for code, text in enumerate(texts):
+        try:
+            if text and (value := _READERS[column.kind](text, column, style)) is not None:
+                values[code] = value
+        except ValueError as error:
+            hint = _choice_hint(text, column) if column.choices and len(errors) < _MOST_SUGGESTIONS else ""
+            errors[code] = ValueError(f"{error}{hint}") if hint else error
+    return values, errors
+
+
+def _fault(error: ValueError, column: Column) -> tuple[str, str]:
+    if isinstance(error, AmbiguousNumber):
+        return "ambiguous-number", f'{error}; set decimal = "." or "," under [reading] in study.toml'
+    if isinstance(error, AmbiguousDate):
+        return "ambiguous-date", f'{error}; set date_order = "dmy" or "mdy" under [reading] in study.toml'
+    codes = {"choice": "unknown-word", "flag": "not-a-flag", "date": "not-a-date", "year": "not-a-date"}
+    return codes.get(column.kind, "not-a-number"), str(error)
+
+
+def _finish_numbers(
+    parsed: Parsed, cells: list[str], column: Column, style: Style, voltage_kv: Array | None
+) -> None:
+    """Apply the conversions that differ by row, and refuse what is out of range."""
+    values = parsed.values
+    if needs_voltage(style.unit, column.unit):
+        converted = convert(values, style.unit, column.unit, math.nan if voltage_kv is None else voltage_kv)
+        for position in np.flatnonzero(np.isnan(converted) & ~np.isnan(values)).tolist():
+            parsed.faults[position] = "no-voltage", f"needs `voltage_kv` to be turned into {column.unit}"
+        values = converted
+    with np.errstate(all="ignore"):
+        values = values * style.scale + 0.0
+        doubtful = (values <= column.low) if column.positive else (values < column.low)
+        doubtful |= (values > column.high) | ((values % 1 > 0) if column.kind == "count" else False)
+    for position in np.flatnonzero(doubtful).tolist():
+        parsed.faults[position] = (
+            "out-of-range",
+            f"{quote(cells[position])} {range_fault(column, values[position])}",
+        )
+    parsed.values = np.where(doubtful, np.nan, values)
+
+
+def _number(text: str, column: Column, style: Style) -> float | None:
+    """A number, perhaps with a unit or a currency; several, if the rule says what to take, or as 110/20 kV."""
+    unit, digits = style.unit, text
+    if column.unit.startswith("money") and _CURRENCY.search(text):
+        digits = _CURRENCY.sub("", text)
+    if (named := _WITH_UNIT.fullmatch(digits)) and (key := unit_key(named[2])) in factors(column.unit):
+        if key != unit and (needs_voltage(key, column.unit) or needs_voltage(unit, column.unit)):
+            raise ValueError(f"{quote(text)} is in another unit than its column; set `unit` in the mapping")
+        digits, unit = named[1], key
+    several = style.several or ("max" if column.name == "voltage_kv" and "/" in digits else "")
+    pieces = re.split(r", +| *[;/+] *", digits) if several and digits.casefold() not in BLANKS else [digits]
+    numbers = [float(plain) for piece in pieces if (plain := _plain(piece, column, style))]
+    if not numbers:
+        return None
+    value = max(numbers) if several == "max" else min(numbers) if several == "min" else sum(numbers)
+    if not unit or needs_voltage(unit, column.unit):
+        return value
+    return float(f"{convert(np.array([value]), unit, column.unit)[0]:.15g}")  # 535 kW is exactly 0.535 MW.
+
+
+def _plain(text: str, column: Column, style: Style) -> str:
+    if column.kind == "count" and not style.decimal and re.fullmatch(r"\d+[.,](?!000)\d{3}", text):
+        return plain_number(text, "." if "," in text else ",")  # A count has no fraction.
+    return style.plain(text, style.decimal)
+
+
+def _flag(text: str, column: Column, style: Style) -> float | None:
+    if text.casefold() in BLANKS:
+        return None
+    word = key_text(text.casefold()).rstrip(".")
+    if word not in words("flag"):
+        raise ValueError(f"{quote(text)} is not yes or no (true or false, 1 or 0, так or ні)")
+    return float(words("flag")[word] == "true")
+
+
+def _choice(text: str, column: Column, style: Style) -> str | None:
+    choice = words("control" if column.name == "control" else "type").get(word_key(text))
+    if choice in column.choices:
+        return choice
+    if not column.required and (text.casefold() in BLANKS or words("flag").get(text.casefold()) == "false"):
+        return None
+    raise ValueError(f"{quote(text)} is not one of {', '.join(column.choices)}")
+
+
+def _choice_hint(text: str, column: Column) -> str:
+    return did_you_mean(text, column.choices) or "; `values` in a mapping translates your own words"
+
+
+def _date(text: str, column: Column, style: Style) -> np.datetime64 | None:
+    moment = parse_date(text, style.date_order, style.this_year + 30)
+    return None if moment is None else np.datetime64(moment, "ns")
+
+
+def _year(text: str, column: Column, style: Style) -> float | None:
+    try:
+        moment = parse_date(text, style.date_order, style.this_year + 1)
+    except AmbiguousDate:
+        moment = parse_date(text, "dmy", style.this_year + 1)  # Either order gives the same year.
+    return None if moment is None else float(moment.year)
+
+
+def _grade(text: str, column: Column, style: Style) -> str | None:
+    """A number with a decimal point, 40 % as 0.4, or a word as it is."""
+    try:
+        number = style.plain(text.removesuffix("%").rstrip() if text.endswith("%") else text, style.decimal)
+    except AmbiguousNumber:
+        raise
+    except ValueError:
+        return text
+    if not number:
+        return None
+    scale = style.scale / 100 if text.endswith("%") else style.scale
+    return f"{float(number) * scale:.15g}"
+
+
+_READERS: dict[str, Callable[[str, Column, Style], Any]] = {
+    "number": _number,
+    "count": _number,
+    "flag": _flag,
+    "choice": _choice,
+    "date": _date,
+    "year": _year,
+    "grade": _grade,
+}
