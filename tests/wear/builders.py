@@ -32,7 +32,9 @@ def typed_station(text):
 
 
 def observed_station(days, latitude=50.0):
-    return Station("S", latitude=latitude, files=("weather/s.csv",), days=days.reindex(columns=list(QUANTITIES)))
+    return Station(
+        "S", latitude=latitude, files=("weather/s.csv",), days=days.reindex(columns=list(QUANTITIES))
+    )
 
 
 def invented_days(years=10, seed=0, gust_ms=9.0, mean_c=10.0):

@@ -147,4 +147,7 @@ def _curves(ids: NDArray[Any], parts: tuple[str, ...], probabilities: Floats) ->
 
 def _table(columns: dict[str, NDArray[Any]]) -> pd.DataFrame:
     """Text stays of the object dtype on every version of pandas."""
-    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
+    text = {
+        name: pd.Series(values, dtype=object) for name, values in columns.items() if values.dtype == object
+    }
+    return pd.DataFrame({**columns, **text})

@@ -102,7 +102,8 @@ def _yearly_wear(model: Model, site: Site, seed: int) -> Floats:
     terms' rates. A running sum along the grid then gives the wear at every loading.
     """
     steps = np.diff(model.rates, axis=0, prepend=0.0).reshape(-1, len(model.parts))
-    added = (_entries(site, model.load_bounds, seed) @ steps).reshape(len(site.weather), -1, len(model.parts))
+    added = np.asarray(_entries(site, model.load_bounds, seed) @ steps)
+    added = added.reshape(len(site.weather), -1, len(model.parts))
     yearly: Floats = added.cumsum(axis=1).transpose(1, 2, 0) / YEAR_DAYS
     return yearly
 

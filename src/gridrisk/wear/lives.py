@@ -7,8 +7,8 @@ import numpy as np
 from gridrisk.wear.arrays import Floats
 
 RENEWAL_EXPONENT = 4
-# Survival is e^−30 at this cumulative hazard, so it stands for certain failure.
-CERTAIN = 30.0
+# Survival is below 10⁻¹³ at this cumulative hazard.
+NEARLY_CERTAIN = 30.0
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
@@ -25,7 +25,7 @@ def exposure_of(used: Floats) -> Floats:
 def added_hazard(used: Floats, added: Floats, shape: float) -> Floats:
     """−ln(G(used + added) / G(used)), where G is the survival function of a part's limit."""
     if math.isinf(shape):
-        return np.where(used + added >= 1, CERTAIN, 0.0)
+        return np.where(used + added >= 1, np.inf, 0.0)
     hazard = _power(used + added, shape)
     hazard -= _power(used, shape)
     hazard *= math.gamma(1 + 1 / shape) ** shape
@@ -34,7 +34,7 @@ def added_hazard(used: Floats, added: Floats, shape: float) -> Floats:
 
 def mean_probability(hazard: Floats, weights: Floats) -> Floats:
     """The probability of wearing out, averaged over the histories on the last axis."""
-    return np.minimum(-_mean(np.expm1(-hazard), weights), 1.0)
+    return np.minimum(np.abs(_mean(np.expm1(-hazard), weights)), 1.0)
 
 
 def mean_hazard(hazard: Floats, weights: Floats) -> Floats:
@@ -53,13 +53,13 @@ def probability_deviation(hazard: Floats, weights: Floats) -> Floats:
 def mean_remaining_years(used: Floats, rates: Floats, shape: float) -> Floats:
     """The mean time until the first part wears out, from wear and mean rates by asset and part.
 
-    It is the integral of survival at the mean rates, up to the time at which failure is certain.
+    It is the integral of survival at the mean rates, up to the time at which failure is nearly certain.
     """
     if math.isinf(shape):
         first: Floats = np.maximum((1 - used) / rates, 0).min(axis=1)
         return first
     scale = 1 / math.gamma(1 + 1 / shape)
-    end = (((used**shape + CERTAIN * scale**shape) ** (1 / shape) - used) / rates).min(axis=1)
+    end = (((used**shape + NEARLY_CERTAIN * scale**shape) ** (1 / shape) - used) / rates).min(axis=1)
     added = (rates * end[:, None])[:, :, None] * (_NODES + 1) / 2
     survival = np.exp(-added_hazard(used[:, :, None], added, shape).sum(axis=1))
     years: Floats = np.maximum(end, 0) * _mean(survival, _NODE_WEIGHTS / 2)

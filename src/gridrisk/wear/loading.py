@@ -17,7 +17,8 @@ def term_shares(loading_percent: Floats, bounds: tuple[float, ...]) -> Floats:
     """The share of days in each load term, by loading and term."""
     needed = np.array(bounds) / np.maximum(loading_percent, bounds[0])[:, None]
     reached = np.clip((1 - needed) / (1 - LOWEST_DAILY_SHARE), 0, 1)
-    return -np.diff(reached, prepend=1.0, append=0.0, axis=1)
+    shares: Floats = -np.diff(reached, prepend=1.0, append=0.0, axis=1)
+    return shares
 
 
 def over_loadings(by_term: Floats, loading_percent: Floats, bounds: tuple[float, ...]) -> Floats:
@@ -26,7 +27,9 @@ def over_loadings(by_term: Floats, loading_percent: Floats, bounds: tuple[float,
     Summed term by term: a matrix product would round a row differently among other rows.
     """
     shares = term_shares(loading_percent, bounds)
-    return np.sum([np.multiply.outer(shares[:, term], figure) for term, figure in enumerate(by_term)], axis=0)
+    weighted = [np.multiply.outer(shares[:, term], figure) for term, figure in enumerate(by_term)]
+    mean: Floats = np.sum(weighted, axis=0)
+    return mean
 
 
 @lru_cache(maxsize=8)

@@ -58,11 +58,12 @@ def _assumptions(
     file = next(iter(station.files), "")
     found = []
     if unobserved:
-        names = ", ".join(
-            name if len(seasons) == len(SEASONS) else f"{name} (in {', '.join(seasons)})"
-            for name, seasons in unobserved.items()
-        )
-        message = f"station {station.id} has too little on {names}; the reference climate stands in"
+        by_period: dict[str, list[str]] = {}
+        for name, seasons in unobserved.items():
+            period = "" if len(seasons) == len(SEASONS) else f" in {', '.join(seasons)}"
+            by_period.setdefault(period, []).append(name)
+        names = " and on ".join(", ".join(names) + period for period, names in sorted(by_period.items()))
+        message = f"station {station.id} has too little data on {names}; the reference climate stands in"
         found.append(warning("weather-unobserved", message, file))
     if estimated:
         names = " and ".join(_ESTIMATED_FROM[name] for name in estimated)

@@ -120,7 +120,8 @@ class _TypedDisturbance(_TypedSpells):
         return self
 
     def seasons(self) -> tuple[Spells, ...]:
-        return tuple(getattr(self, season).spells() or self.spells() for season in SEASONS)
+        found = (getattr(self, season).spells() or self.spells() for season in SEASONS)
+        return tuple(filter(None, found))
 
 
 class _TypedClimate(Section):
