@@ -52,7 +52,7 @@ class TypeValues(Section):
 class TypeSettings(TypeValues):
     """The defaults of one type."""
 
-    at_kv: dict[float, TypeValues] = {}
+    at_kv: dict[float, TypeValues] = Field(default_factory=dict)
     """Values for the items of exactly this voltage, as in `[types.line.at_kv."110"]`."""
 
 

@@ -80,7 +80,7 @@ class Rule(Section):
     """Text to put before each value that is not empty."""
     value: Text | None = None
     """A constant, in place of `column`."""
-    values: dict[str, Text] = {}
+    values: dict[str, Text] = Field(default_factory=dict)
     """Replacements for the file's words, whatever their letter case."""
     unknown: Texts = ()
     """Cells of this column that are read as empty."""
@@ -90,7 +90,7 @@ class Rule(Section):
     """A factor on the file's numbers."""
     several: Literal["", "sum", "min", "max"] = ""
     """What to take from a cell that lists numbers, such as `80, 78, 78`."""
-    when: dict[str, Condition] = {}
+    when: dict[str, Condition] = Field(default_factory=dict)
     """The rule holds only in rows that pass all these tests, by heading."""
 
     @model_validator(mode="before")
@@ -125,9 +125,9 @@ class Origin(ReadingSettings):
     """An SQL query, in place of `file`."""
     url_variable: str = ""
     """The name of the environment variable that holds the database's SQLAlchemy URL, with its password."""
-    keep: dict[str, Condition] = {}
+    keep: dict[str, Condition] = Field(default_factory=dict)
     """Read only the rows that pass all these tests, by heading."""
-    drop: dict[str, Condition] = {}
+    drop: dict[str, Condition] = Field(default_factory=dict)
     """Leave out the rows that pass any of these tests, by heading."""
 
     @model_validator(mode="after")
@@ -144,7 +144,7 @@ class Origin(ReadingSettings):
 class Lookup(Origin):
     """Another file whose columns join a table's rows, as `NAME.heading`."""
 
-    match: dict[str, str] = {}
+    match: dict[str, str] = Field(default_factory=dict)
     """Headings of the table, each with the heading here that must hold the same value."""
     by_position: bool = False
     """Join the first row to the first, and so on, in place of `match`."""
@@ -161,11 +161,11 @@ class Lookup(Origin):
 class TablePart(Origin):
     """One file's contribution to a table."""
 
-    columns: dict[str, Annotated[tuple[Rule, ...], BeforeValidator(_as_rules)]] = {}
+    columns: dict[str, Annotated[tuple[Rule, ...], BeforeValidator(_as_rules)]] = Field(default_factory=dict)
     """A rule for each column, or a list of rules of which the first that gives a value counts."""
     ignore: Texts = ()
     """Headings to pass over, though they are or resemble known ones."""
-    lookups: dict[str, Lookup] = {}
+    lookups: dict[str, Lookup] = Field(default_factory=dict)
     """Other files to take values from, by a name of your choice."""
 
 

@@ -17,7 +17,7 @@ class RegisterSettings(Section):
     """Leave out, with a warning, load points that no source feeds, instead of refusing the study."""
     cost_per_mwh: Amount = 10_000.0
     """The cost of energy not supplied, where neither a load's row nor its category gives one."""
-    category_cost_per_mwh: dict[str, Amount] = {}
+    category_cost_per_mwh: dict[str, Amount] = Field(default_factory=dict)
     """The cost of energy not supplied for each `category` of load."""
     source_repair_hours: Amount = 4.0
     """The repair time of a source that has a failure rate but no time."""

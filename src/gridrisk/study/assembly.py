@@ -28,7 +28,15 @@ from gridrisk.study.table import (
 from gridrisk.study.topology import Topology
 from gridrisk.study.values import key_text
 
-_CELL_FAULTS = ("not-a-number", "not-a-date", "not-a-flag", "out-of-range", "unknown-word", "no-voltage")
+_CELL_FAULTS = (
+    "not-a-number",
+    "not-a-date",
+    "not-a-flag",
+    "out-of-range",
+    "unknown-word",
+    "no-voltage",
+    "sheet-error",
+)
 
 
 def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[str, bytes]) -> Study:
@@ -129,7 +137,7 @@ def _fill_constants(name: str, table: Table) -> None:
 
 
 def _place_in_network(equipment: Table) -> None:
-    """Give a busbar both ends, and take the nodes from an item that has only one and is ranked without them."""
+    """Give a busbar both ends, and take the node from an item that has one but is ranked by its load."""
     start = equipment["from_node"]
     equipment["to_node"] = np.where(equipment["type"] == "busbar", start, equipment["to_node"])
     equipment["in_network"] = (start != "") & (equipment["to_node"] != "")

@@ -155,7 +155,7 @@ def find_half_coordinates(table: Table) -> list[Problem]:
 
 
 def find_bad_outages(table: Table, known_ids: Array | None) -> list[Problem]:
-    """Outages that end before they start, or name no known equipment. Only an open one must name it rightly."""
+    """Outages that end before they start, or name no known equipment (refused only if still out)."""
     problems = report(table, table["end"] < table["start"], "bad-period", "end", "is before the start")
     ids = table["id"]
     repeated = pd.DataFrame({name: table[name] for name in COLUMNS["outages"]}).duplicated().to_numpy() & (

@@ -1,4 +1,4 @@
-"""Every column of every table, declared once. Reading, checking, templates and the reference come from here."""
+"""Every column of every table, declared once. Reading, templates and the reference come from here."""
 
 import math
 from dataclasses import dataclass
@@ -76,7 +76,8 @@ _EQUIPMENT = (
     _SUBSTATION,
     Column("voltage_kv", "number", "Nominal voltage; a transformer's highest", "kV", "not known",
            high=2000, positive=True, common=True),
-    Column("length_km", "number", "Route length of a line or cable", "km", "not known", high=5000, common=True),
+    Column("length_km", "number", "Route length of a line or cable", "km", "not known",
+           high=5000, common=True),
     _IN_SERVICE,
     _RETIRED,
     _rate("failure_rate_per_year", "Sustained failures of the whole item", "by type", common=True),
@@ -93,7 +94,8 @@ _EQUIPMENT = (
     _flag("normally_open", "Open in normal operation, and closed to restore supply", common=True),
     Column("has_breakers", "flag", "A line, cable or transformer has ideal breakers at both ends",
            empty="the setting"),
-    Column("from_switch", "choice", "An ideal switch at the `from_node` end", empty="none", choices=SWITCH_TYPES),
+    Column("from_switch", "choice", "An ideal switch at the `from_node` end", empty="none",
+           choices=SWITCH_TYPES),
     Column("to_switch", "choice", "An ideal switch at the `to_node` end", empty="none", choices=SWITCH_TYPES),
     _hours("switching_hours", "After this item fails, until the rest is restored by hand",
            common=True),
@@ -117,7 +119,8 @@ _EQUIPMENT = (
     _STATION,
     Column("tower", "text", "An overhead line's tower, from the catalogue", empty="the reference design"),
     _size("footing_ohm", "Footing resistance of a line's towers", "Ω", 1000, "the reference design"),
-    Column("soil_ohm_m", "number", "Soil resistivity along a line", "Ω·m", "from the footing", low=10, high=20_000),
+    Column("soil_ohm_m", "number", "Soil resistivity along a line", "Ω·m", "from the footing",
+           low=10, high=20_000),
     _FLASHES,
     Column("repair_cost", "number", "The cost of one repair", "money", "by type: 0"),
     Column("replacement_cost", "number", "The cost of a new item", "money", "by type: not known"),
@@ -160,8 +163,8 @@ _SUBSTATIONS = (
     _size("yard_length_m", "Length of the open-air yard", "m", 5000),
     _size("yard_width_m", "Width of the yard", "m", 5000),
     _size("mast_height_m", "Height of the lightning masts", "m", 150),
-    Column("gantry_height_m", "number", "Height of the gantries that carry the masts; 0 if they stand free", "m",
-           "typical for the voltage", high=100),
+    Column("gantry_height_m", "number", "Height of the gantries that carry the masts; 0 if they stand free",
+           "m", "typical for the voltage", high=100),
     _size("earthing_ohm", "Impulse resistance of the earthing grid, seen from a mast", "Ω", 1000),
     _size("bil_kv", "Lightning impulse withstand at the highest voltage", "kV", 3000),
     _size("arrester_kv", "Protective level of the arresters at 10 kA", "kV", 3000),

@@ -60,7 +60,7 @@ def find_unconnected_sources(sources: Table, network: Topology) -> list[Problem]
 
 
 def find_loose_equipment(equipment: Table, network: Topology) -> list[Problem]:
-    """Items that no source can reach, and dead ends: a misspelt node takes a route away without cutting a load."""
+    """Items that no source can reach, and dead ends: a misspelt node can silently take a route away."""
     if not size(equipment):
         return []
     reached = network.marked(network.tree(np.ones(size(equipment), dtype=bool), network.source)[0])

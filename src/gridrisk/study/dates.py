@@ -13,7 +13,8 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 _STOCK = re.compile(r"(0|-1|1|1900|9999|0000-00-00|00[./]00[./]0000)(\.0)?( 00:00:00)?|00:00:00")
 _STOCK_DAYS = frozenset({(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)})
 _TIME = re.compile(
-    r"(?:T|,? +)(?:(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? *([ap]m)? *(Z|UTC|[+-]\d\d(?::?\d\d)?)?|(0?\.\d+|0))$",
+    r"(?:T|,? +)(?:(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? *([ap]m)? *"
+    r"(Z|UTC|[+-]\d\d(?::?\d\d)?)?|(0?\.\d+|0))$",
     re.IGNORECASE,
 )
 _THREE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)\.?")
@@ -48,7 +49,7 @@ def find_date_order(texts: Iterable[str]) -> str:
 def parse_date(text: str, order: str, latest_year: int) -> datetime | None:
     """The moment that a cell names, or None for a blank. A time with a zone is turned to UTC.
 
-    A year of two digits is the last such year up to `latest_year`. Raises ValueError with a message for users.
+    A year of two digits is the last such year up to `latest_year`. Raises ValueError, worded for users.
     """
     if text.casefold() in BLANKS:
         return None

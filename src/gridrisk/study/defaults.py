@@ -34,7 +34,7 @@ def shipped_types() -> dict[str, Any]:
 
 
 def type_defaults(kind: str, voltage_kv: float, settings: RegisterSettings) -> TypeDefaults:
-    """The shipped level nearest in voltage, under the study's own values for the type and for that voltage."""
+    """The shipped level nearest in voltage, under the study's own values for the type and voltage."""
     shipped = shipped_types()
     voltage = settings.default_voltage_kv if np.isnan(voltage_kv) else voltage_kv
     level = min(shipped[kind]["levels"], key=lambda level: abs(np.log(level["voltage_kv"] / voltage)))

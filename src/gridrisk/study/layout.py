@@ -86,7 +86,7 @@ def _grid(
         if len(row) == width:
             continue
         if any(cell.strip() for cell in row[width:]) and not row[0].startswith("#"):
-            message = f"has {len(row)} cells under {width} headings; put quotes round a cell that holds {quote(delimiter)}"
+            message = f"has {len(row)} cells under {width} headings; quote any that holds {quote(delimiter)}"
             problems.append(Problem("extra-cells", message, file, int(index[position])))
         elif 1 < len(row) < width and any(row) and not _TOTAL.match(row[0]):
             short.append(int(index[position]))

@@ -15,6 +15,8 @@ MAX_ZIP_MEMBERS = 10_000
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 50_000_000
+MAX_WORKBOOK_MEMORY_BYTES = 4096 * MEGABYTE
+MAX_WORKBOOK_SECONDS = 300
 
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 """What the standard library raises for a damaged or encrypted archive."""

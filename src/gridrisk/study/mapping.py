@@ -146,7 +146,7 @@ def _points_as_thousands(texts: Array, table: Table, heading: str) -> list[Probl
     for position, text in enumerate(texts.tolist()):
         if "." in text and read_as_thousands(text, ","):
             message = (
-                f"{quote(text)} is read as {text.replace('.', '')}, because other numbers have a decimal comma; "
+                f"{quote(text)} is read as {text.replace('.', '')}, since others have a decimal comma; "
                 'set decimal = "," or "." under [reading] in study.toml to confirm or change that'
             )
             return [warning("thousands", message, table["file"][0], int(table["row"][position]), heading)]
@@ -168,7 +168,8 @@ def _placeholders(texts: Array, parsed: Parsed, table: Table, heading: str) -> l
         warning(
             "placeholder-date",
             f"{quote(text)} is taken for a placeholder and read as empty, in {len(numbers):,} "
-            f"row{'s' * (len(numbers) > 1)} ({', '.join(map(str, numbers[:5]))}{', ...' * (len(numbers) > 5)})",
+            f"row{'s' * (len(numbers) > 1)} ({', '.join(map(str, numbers[:5]))}"
+            f"{', ...' * (len(numbers) > 5)})",
             table["file"][0],
             None,
             heading,

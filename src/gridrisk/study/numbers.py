@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from gridrisk.study.text import quote
 
 BLANKS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "\\n", "н/д"})
-"""What stands for an empty cell in a column of numbers, flags or dates, in lower case. Never applied to ids."""
+"""What stands for an empty number, flag or date, in lower case. Never applied to ids."""
 
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,4})?"
 _PLAIN = re.compile(rf"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}")
@@ -23,6 +23,12 @@ class Exact(str):
     __slots__ = ()
 
 
+class Percentage(Exact):
+    """The text of a stored fraction that a workbook shows as a percentage: 0.8 for 80 %."""
+
+    __slots__ = ()
+
+
 class AmbiguousNumber(ValueError):
     """A number such as 1,234 where nothing tells the decimal mark."""
 
@@ -30,7 +36,7 @@ class AmbiguousNumber(ValueError):
 def plain_number(text: str, decimal: str = "") -> str:
     """The same digits with a decimal point and no grouping, fit for `float` or `Decimal`; "" for a blank.
 
-    `decimal` ("." or ",") decides only what could be read both ways. Raises ValueError with a message for users.
+    `decimal` ("." or ",") decides only what could be read both ways. Raises ValueError, worded for users.
 
     >>> plain_number("1 234,5"), plain_number("1,234", "."), plain_number("1,234", ",")
     ('1234.5', '1234', '1.234')

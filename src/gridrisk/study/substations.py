@@ -1,7 +1,8 @@
 """The substation of everything whose row names none.
 
 Nodes joined by anything but lines and cables are a site. A site is a substation if it holds a source,
-breaker, busbar or transformer, or equipment that names one. Everything else belongs to the substation that feeds it.
+breaker, busbar or transformer, or equipment that names one. Everything else belongs to the substation
+that feeds it.
 """
 
 from collections import Counter

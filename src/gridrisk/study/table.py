@@ -19,7 +19,7 @@ MOST_WARNINGS_OF_A_KIND = 100
 
 
 def blank(column: Column, length: int) -> Array:
-    """A column of empty cells: "" for text, NaT for dates, and NaN for numbers and for flags not yet filled."""
+    """A column of empty cells: "" for text, NaT for dates, and NaN for numbers and unfilled flags."""
     if column.kind in ("text", "key", "choice", "grade"):
         return np.full(length, "", dtype=object)
     return (
@@ -34,7 +34,7 @@ def is_blank(values: Array) -> Mask:
 
 
 def blank_table(name: str, length: int = 0) -> Table:
-    """Every declared column, empty. `refused` lists, between spaces, the columns whose cell could not be read."""
+    """Every declared column, empty. `refused` lists, between spaces, a row's unreadable columns."""
     table = {column.name: blank(column, length) for column in COLUMNS[name].values()}
     table |= {text: np.full(length, "", dtype=object) for text in ("file", "refused")}
     table["row"] = np.zeros(length, dtype=np.int64)

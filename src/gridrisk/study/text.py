@@ -110,7 +110,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _keys_at(model: type[BaseModel], place: Sequence[str | int]) -> list[str]:
-    """The keys allowed at a place. Steps that are no field (a list's index, a table's key) are passed over."""
+    """The keys allowed at a place. Steps that are no field, such as a list's index, are passed over."""
     models = [model]
     for step in place:
         fields = [inner.model_fields[str(step)] for inner in models if step in inner.model_fields]

@@ -12,14 +12,31 @@ HOURS_PER_YEAR = 8760.0
 BASE_MVA = 100.0
 
 UNITS: dict[str, dict[str, float]] = {
-    "km": {"km км kilometres kilometers": 1, "m м metres meters": 1e-3, "mi mile miles": 1.609344, "ft feet": 3.048e-4},
+    "km": {
+        "km км kilometres kilometers": 1,
+        "m м metres meters": 1e-3,
+        "mi mile miles": 1.609344,
+        "ft feet": 3.048e-4,
+    },
     "m": {"m м metres meters": 1, "ft feet": 0.3048},
     "kV": {"kV кВ": 1, "V В volts": 1e-3},
     "MW": {"MW МВт": 1, "kW кВт": 1e-3, "W Вт": 1e-6, "GW": 1e3},
     "MVA": {"MVA МВА MW МВт": 1, "kVA кВА kW кВт": 1e-3, "A А amps amperes": 1e-3, "kA кА": 1},
-    "h": {"h hr hrs hour hours год годин": 1, "min mins minutes хв хвилин": 1 / 60, "s sec seconds": 1 / 3600, "d day days діб дні": 24, "weeks": 168},
+    "h": {
+        "h hr hrs hour hours год годин": 1,
+        "min mins minutes хв хвилин": 1 / 60,
+        "s sec seconds": 1 / 3600,
+        "d day days діб дні": 24,
+        "weeks": 168,
+    },
     "minutes": {"min minutes хв": 1, "h hours год": 60},
-    "1/year": {"1/year /year /yr 1/yr 1/a f/yr 1/рік на_рік за_рік": 1, "1/100_years": 0.01, "1/h": HOURS_PER_YEAR, "mtbf_hours": HOURS_PER_YEAR, "mtbf_years": 1},
+    "1/year": {
+        "1/year /year /yr 1/yr 1/a f/yr 1/рік на_рік за_рік": 1,
+        "1/100_years": 0.01,
+        "1/h": HOURS_PER_YEAR,
+        "mtbf_hours": HOURS_PER_YEAR,
+        "mtbf_years": 1,
+    },
     "1/km/year": {
         "1/km/year /km/year /km/yr 1/km/yr f/km/yr f/yr/km /year/km /km 1/км/рік на_км_на_рік": 1,
         "1/100km/year /100km/year /100km/yr /100km на_100км_на_рік": 0.01,
@@ -32,7 +49,7 @@ UNITS: dict[str, dict[str, float]] = {
     "Ω·m": {"ohm_m Ω·m Ом·м": 1},
     "degrees": {"degrees deg °": 1},
     "money/MWh": {"/MWh": 1, "/kWh": 1e3},
-}  # fmt: skip
+}
 """For each unit of a column, the spellings of other units (the first is the usual one) and their factors."""
 
 _AMPERES = frozenset({"a", "а", "amps", "amperes", "ka", "ка"})

@@ -10,7 +10,7 @@ import numpy as np
 
 from gridrisk.study.columns import Column, range_fault
 from gridrisk.study.dates import AmbiguousDate, PlaceholderDate, parse_date
-from gridrisk.study.numbers import BLANKS, AmbiguousNumber, plain_number
+from gridrisk.study.numbers import BLANKS, AmbiguousNumber, Percentage, plain_number
 from gridrisk.study.synonyms import word_key, words
 from gridrisk.study.table import Array, blank
 from gridrisk.study.text import did_you_mean, quote
@@ -20,6 +20,8 @@ _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^0-9.,/ ][^0-9]*)")
 _CURRENCY = re.compile(r"^(?:[$€£₴]|[A-Z]{3} ) ?| ?(?:[$€£₴]|грн\.?| [A-Z]{3})$")
 _WHOLE = re.compile(r"(?:0|[1-9][0-9]*)[.,]0")
 _PLAIN_COLUMN = re.compile(r"[0-9.\n]*")
+_DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#FORMULA ")
 _MOST_SUGGESTIONS = 200
 
 
@@ -55,7 +57,7 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
     """Read each distinct text once. `voltage_kv` serves ratings in amperes and reactances in ohms."""
     cells = texts.tolist()
     if column.kind in ("text", "key"):
-        return Parsed(np.array(list(map(key_text if column.kind == "key" else str, cells)), dtype=object))
+        return _read_texts(cells, column)
     distinct = {text: code for code, text in enumerate(dict.fromkeys(cells))}
     codes = np.fromiter(map(distinct.__getitem__, cells), dtype=np.int64, count=len(cells))
     values, errors = _read_distinct(list(distinct), column, style)
@@ -71,11 +73,25 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
     return parsed
 
 
+def _read_texts(cells: list[str], column: Column) -> Parsed:
+    """Text stays as typed. A spreadsheet's error is no id or node: two of them would join unrelated items."""
+    parsed = Parsed(np.array(list(map(key_text if column.kind == "key" else str, cells)), dtype=object))
+    if (column.required or column.kind == "key") and "#" in "".join(cells):
+        for position in (at for at, text in enumerate(cells) if text.startswith(_SHEET_ERRORS)):
+            parsed.faults[position] = (
+                "sheet-error",
+                f"{quote(cells[position])} is a spreadsheet's error, not a name",
+            )
+            parsed.values[position] = ""
+    return parsed
+
+
 def _read_distinct(texts: list[str], column: Column, style: Style) -> tuple[Array, dict[int, ValueError]]:
     if (
         column.kind == "number"
         and style.decimal == "."
         and not style.unit
+        and column.unit != "%"
         and _PLAIN_COLUMN.fullmatch("\n".join(texts))
     ):
         try:
@@ -125,8 +141,12 @@ def _finish_numbers(
 
 
 def _number(text: str, column: Column, style: Style) -> float | None:
-    """A number, perhaps with a unit or a currency; several, if the rule says what to take, or as 110/20 kV."""
+    """A number, perhaps with a unit or a currency. It may be a list if the rule says so, or 110/20 kV."""
     unit, digits = style.unit, text
+    if isinstance(text, Percentage) and unit_key("%") in factors(column.unit):
+        unit, digits = "", Percentage(f"{float(text) * (100 if column.unit == '%' else 1):.15g}")
+    if column.unit == "h" and (clock := _DURATION.fullmatch(text)):
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     if column.unit.startswith("money") and _CURRENCY.search(text):
         digits = _CURRENCY.sub("", text)
     if (named := _WITH_UNIT.fullmatch(digits)) and (key := unit_key(named[2])) in factors(column.unit):

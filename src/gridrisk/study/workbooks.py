@@ -1,14 +1,18 @@
 """The cells of `.xlsx`, `.xls` and `.ods` workbooks as text."""
 
-import io
-from datetime import date, datetime, time, timedelta
+import hashlib
+import json
+import subprocess
+import sys
+from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook
-
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.limits import check_shape, open_zip
-from gridrisk.study.numbers import number_text
+from gridrisk.study import limits
+from gridrisk.study.numbers import Percentage, number_text
+
+_READER = Path(__file__).with_name("sheet_reader.py")
+_names_by_digest: dict[bytes, list[str]] = {}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -17,29 +21,60 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_names(data: bytes, file: str) -> list[str]:
-    if data.startswith(b"PK"):
-        open_zip(data, file)
-    try:
-        return CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names
-    except Exception as error:
-        raise InputError(Problem("unreadable", f"the workbook cannot be read ({error})", file)) from error
+    """The names of the worksheets. The last workbook's are remembered, since each table asks for them."""
+    digest = hashlib.sha256(data).digest()
+    names = _names_by_digest.get(digest)
+    if names is None:
+        names = _ask(data, file, None)["names"]
+        _names_by_digest.clear()
+        _names_by_digest[digest] = names
+    return list(names)
 
 
 def read_sheet(data: bytes, file: str, name: str) -> list[list[str]]:
-    sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-    check_shape(sheet.height, sheet.width, file)
-    return [[cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    """A sheet's rows from the first on. A cell merged downwards holds its value in every row."""
+    answer = _ask(data, file, name)
+    limits.check_shape(answer["shape"][0] - 1, answer["shape"][1], file)
+    width = max(map(len, answer["rows"]), default=0)
+    limits.check_shape(len(answer["rows"]) - 1, width, file)
+    return [
+        [cell if type(cell) is str else cell_text(cell) for cell in row] + [""] * (width - len(row))
+        for row in answer["rows"]
+    ]
 
 
-def cell_text(cell: Any) -> str:
-    if cell is None:
-        return ""
-    if isinstance(cell, str):
-        return cell
+def cell_text(cell: object) -> str:
+    """A stored value as text. A list of one number is a cell formatted as a percentage."""
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, float):
         return number_text(cell)
-    if isinstance(cell, timedelta):
-        return number_text(cell.total_seconds() / 3600)
-    return cell.isoformat() if isinstance(cell, date | datetime | time) else str(cell)
+    if isinstance(cell, list) and len(cell) == 1 and isinstance(cell[0], float):
+        return Percentage(number_text(cell[0]))
+    return "" if cell is None else str(cell)
+
+
+def _ask(data: bytes, file: str, sheet: str | None) -> dict[str, Any]:
+    if data.startswith(b"PK"):
+        limits.open_zip(data, file).close()
+    request = {
+        "sheet": sheet,
+        "limits": [limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS],
+        "memory_bytes": limits.MAX_WORKBOOK_MEMORY_BYTES,
+    }
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(_READER)],
+            input=json.dumps(request).encode() + b"\n" + data,
+            capture_output=True,
+            timeout=limits.MAX_WORKBOOK_SECONDS,
+            check=True,
+        )
+        answer: dict[str, Any] = json.loads(done.stdout)
+    except (subprocess.SubprocessError, ValueError):
+        answer = {"error": "it is damaged, or too large: look for stray cells far from the table"}
+    if "error" in answer:
+        raise InputError(
+            Problem("unreadable", f"the workbook cannot be read ({answer['error'][:200]})", file)
+        )
+    return answer
