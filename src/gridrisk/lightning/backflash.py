@@ -32,7 +32,10 @@ def critical_current_table_ka(line: Line, footing: Footing, method: Method) -> F
     shapes_us = [
         (float(front_us), float(tails.at(score)))
         for score in tail_scores
-        for fronts_us, tails in ((first_us, strokes.FIRST_TAIL_US), (subsequent_us, strokes.SUBSEQUENT_TAIL_US))
+        for fronts_us, tails in (
+            (first_us, strokes.FIRST_TAIL_US),
+            (subsequent_us, strokes.SUBSEQUENT_TAIL_US),
+        )
         for front_us in fronts_us
     ]
     voltages_kv = line.phase_voltages_kv(even_angles_deg(method.angles))

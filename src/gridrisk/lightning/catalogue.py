@@ -40,13 +40,13 @@ class Catalogue:
         entry = self._own.get(_key(typed)) or self._shipped.get(_key(typed))
         return entry[0] if entry else None
 
-    def unknown(self, typed: str) -> str:
+    def unknown(self, typed: str, *, hint: bool = True) -> str:
         """The message for a name that `find` does not know."""
-        hint = did_you_mean(typed, self.names()) or "; `gridrisk lightning --list` shows the catalogue"
-        return f"{quote(typed)} is not a known tower{hint}"
+        advice = did_you_mean(typed, self.names()) if hint else ""
+        return f"{quote(typed)} is not a known tower{advice or '; `gridrisk lightning --list` shows them'}"
 
     def tower(self, name: str) -> Tower:
-        """The tower of a known name, with all that it inherits. One based on its own name edits the shipped one."""
+        """A known tower with all that it inherits. One based on its own name edits the shipped one."""
         changes: list[Tower] = []
         seen: set[str] = set()
         key, place = _key(name), f"lightning.towers.{name}.based_on"
@@ -70,7 +70,7 @@ class Catalogue:
 def modify(base: Tower, changes: Tower) -> Tower:
     """The base with every key that `changes` gives."""
     given = {key: value for key, value in changes if key in Tower.model_fields and value not in (None, "")}
-    given["assumed"] = changes.assumed or tuple(key for key in base.assumed if key not in given)
+    given["assumed"] = changes.assumed or tuple(key for key in base.assumed if key.split(".")[0] not in given)
     dropped = {key: None for pair in _ALTERNATIVES if given.keys() & set(pair) for key in pair}
     return base.model_copy(update=dropped | given)
 

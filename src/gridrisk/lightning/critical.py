@@ -36,11 +36,9 @@ def critical_currents_ka(
     """Critical currents by position (a share of the span from a tower), shape (front, tail) and angle.
 
     `phase_voltages_kv` is by angle and phase. A line that withstands the top of the ladder gets that current.
-    The time step is shortened until a quarter span is a whole number of steps.
     """
     coupling = find_coupling(line, corona=corona)
-    span_us = line.span_m / LIGHT_M_US
-    step_us = span_us / (4 * math.ceil(span_us / (4 * method.time_step_us) - 1e-9))
+    step_us = fitted_step_us(line.span_m, method.time_step_us)
     leader = _leader(line.gap_m, method.insulation, step_us)
     waves = [
         unit_wave(front_us, tail_us, np.arange(0, crest_time_us(front_us) + _WATCH_AFTER_CREST_US, step_us))
@@ -49,12 +47,24 @@ def critical_currents_ka(
     towers = method.towers or 1 + 2 * min(max(math.ceil(_REACH_M / line.span_m), 3), 20)
     stresses = {sides: _stresses(line, coupling, phase_voltages_kv, sides) for sides in (1, 2)}
     chains = [_chain(line, footing, coupling, position, towers, step_us) for position in positions]
-    rungs = np.array([_critical_rungs(chain, leader, waves, *stresses[1 + chain.in_span]) for chain in chains])
+    rungs = np.array(
+        [_critical_rungs(chain, leader, waves, *stresses[1 + chain.in_span]) for chain in chains]
+    )
     return np.asarray(kernels.LOWEST_KA * kernels.RUNG_RATIO**rungs)
 
 
+def fitted_step_us(span_m: float, longest_us: float) -> float:
+    """The longest time step that divides a quarter span, so that no delay is rounded."""
+    quarter_us = span_m / LIGHT_M_US / 4
+    return quarter_us / math.ceil(quarter_us / longest_us - 1e-9)
+
+
 def _critical_rungs(
-    chain: kernels.Chain, leader: kernels.Leader, waves: list[Floats], stresses: Floats, applies: NDArray[np.bool_]
+    chain: kernels.Chain,
+    leader: kernels.Leader,
+    waves: list[Floats],
+    stresses: Floats,
+    applies: NDArray[np.bool_],
 ) -> Floats:
     """Search for each wave in turn, simulating a rung only when the search asks for it."""
     longest, lead_in = max(map(len, waves)), int(chain.delays.max())

@@ -80,11 +80,17 @@ def _wire_faults(line: Line) -> Iterator[Fault]:
             yield f"{key}.bundle_spacing_m", f"must exceed a wire's diameter in a bundle of {wire.n_sub}"
     for key, (place, wire), mean_m in zip(_keys(line), line.wires(), line.heights_m(), strict=True):
         if place.y_m - wire.sag_m <= bundle_circle_m(wire) + wire.radius_m:
-            yield f"{key}.y_m", f"a wire at {place.y_m:g} m with a sag_m of {wire.sag_m:g} m touches the ground"
+            yield (
+                f"{key}.y_m",
+                f"a wire at {place.y_m:g} m with a sag_m of {wire.sag_m:g} m touches the ground",
+            )
         elif place.y_m > line.tower_height_m + line.gap_m + 3:
             yield f"{key}.y_m", f"{place.y_m:g} m is far above tower_height_m ({line.tower_height_m:g} m)"
         elif key.startswith("shields") and math.isnan(corona_radius_m(mean_m, line.gap_m)):
-            yield f"{key}.y_m", f"is too low for a gap_m of {line.gap_m:g} m: its corona would reach the ground"
+            yield (
+                f"{key}.y_m",
+                f"is too low for a gap_m of {line.gap_m:g} m: its corona would reach the ground",
+            )
 
 
 def _clashes(line: Line) -> Iterator[Fault]:

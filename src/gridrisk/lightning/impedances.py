@@ -34,7 +34,9 @@ def find_coupling(line: Line, *, corona: bool = True, sag_share: float = 2 / 3) 
     admittance = np.linalg.inv(matrix[count:, count:])
     mutual = matrix[:count, count:]
     induced = mutual @ admittance
-    return Coupling(float(1 / admittance.sum()), induced.sum(axis=1), own_ohm - (induced * mutual).sum(axis=1))
+    return Coupling(
+        float(1 / admittance.sum()), induced.sum(axis=1), own_ohm - (induced * mutual).sum(axis=1)
+    )
 
 
 def _impedance_matrix(line: Line, heights_m: Floats, corona: bool) -> Floats:

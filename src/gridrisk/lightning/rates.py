@@ -68,7 +68,9 @@ def assess_line(
         "sustained": trips * (1 - reclose_success(line, method)),
         "two_point_backflash": two_point_backflash(line, footing.resistance_ohm, method.collection),
     }
-    return LineRates(**{name: float(flash_density_per_km2_year * rate) for name, rate in per_unit_density.items()})
+    return LineRates(
+        **{name: float(flash_density_per_km2_year * rate) for name, rate in per_unit_density.items()}
+    )
 
 
 def arc_probability(line: Line, method: Method) -> float:

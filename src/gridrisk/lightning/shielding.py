@@ -65,7 +65,9 @@ def exposure_widths_m(line: Line, currents_ka: Floats, factor: float) -> Floats:
     crossing = (height[one] - height[other]) / apart * np.sqrt(np.maximum(reach**2 - apart**2 / 4, 0))
     between = (x[one] + x[other]) / 2
     points = np.sort(
-        np.hstack([x - reach, x + reach, x - on_ground, x + on_ground, between - crossing, between + crossing])
+        np.hstack(
+            [x - reach, x + reach, x - on_ground, x + on_ground, between - crossing, between + crossing]
+        )
     )
     middles = (points[:, 1:] + points[:, :-1]) / 2
     skyline, owner = np.broadcast_to(ground, middles.shape), np.full(middles.shape, -1)
