@@ -57,7 +57,7 @@ def main():
         print(
             f"{name}: {len(assets):,} assets in {seconds:.1f} s, "
             f"{plain / (seconds / len(assets)):,.0f} times faster per asset; "
-            f"standard error {errors.median():.2%} of the probability in the median, {errors.max():.2%} at most"
+            f"relative standard error {errors.median():.2%} in the median, {errors.max():.2%} at most"
         )
     print(f"peak memory: {peak_megabytes():.0f} MB")
 

@@ -1,7 +1,9 @@
 """Models as users write them in study.toml."""
 
+import re
 import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -145,3 +147,12 @@ def test_typed_statistics_replace_the_observed_ones():
     calm = assess(register(30), observed_station(days.assign(max_gust_ms=3.0)))
     pd.testing.assert_frame_equal(both.assets, calm.assets)
     assert not both.warnings
+
+
+def test_the_manuals_examples_work():
+    manual = (Path(__file__).parents[2] / "docs" / "wear.md").read_text(encoding="utf-8")
+    climate, models = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    assets = register(30, type=["line", "disconnector", "cable", "transformer"])
+    result = assess_wear(assets, typed_station(climate), settings_of(models), TODAY, 0)
+    assert result.assets.limiting_part.tolist()[1:3] == ["contacts", "insulation"]
+    assert not check_wear(assets, settings_of(models), TODAY)

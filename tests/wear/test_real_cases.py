@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridrisk.settings.wear import WearSettings
 from gridrisk.settings.weather import WeatherSettings
+from gridrisk.wear import check_wear
 from gridrisk.weather import read_weather
 from tests.wear.builders import TODAY, assess, register
 
@@ -33,3 +35,11 @@ def test_no_two_installation_years_of_a_real_grid_tie(cases):
     found = assess(register(installation_year=years), station_of(cases, JFK)).assets
     assert len(years) > 10
     assert (np.diff(found.wear_multiplier) < -1e-3).all()
+    assert not check_wear(register(installation_year=equipment.installation_year), WearSettings(), TODAY)
+
+
+def test_the_placeholder_date_of_a_real_register_is_found(cases):
+    lines = pd.read_csv(cases / "registers" / "published" / "ons-brazil_lines.csv", sep=";")
+    years = lines.dat_entradaoperacao.str[:4].astype(float)
+    (problem,) = check_wear(register(installation_year=years), WearSettings(), TODAY)
+    assert "546 more: installed in 1990" in problem.message

@@ -62,7 +62,7 @@ def test_future_dates_draw_warnings():
 
 @pytest.mark.parametrize(
     ("year", "count", "warned"),
-    [(1970, 60, True), (1970, 15, False), (1985.4137, 15, True), (1985.4137, 4, False), (1900, 1, True)],
+    [(1972, 25, True), (1972, 15, False), (1950, 15, True), (1950, 10, False), (1900, 1, True)],
 )
 def test_placeholder_dates_draw_a_warning(year, count, warned):
     years = [*(1975 + np.arange(100) % 50), *[year] * count]

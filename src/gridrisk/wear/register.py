@@ -18,8 +18,10 @@ from gridrisk.wear.models import check_comparisons
 # Spreadsheets and databases count their days from about here, so an empty date turns into it.
 LAST_EPOCH_YEAR = 1904
 FEWEST_ON_PLACEHOLDER = 10
-PLACEHOLDER_SHARE_OF_DAY = 0.05
-PLACEHOLDER_SHARE_OF_YEAR = 0.25
+LEAST_PLACEHOLDER_SHARE = 0.1
+SURE_PLACEHOLDER_SHARE = 0.4
+PLACEHOLDER_OVER_NEIGHBOURS = 10
+NEIGHBOURING_YEARS = 5
 
 _SHIPPED_GRADES: dict[str, float] = load("wear_grades.toml")
 _SHARE = re.compile(r"(\d+[.,]?\d*(?:e-\d+)?|[.,]\d+) ?(%?)", re.ASCII)
@@ -109,8 +111,7 @@ def _doubtful_dates(assets: pd.DataFrame, as_of: date) -> Iterator[Problem]:
         assets["installation_year"],
         assets["condition_date"].where(assets["condition"] != ""),
     )
-    # Half a day's allowance, since a date may have been turned into years in another way.
-    if (future := installed > decimal_year(as_of) + 0.5 / 365).any():
+    if (future := installed > decimal_year(as_of)).any():
         yield _warn(
             "future-date", assets[future], "installation_year", f"installed after {as_of}, and counted as new"
         )
@@ -124,17 +125,16 @@ def _doubtful_dates(assets: pd.DataFrame, as_of: date) -> Iterator[Problem]:
 
 
 def _placeholders(assets: pd.DataFrame) -> Iterator[Problem]:
-    """Dates that a register gives to whatever it cannot date: an epoch, or one day for many assets."""
-    installed = assets["installation_year"].dropna()
-    counts = installed.value_counts().sort_index()
-    for year, count in zip(counts.index.to_numpy(float), counts.to_numpy(), strict=True):
-        share = PLACEHOLDER_SHARE_OF_DAY if year % 1 else PLACEHOLDER_SHARE_OF_YEAR
-        if year < LAST_EPOCH_YEAR + 1 or count >= max(FEWEST_ON_PLACEHOLDER, share * len(installed)):
-            when = f"on one day of {int(year)}" if year % 1 else f"in {int(year)}"
-            what = f"installed {when}, which may be a placeholder; empty the cell where the age is unknown"
-            yield _warn(
-                "placeholder-date", assets[assets["installation_year"] == year], "installation_year", what
-            )
+    """Years that a register gives to whatever it cannot date: an epoch, or a spike among its neighbours."""
+    installed = np.floor(assets["installation_year"].to_numpy(float))
+    years, counts = np.unique(installed[~np.isnan(installed)], return_counts=True)
+    for year, count in zip(years, counts, strict=True):
+        neighbours = counts[(np.abs(years - year) <= NEIGHBOURING_YEARS) & (years != year)].max(initial=0)
+        stands_out = count >= PLACEHOLDER_OVER_NEIGHBOURS * neighbours
+        share = LEAST_PLACEHOLDER_SHARE if stands_out else SURE_PLACEHOLDER_SHARE
+        if year <= LAST_EPOCH_YEAR or count >= max(FEWEST_ON_PLACEHOLDER, share * counts.sum()):
+            what = f"installed in {year:.0f}, which may be a placeholder; leave unknown dates empty"
+            yield _warn("placeholder-date", assets[installed == year], "installation_year", what)
 
 
 def _warn(code: str, assets: pd.DataFrame, column: str, what: str) -> Problem:
