@@ -1,0 +1,188 @@
+import json
+import sys
+from datetime import date
+
+import networkx as nx
+import pytest
+
+from gridrisk.problems import InputError
+from gridrisk.study import read_study
+from gridrisk.study.importers import import_network
+from tests.importers.oracle import closed_graph, fed_without, table
+
+pp = pytest.importorskip("pandapower", reason="pandapower is not installed")
+networks = pytest.importorskip("pandapower.networks")
+topology = pytest.importorskip("pandapower.topology")
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+
+
+def imported(net, tmp_path, **options):
+    pp.to_json(net, str(tmp_path / "net.json"))
+    return import_network(tmp_path / "net.json", tmp_path / "study", **options), tmp_path / "study"
+
+
+def simbench_grid():
+    net = pytest.importorskip("simbench", reason="SimBench is not installed").get_simbench_net(
+        "1-MV-rural--0-sw"
+    )
+    del net["profiles"]
+    return net
+
+
+@pytest.fixture(scope="module")
+def small():
+    """Three voltages, with a double circuit, an open point, a dead line and a three-winding transformer."""
+    net = pp.create_empty_network()
+    grid, town, farm, mill, mine = (
+        pp.create_bus(net, kv, name=name, geodata=place)
+        for name, kv, place in [
+            ("Grid", 110, (8.0, 50.0)),
+            ("Town", 20, (8.0, 50.0)),
+            ("Ферма", 20, (8.02, 50.01)),
+            ("=Mill", 20, (8.03, 50.0)),
+            ("Mine", 10, (8.0, 50.0)),
+        ]
+    )
+    pp.create_ext_grid(net, grid)
+    pp.create_transformer3w(net, grid, town, mine, "63/25/38 MVA 110/20/10 kV", name="T1")
+    cable = "NA2XS2Y 1x185 RM/25 12/20 kV"
+    double = pp.create_line(net, town, farm, 2, cable, name="Double", parallel=2)
+    pp.create_line(net, town, mill, 3, "94-AL1/15-ST1A 20.0", name="Single")
+    tie = pp.create_line(net, farm, mill, 1.5, cable, name="Tie")
+    pp.create_line(net, town, mill, 3, cable, name="Old", in_service=False)
+    pp.create_switch(net, town, double, "l", type="CB", name="Q1")
+    pp.create_switch(net, mill, tie, "l", type="LBS", closed=False, name="Open")
+    pp.create_load(net, farm, 2.0, scaling=0.5, name="Farm")
+    pp.create_load(net, mill, 1.0, name="Mill")
+    pp.create_load(net, mine, 1.0, name="Shut", in_service=False)
+    pp.create_sgen(net, farm, 0.3)
+    return pp.to_json(net)
+
+
+def from_text(text, tmp_path, encoding="utf-8"):
+    (tmp_path / "net.json").write_bytes(text.encode(encoding))
+    return import_network(tmp_path / "net.json", tmp_path / "study")
+
+
+def with_cell(text, name, column, value):
+    content = json.loads(text)
+    frame = json.loads(content["_object"][name]["_object"])
+    frame["data"][0][frame["columns"].index(column)] = value
+    content["_object"][name]["_object"] = json.dumps(frame)
+    return json.dumps(content)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_switches_circuits_and_values_carry_over(small, tmp_path, encoding):
+    report = from_text(small, tmp_path, encoding)
+    study = read_study(tmp_path / "study", date(2026, 1, 1))
+    equipment = study.equipment.set_index("id")
+    assert set(equipment.index) == {
+        "T1",
+        "Double/1",
+        "Double/2",
+        "Q1/1",
+        "Q1/2",
+        "Single",
+        "Tie",
+        "Open",
+        "Town",
+    }
+    assert table(tmp_path / "study", "equipment")["Old"]["in_service"] == "no"
+    assert list(equipment.index[equipment.normally_open]) == ["Open"]
+    assert list(equipment.index[equipment.has_breakers]) == ["T1"]
+    assert list(equipment.loc["T1", ["from_node", "to_node", "third_node"]]) == ["Grid", "Town", "Mine"]
+    assert list(equipment.type[["Double/1", "Single", "Q1/1", "Town"]]) == [
+        "cable",
+        "line",
+        "breaker",
+        "busbar",
+    ]
+    assert list(equipment.loc["Single", ["from_substation", "to_substation"]]) == ["Grid", "_=Mill"]
+    assert equipment.rating_mva["Double/2"] == pytest.approx(3**0.5 * 20 * 0.362)
+    assert equipment.reactance_pu["Double/2"] == pytest.approx(0.117 * 2 / 4)
+    assert dict(zip(study.load_points.id, study.load_points.load_mw, strict=True)) == {"Farm": 1, "Mill": 1}
+    assert list(study.substations.set_index("id").loc["Ферма", ["latitude", "longitude"]]) == [50.01, 8.02]
+    assert {("sgen 0",), ("load 2",), ("trafo3w 0",)} <= set(report.left_out.values())
+    assert "sgen 0" in (tmp_path / "study" / "import-notes.txt").read_text("utf-8")
+
+
+def test_modules_that_a_file_names_are_not_loaded(small, tmp_path, monkeypatch):
+    (tmp_path / "named_in_a_file.py").write_text("class Thing: ...")
+    monkeypatch.syspath_prepend(tmp_path)
+    content = json.loads(small)
+    thing = {"_module": "named_in_a_file", "_class": "Thing", "_object": "{}"}
+    content["_object"]["user_pf_options"] = thing
+    content["_object"]["bus"]["_module"] = "named_in_a_file"
+    assert from_text(json.dumps(content), tmp_path).rows["load_points"] == 2
+    assert "named_in_a_file" not in sys.modules
+
+
+def test_every_fault_is_named_and_nothing_is_written(small, tmp_path):
+    text = with_cell(with_cell(small, "line", "to_bus", 99), "load", "p_mw", "much")
+    with pytest.raises(InputError) as refusal:
+        from_text(text, tmp_path)
+    assert str(refusal.value).splitlines() == [
+        'net.json, line 0, to_bus: there is no bus "99"',
+        'net.json, load 0, p_mw: "much" is not a number',
+    ]
+    assert not (tmp_path / "study").exists()
+
+
+def test_loads_that_the_file_leaves_unfed_are_allowed_and_listed(small, tmp_path):
+    report = from_text(with_cell(small, "line", "in_service", False), tmp_path)
+    assert ("load 0",) in report.assumed.values()
+    assert len(read_study(tmp_path / "study", date(2026, 1, 1)).sources) == 1
+
+
+@pytest.mark.parametrize(
+    ("make", "slack_only"),
+    [
+        (networks.mv_oberrhein, False),
+        (networks.example_multivoltage, True),
+        (networks.case1354pegase, False),
+        (networks.case1354pegase, True),
+        (simbench_grid, False),
+    ],
+)
+def test_buses_unfed_by_any_one_branch_agree_with_pandapower(make, slack_only, tmp_path):
+    net = make()
+    net.bus["name"] = [f"bus {index}" for index in net.bus.index]
+    _, folder = imported(net, tmp_path, slack_only=slack_only)
+    ours, theirs = closed_graph(folder), topology.create_nxgraph(net)
+    ids = {row["imported_from"]: id for id, row in table(folder, "equipment").items()}
+    slacks = set(net.ext_grid.bus) | (set() if slack_only else set(net.gen.bus))
+    branches = {}
+    for start, end, key in theirs.edges(keys=True):
+        branches.setdefault(key, []).append((start, end, key))
+    # Where neither graph has a bridge, neither search can lose a bus.
+    bridges = {frozenset(pair) for pair in nx.bridges(theirs)}
+    cut_vertices = set(nx.articulation_points(ours))
+    unfed_somewhere = 0
+    for (kind, index), edges in branches.items():
+        id = ids[f"{kind} {index}"]
+        if len(edges) == 1 and frozenset(edges[0][:2]) not in bridges and ("asset", id) not in cut_vertices:
+            continue
+        theirs.remove_edges_from(edges)
+        expected = topology.unsupplied_buses(net, mg=theirs, slacks=slacks)
+        theirs.add_edges_from(edges)
+        fed = fed_without(ours, [id])
+        assert {bus for bus in net.bus.index if f"bus {bus}" not in fed} == expected, id
+        unfed_somewhere += bool(expected)
+    assert unfed_somewhere > 20
+    assert len(read_study(folder, date(2026, 1, 1)).load_points) >= len(net.load)
+
+
+def test_reactances_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
+    net = networks.case1354pegase()
+    net.trafo["tap_pos"] = 0.0
+    report, folder = imported(net, tmp_path)
+    pp.rundcpp(net)
+    rows = list(table(folder, "equipment").values())
+    expected = net._ppc["branch"][:, 3].real * 100 / net.sn_mva
+    assert [float(row["reactance_pu"]) for row in rows] == pytest.approx(list(expected), rel=1e-6)
+    assert max(float(row["rating_mva"] or 0) for row in rows) < 2000
+    assert not any(row["rating_mva"] == "99.999" for row in rows)
+    assert "length_km" not in rows[0]
+    assert "latitude" not in next(iter(table(folder, "substations").values()))
+    assert any("coordinates" in what for what in report.left_out)
