@@ -1,0 +1,174 @@
+"""`gridrisk calibrate`: failure rates, lightning shares and lives from the operator's own records."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gridrisk.cli.options import AsOfOption, OutOption, day_of, results_folder
+from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
+from gridrisk.problems import InputError, Problem, refuse_errors
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gridrisk.settings import Settings
+
+_MOST_ASSETS_SHOWN = 10
+
+
+def _day_option(flag: str, text: str) -> Any:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=text)
+
+
+def command(
+    study: Annotated[Path | None, typer.Argument(metavar="STUDY", help="The study's folder.")] = None,
+    first: Annotated[datetime | None, _day_option("--from", "The log is complete from this day.")] = None,
+    last: Annotated[datetime | None, _day_option("--to", "The log is complete to this day.")] = None,
+    lifetimes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Lifetimes: time, event, entry. Needs no study.")
+    ] = None,
+    kind: Annotated[str, typer.Option("--type", help="The equipment type of the lifetimes.")] = "",
+    out: OutOption = None,
+    as_of: AsOfOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit rates and lives to the outage log, and write overrides to adopt. No input is changed."""
+    if study is not None and study.is_file() and lifetimes is None:
+        study, lifetimes = None, study
+    units, warnings = _read_lifetimes(lifetimes, kind.casefold()) if lifetimes else (None, ())
+    if study is not None:
+        window = {name: day.date() for name, day in (("first_day", first), ("last_day", last)) if day}
+        report, more = _fit_study(study, day_of(as_of), window, units)
+    elif units is not None:
+        report, more = _fit_lifetimes(units)
+    else:
+        raise InputError(Problem("no-input", "name a study, or a file with --lifetimes"))
+    folder = results_folder(study, out) if study else out
+    report["overrides_file"] = str(_write(report, folder / "calibration")) if folder else None
+    print_problems([*warnings, *more], most_of_a_kind=5)
+    if as_json:
+        print_json(report | {"warnings": [str(problem) for problem in (*warnings, *more)]})
+    else:
+        _print_report(report)
+
+
+def _read_lifetimes(path: Path, kind: str) -> tuple["pd.DataFrame", tuple[Problem, ...]]:
+    from gridrisk.cli.commands.weather import read_bytes
+    from gridrisk.risk.calibration import read_lifetimes
+
+    return read_lifetimes(str(path), read_bytes(path), kind or path.stem)
+
+
+def _fit_study(
+    folder: Path, as_of: date, window: Mapping[str, date], units: "pd.DataFrame | None"
+) -> tuple[dict[str, Any], list[Problem]]:
+    from gridrisk.pipeline import effective_rates
+    from gridrisk.risk.calibration import calibrate
+    from gridrisk.study import read_study
+
+    study = read_study(folder, as_of)
+    if study.outages.empty and units is not None:
+        return _fit_lifetimes(units, study.settings)
+    options = study.settings.calibration.model_copy(update=window)
+    study = replace(study, settings=study.settings.model_copy(update={"calibration": options}))
+    result = calibrate(study, effective_rates, units)
+    report = {
+        "confidence": options.confidence,
+        "window": {
+            "first_day": str(result.window.first_day),
+            "last_day": str(result.window.last_day),
+            "years": result.window.years,
+            "inferred": result.window.inferred,
+        },
+        "outages": result.outages,
+        "types": result.types.to_dict("records"),
+        "assets": result.assets.to_dict("records"),
+        "lives": [{"type": kind, **asdict(fit)} for kind, fit in result.lives.items()],
+        "overrides": result.overrides,
+    }
+    return report, [*study.warnings, *result.warnings]
+
+
+def _fit_lifetimes(
+    units: "pd.DataFrame", settings: "Settings | None" = None
+) -> tuple[dict[str, Any], list[Problem]]:
+    from gridrisk.risk.calibration.adopted import overrides_toml
+    from gridrisk.risk.calibration.lives import adoptable_lives, fit_lives
+    from gridrisk.settings import Settings
+
+    settings = settings or Settings()
+    fits, warnings = fit_lives(units, settings.wear.shape, settings.calibration.confidence)
+    if not fits:
+        refuse_errors([*warnings, Problem("no-life-fit", "the lifetimes hold no failures that give a life")])
+    lives, more = adoptable_lives(fits, settings.wear.complete_models())
+    tables = {f"wear.lives.{kind}": life for kind, life in lives.items()}
+    report = {
+        "confidence": settings.calibration.confidence,
+        "lives": [{"type": kind, **asdict(fit)} for kind, fit in fits.items()],
+        "overrides": overrides_toml(
+            "Fitted to lifetimes, taken as of the reference climate and loading.", tables
+        ),
+    }
+    return report, [*warnings, *more]
+
+
+def _write(report: Mapping[str, Any], folder: Path) -> Path:
+    import pandas as pd
+
+    from gridrisk.results.run import write_csv
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in ("types", "assets", "lives"):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+        if report.get(name):
+            write_csv(pd.DataFrame(report[name]), folder / f"{name}.csv")
+    path = folder / "overrides.toml"
+    path.write_text(report["overrides"], encoding="utf-8")
+    return path
+
+
+def _print_report(report: Mapping[str, Any]) -> None:
+    if window := report.get("window"):
+        basis = "inferred" if window["inferred"] else "stated"
+        say(f"Log from {window['first_day']} to {window['last_day']} ({window['years']:.1f} years, {basis})")
+        say("Rows: " + ", ".join(f"{kind} {count:,}" for kind, count in report["outages"].items()))
+    say(f"In brackets: {100 * report['confidence']:g} % intervals.\n")
+    rates = ("factor", "rate_per_year", "rate_per_km_year", "lightning_share")
+    _print_rows(
+        "Register rates by type",
+        report.get("types", ()),
+        ("type", "assets", "failures", "expected_failures", *rates),
+    )
+    failed = sorted(
+        (row for row in report.get("assets", ()) if row["failures"]), key=lambda row: -row["factor"]
+    )
+    columns = ("id", "type", "failures", "expected_failures", "factor", "failure_rate_per_year")
+    _print_rows("Assets furthest above their type", failed[:_MOST_ASSETS_SHOWN], columns)
+    _print_rows(
+        "Weibull lives", report["lives"], ("type", "units", "failures", "shape", "scale_years", "mean_years")
+    )
+    if report["overrides_file"]:
+        say(f"To adopt the results, add {report['overrides_file']} to the end of study.toml.")
+    elif "[" in report["overrides"]:
+        say(report["overrides"].strip())
+
+
+def _print_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> None:
+    def cell(row: Mapping[str, Any], column: str) -> object:
+        value, low = row[column], row.get(f"{column}_low")
+        if low is None or math.isnan(low):
+            return value
+        return (
+            f"{value:.3g} (fixed)"
+            if low == value
+            else f"{value:.3g} ({low:.3g} to {row[f'{column}_high']:.3g})"
+        )
+
+    if rows:
+        headings = [column.replace("_", " ").capitalize() for column in columns]
+        print_table(title, headings, ([cell(row, column) for column in columns] for row in rows))
