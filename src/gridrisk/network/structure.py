@@ -85,3 +85,8 @@ def build_structure(graph: Graph, q: ArrayLike, limits: Limits | None = None) ->
     else:
         plan_windows(plan, parts, limits.width)
     return Structure(record(plan, reference, limits)[0], connected)
+
+
+def load_compiled_code() -> None:
+    """Load or compile the engine now, so that a timing which follows measures computing alone."""
+    build_structure(Graph(2, np.array([[0, 1]]), np.array([0]), 0), []).evaluate([])
