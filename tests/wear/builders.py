@@ -41,7 +41,7 @@ def invented_days(years=10, seed=0, gust_ms=9.0, mean_c=10.0):
     """A northern record with seasons, and wind that persists from day to day."""
     random = np.random.default_rng(seed)
     dates = pd.date_range("2015-01-01", periods=int(365.25 * years))
-    count, summer = len(dates), -np.cos(2 * np.pi * (dates.dayofyear.to_numpy() - 15) / 365.25)
+    count, summer = len(dates), -np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 15) / 365.25)
     temperature = mean_c + 12 * summer + random.normal(0, 4, count)
     rain = random.exponential(8, count) * (random.random(count) < 0.35)
     storminess = np.convolve(random.normal(size=count), [0.8, 0.5, 0.33], "same")

@@ -17,6 +17,7 @@ TERMS = ("low", "medium", "above medium", "high", "extreme")
 SEASONS = ("winter", "spring", "summer", "autumn")
 WEATHER_DISTURBANCES = ("wind", "ice", "snow", "temperature", "thunder")
 ROUNDING_ALLOWANCE = 0.02
+LONGEST_SPELL_DAYS = 36_500
 
 
 @dataclass(frozen=True)
@@ -72,23 +73,25 @@ def days_above_low(seasons: tuple[Spells, ...]) -> float:
 
 
 _Shares = Annotated[list[Annotated[float, Field(ge=0, le=100)]], Field(min_length=5, max_length=5)]
-_MeanLength = Annotated[float, Field(ge=1, le=36_500)]
-_Lengths = Annotated[list[Annotated[int, Field(ge=1, le=36_500)]], Field(min_length=1)]
 
 
 class _TypedSpells(Section):
     day_percent: _Shares | None = None
     spell_probability: _Shares | None = None
-    spell_days: Annotated[list[_MeanLength | _Lengths], Field(min_length=5, max_length=5)] | None = None
+    spell_days: Annotated[list[float | list[int]], Field(min_length=5, max_length=5)] | None = None
 
     @model_validator(mode="after")
-    def _check_shares(self) -> Self:
+    def _check_statistics(self) -> Self:
         if self.day_percent and self.spell_probability:
             raise ValueError("give day_percent or spell_probability, not both")
         if self.spell_probability and not self.spell_days:
             raise ValueError("spell_probability needs spell_days, the length of each term's spells")
         if self.spell_days and not (self.day_percent or self.spell_probability):
             raise ValueError("spell_days needs day_percent or spell_probability beside it")
+        for days in self.spell_days or []:
+            lengths = days if isinstance(days, list) else [days]
+            if not lengths or not all(1 <= length <= LONGEST_SPELL_DAYS for length in lengths):
+                raise ValueError(f"spell_days holds {days}, but a spell lasts 1 to {LONGEST_SPELL_DAYS} days")
         for name, whole in (("day_percent", 100), ("spell_probability", 1)):
             shares = getattr(self, name)
             if shares and abs(sum(shares) / whole - 1) > ROUNDING_ALLOWANCE:
