@@ -1,1 +1,19 @@
-"""Protection, switching, capacity and the supply indices."""
+"""Protection, switching and capacity: how often, and for how long, each load point is without supply."""
+
+from gridrisk.supply.assess import SupplyResult, assess_supply
+from gridrisk.supply.ledger import CLASSES
+from gridrisk.supply.outages import Operated, list_outages, open_points_closed, take_out
+from gridrisk.supply.structure import Structure, build_structure, structure_key
+
+__all__ = [
+    "CLASSES",
+    "Operated",
+    "Structure",
+    "SupplyResult",
+    "assess_supply",
+    "build_structure",
+    "list_outages",
+    "open_points_closed",
+    "structure_key",
+    "take_out",
+]

@@ -1,0 +1,81 @@
+"""A short list of events from which single years can be drawn."""
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.network.graph import Floats
+from gridrisk.supply.entries import ALONE, CLASS_OF_KIND, DURING_REPAIR
+from gridrisk.supply.faults import HOURS, INTERRUPTED, REPAIR_HOURS, SIZES, UNSERVED
+from gridrisk.supply.ledger import CAPACITY, CUSTOMER_HOURS, ENERGY, Ledger, over_ranges
+from gridrisk.supply.rates import Rates
+from gridrisk.supply.states import Overlap
+from gridrisk.supply.structure import Structure
+
+
+def list_events(
+    structure: Structure, rates: Rates, ledger: Ledger, moments: Floats, curtailed: list[Overlap]
+) -> pd.DataFrame:
+    """One event for each cause alone, and one for each kind of coincidence that it takes part in.
+
+    The latter stands for many; its size and rate keep the mean and the variance of the customers
+    interrupted. All are then scaled to the exact totals, which hold the higher orders too.
+    """
+    moments = moments.copy()
+    lengthens = moments[:, :, INTERRUPTED] <= 0
+    moments[:, ALONE] += (moments * lengthens[:, :, None])[:, ALONE + 1 :].sum(axis=1)
+    cause, kind = np.nonzero(~lengthens)
+    sums = moments[cause, kind]
+    size = sums[:, SIZES] / sums[:, INTERRUPTED]
+    size[kind == ALONE] = (sums[:, INTERRUPTED] / rates.cause_rate[cause])[kind == ALONE]
+    waits = np.isin(kind, [ALONE, DURING_REPAIR]) & (2 * sums[:, REPAIR_HOURS] > sums[:, HOURS])
+    ids = structure.ids[structure.failures.cause_item[cause]]
+    classes = np.where(waits, "repair", np.array(CLASS_OF_KIND, object)[kind])
+
+    customers = ledger.weights[CUSTOMER_HOURS]
+    totals = np.zeros((CAPACITY + 1, UNSERVED + 1))
+    totals[:, INTERRUPTED] = ledger.counts[: CAPACITY + 1] @ customers
+    totals[:, HOURS] = totals[:, REPAIR_HOURS] = ledger.hours[: CAPACITY + 1] @ customers
+    totals[:, UNSERVED] = ledger.hours[: CAPACITY + 1] @ ledger.weights[ENERGY]
+    others = totals[:CAPACITY].sum(axis=0)
+    for column in (INTERRUPTED, HOURS, UNSERVED):
+        scale = others[column] / (sums[:, column].sum() or 1)
+        sums[:, [column, REPAIR_HOURS] if column == HOURS else [column]] *= scale
+    tables = [_table(ids, classes, size, sums)]
+    if not len(sums) and others[INTERRUPTED] > 0:
+        tables.append(_table([""], ["repair"], customers[customers > 0].mean(keepdims=True), others[None]))
+    if totals[CAPACITY, INTERRUPTED] > 0:
+        tables.append(_table([""], ["capacity"], _curtailed_size(curtailed, customers), totals[CAPACITY:]))
+    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+
+
+def _curtailed_size(curtailed: list[Overlap], customers: Floats) -> Floats:
+    """The customers cut off at once by the curtailment that a customer typically meets."""
+    interrupted = squared = 0.0
+    for overlap in curtailed:
+        states = overlap.states
+        served = over_ranges(customers, states.start, states.stop)
+        state = np.cumsum(np.diff(states.outages, axis=0, prepend=-1).any(axis=1))
+        size = np.bincount(state, served * np.minimum(np.divide(states.part, states.probability), 1))[state]
+        interrupted += overlap.frequency() @ served
+        squared += overlap.frequency() @ (served * size)
+    return np.array([squared / interrupted])
+
+
+def _table(
+    ids: np.ndarray | list[str], classes: np.ndarray | list[str], size: Floats, sums: Floats
+) -> pd.DataFrame:
+    frequency = sums[:, INTERRUPTED] / size
+    waiting = np.divide(
+        sums[:, REPAIR_HOURS], sums[:, HOURS], out=np.zeros(len(sums)), where=sums[:, HOURS] > 0
+    )
+    return pd.DataFrame(
+        {
+            "id": pd.Series(ids, dtype=object),
+            "class": pd.Series(classes, dtype=object),
+            "frequency_per_year": frequency,
+            "customers": size,
+            "hours": sums[:, HOURS] / sums[:, INTERRUPTED],
+            "energy_mwh": sums[:, UNSERVED] / frequency,
+            "repair_share": waiting.clip(0, 1),
+        }
+    )

@@ -1,0 +1,58 @@
+"""The probability that no route is left, at all orders, from the exact engine on the graph of isolation zones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridrisk import network
+from gridrisk.network.graph import Floats, Ints
+from gridrisk.supply.topology.failures import Failures
+from gridrisk.supply.topology.layout import Layout
+from gridrisk.supply.topology.tree import Numbering
+
+# The engine drops the least likely states of a very wide network. Judging them by one typical
+# probability keeps the structure free of rates; its bound holds for the real ones.
+_TYPICAL_UNAVAILABILITY = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    """The engine's events are the outages. Every open point is closed, whatever its interlock."""
+
+    engine: network.Structure
+    node_count: int
+    load_node: Ints
+    """By load in the tree's order."""
+
+    def evaluate(self, q: Floats, rate: Floats, weights: Floats) -> network.Evaluation:
+        """The engine's figures by load instead of by node; `weights` has a row of load weights for each importance."""
+        by_node = np.array([np.bincount(self.load_node, row, self.node_count) for row in weights])
+        found, at = self.engine.evaluate(q, rate, by_node), self.load_node
+        return network.Evaluation(
+            found.unavailability[at], found.frequency[at], found.bound[at], found.importance
+        )
+
+
+def prepare_exact(layout: Layout, numbering: Numbering, failures: Failures) -> Exact:
+    """Zones and sources become nodes, and switches edges."""
+    count = len(layout.role)
+    is_node = np.ones(count, bool)
+    is_node[layout.switches] = False
+    node = np.where(is_node, np.cumsum(is_node) - 1, -1)
+    usable = layout.chance[layout.switches] > 0
+    edge = np.full(count, -1)
+    edge[layout.switches[usable]] = np.arange(usable.sum())
+    feeds = np.column_stack([layout.source_vertex, layout.source_zone])
+
+    outage = np.repeat(np.arange(failures.outage_count), np.diff(failures.outages.vertex_start))
+    vertex = np.argsort(numbering.number)[failures.outages.vertices]
+    graph = network.Graph(
+        node_count=int(is_node.sum()),
+        edges=node[np.vstack([layout.sides[usable], feeds])],
+        sources=node[layout.source_vertex],
+        event_count=failures.outage_count,
+        event_nodes=np.column_stack([outage, node[vertex]])[node[vertex] >= 0],
+        event_edges=np.column_stack([outage, edge[vertex]])[edge[vertex] >= 0],
+    )
+    engine = network.build_structure(graph, np.full(graph.event_count, _TYPICAL_UNAVAILABILITY))
+    return Exact(engine, graph.node_count, node[layout.load_zone[numbering.loads]])

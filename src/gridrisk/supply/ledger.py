@@ -1,0 +1,95 @@
+"""Running totals by load and by item, for events whose loads are ranges of the tree's order."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.graph import Floats, Ints
+from gridrisk.supply.topology.codes import numbers
+
+CLASSES = ("repair", "switching", "stuck", "maintenance", "storm", "capacity")
+"""The classes of sustained, unplanned interruption."""
+REPAIRED, SWITCHED, STUCK, MAINTAINED, STORM, CAPACITY, MOMENTARY, PLANNED = numbers(8)
+# What an hour without supply costs; the last is what an interruption does.
+ENERGY, RISK, CUSTOMER_HOURS, CUSTOMERS = numbers(4)
+
+Indices = NDArray[np.integer[Any]]
+
+
+class Ledger(NamedTuple):
+    """The analysis of each class adds to these arrays in place."""
+
+    weights: Floats
+    """By ENERGY, RISK and CUSTOMER_HOURS and by load: MW, money an hour and customers."""
+    counts: Floats
+    hours: Floats
+    """By class and load, interruptions and hours a year."""
+    drops: Floats
+    """By measure and item, what would go away if it never failed."""
+    shares: Floats
+    """By ENERGY and RISK and by item, its equal share of each event that it takes part in."""
+
+
+def open_ledger(load_points: pd.DataFrame, order: Ints, item_count: int) -> Ledger:
+    """An empty ledger for the rows `order` of the load points."""
+    mw, cost, customers = load_points[["load_mw", "cost_per_mwh", "customers"]].to_numpy(float)[order].T
+    by_load = (PLANNED + 1, len(order))
+    weights = np.array([mw, mw * cost, customers])
+    return Ledger(
+        weights, np.zeros(by_load), np.zeros(by_load), np.zeros((4, item_count)), np.zeros((2, item_count))
+    )
+
+
+def running(values: Floats) -> Floats:
+    """Totals along the last axis, from 0, so that a range's sum is a difference."""
+    return np.concatenate([np.zeros((*values.shape[:-1], 1)), np.cumsum(values, axis=-1)], axis=-1)
+
+
+def over_ranges(values: Floats, start: Indices, stop: Indices) -> Floats:
+    """The sum of the loads' values (last axis) over each range."""
+    totals = running(values)
+    return np.asarray(totals.take(stop, axis=-1) - totals.take(start, axis=-1))
+
+
+def by_load(values: Floats, start: Indices, stop: Indices, count: int) -> Floats:
+    """For each load, the sum of the values of the ranges that hold it."""
+    spans = np.zeros(2 * count)
+    _add_ranges(spans, np.array(values, np.float64), start.astype(np.int64), stop.astype(np.int64))
+    return leaves(spans)
+
+
+@inner
+def add_to_range(spans: Floats, start: int, stop: int, value: float) -> None:
+    """Add to a segment tree. Differences of running totals would drown a rare event in a common one's rounding."""
+    low, high = start + len(spans) // 2, stop + len(spans) // 2
+    while low < high:
+        if low & 1:
+            spans[low] += value
+        if high & 1:
+            spans[high - 1] += value
+        low, high = (low + 1) >> 1, high >> 1
+
+
+@compiled
+def _add_ranges(spans: Floats, values: Floats, start: Ints, stop: Ints) -> None:
+    for row in range(len(values)):
+        add_to_range(spans, start[row], stop[row], values[row])
+
+
+def leaves(spans: Floats) -> Floats:
+    """The totals by load of segment trees along the last axis."""
+    node = np.arange(spans.shape[-1] // 2, spans.shape[-1])
+    total = np.zeros((*spans.shape[:-1], len(node)))
+    while node.any():
+        total += spans[..., node]
+        node >>= 1
+    return total
+
+
+def expand(start: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """For runs of `counts` numbers from `start`: the run of each number, and the number."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) + (start - np.cumsum(counts) + counts)[run]

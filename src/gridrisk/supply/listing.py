@@ -1,0 +1,137 @@
+"""The table of cuts: the heaviest events, each as an engineer would say it."""
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.network.graph import Floats, Ints
+from gridrisk.supply.entries import (
+    ALONE,
+    CLASS_OF_KIND,
+    DURING_MAINTENANCE,
+    DURING_REPAIR,
+    DURING_STORM,
+    NO_ROUTE,
+    OVERLOAD,
+    STICKS,
+    UNMOVED,
+)
+from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Ledger, by_load, expand, over_ranges
+from gridrisk.supply.structure import Structure
+from gridrisk.supply.topology.walk import Records
+
+MOST_LOADS_NAMED = 20
+
+
+def list_cuts(
+    structure: Structure, types: np.ndarray, ledger: Ledger, entries: Records, count: int
+) -> tuple[pd.DataFrame, Floats]:
+    """The `count` heaviest cuts, and by load the hours that they account for. `types` is by row of equipment."""
+    items = np.column_stack([entries[name] for name in ("first", "second", "third")])
+    unordered = np.isin(entries["kind"], [DURING_STORM, NO_ROUTE, OVERLOAD])
+    items[unordered] = np.sort(items[unordered].view(np.uint64), axis=1).view(np.int64)
+    keys = pd.DataFrame(np.column_stack([entries["kind"], items]))
+    cut = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    hourly = over_ranges(ledger.weights, entries["start"], entries["stop"])
+    energy, risk = (
+        np.bincount(cut, hourly[row] * entries["hours"]).astype(float).clip(0) for row in (ENERGY, RISK)
+    )
+    rates = pd.Series(entries["rate"]).groupby([cut, entries["event"]]).max()
+    frequency = rates.groupby(level=0).sum().to_numpy(float)
+
+    # Rounding keeps the order of equal cuts from depending on the last digits of a sum.
+    chosen = np.lexsort((-frequency.astype(np.float32), -energy.astype(np.float32)))[:count]
+    place = np.full(len(energy), -1)
+    place[chosen] = np.arange(len(chosen))
+    kept = place[cut] >= 0
+    heads = keys.to_numpy()[np.unique(cut, return_index=True)[1][chosen]]
+    size = energy[chosen] if energy.any() else frequency[chosen]
+    table = _describe(structure, types, heads).assign(
+        frequency_per_year=frequency[chosen],
+        eens_mwh=energy[chosen],
+        risk=risk[chosen],
+        weight=size / (size.sum() or 1),
+        **_loads(structure, ledger, entries[kept], place[cut][kept], len(chosen)),
+    )
+    hours = by_load(
+        entries["hours"][kept], entries["start"][kept], entries["stop"][kept], ledger.hours.shape[1]
+    )
+    return table, hours
+
+
+def _loads(
+    structure: Structure, ledger: Ledger, entries: Records, cut: Ints, count: int
+) -> dict[str, pd.Series]:
+    """The loads of each cut: the union of its entries' ranges."""
+    span = ledger.hours.shape[1] + 1
+    order = np.lexsort((entries["start"], cut))
+    entries, cut = entries[order], cut[order]
+    reach = np.maximum.accumulate(cut * span + entries["stop"])
+    start = np.maximum(entries["start"], np.concatenate([[0], reach[:-1]]) - cut * span)
+    stop = np.maximum(start, entries["stop"])
+    sizes = over_ranges(ledger.weights, start, stop)
+    earlier = np.cumsum(stop - start) - (stop - start)
+    earlier -= earlier[np.searchsorted(cut, cut)]
+    entry, load = expand(start, np.minimum(stop - start, MOST_LOADS_NAMED - earlier).clip(0))
+    names = structure.load_ids[structure.numbering.loads[load]].tolist()
+    ends = np.searchsorted(cut[entry], np.arange(count + 1)).tolist()
+    return {
+        "load_mw": pd.Series(np.bincount(cut, sizes[ENERGY] * entries["part"], count), dtype=float),
+        "customers": pd.Series(
+            np.bincount(cut, sizes[CUSTOMER_HOURS] * entries["part"].clip(max=1), count), dtype=float
+        ),
+        "load_point_count": pd.Series(np.bincount(cut, stop - start, count), dtype=np.int64),
+        "load_points": pd.Series(
+            [tuple(sorted(names[ends[i] : ends[i + 1]])) for i in range(count)], dtype=object
+        ),
+    }
+
+
+def _describe(structure: Structure, types: np.ndarray, heads: Ints) -> pd.DataFrame:
+    """`heads` has a kind and three items for each cut. A common-mode group stands for its members."""
+    ids, group = structure.ids, structure.failures.row_group
+    first_group = len(ids) - len(structure.failures.groups)
+    members: dict[int, list[str]] = {}
+    for row in np.flatnonzero(group >= 0):
+        members.setdefault(first_group + int(group[row]), []).append(ids[row])
+
+    def name(item: int) -> str:
+        if item in members:
+            return f"{_and(members[item])} (common mode {ids[item]})"
+        return f"source {ids[item]}" if item >= len(types) else str(ids[item])
+
+    rows = []
+    for kind, *numbers in heads.tolist():
+        items = [item for item in numbers if item >= 0]
+        elements = tuple(dict.fromkeys(part for item in items for part in members.get(item, [ids[item]])))
+        names = [name(item) for item in items]
+        if kind == STICKS:
+            device = types[items[1]]
+            names[1] = (
+                f"{device} {names[1]}" if device in ("breaker", "fuse") else f"the protection of {names[1]}"
+            )
+        plural = len(items) > 1 or len(elements) > 1
+        text = _sentence(kind, names, plural, len(types) <= items[0] < first_group)
+        rows.append((" + ".join(elements), elements, len(elements), CLASS_OF_KIND[kind], text))
+    table = pd.DataFrame(
+        rows, columns=["elements", "element_ids", "order", "class", "description"], dtype=object
+    )
+    return table.astype({"order": np.int64})
+
+
+def _sentence(kind: int, names: list[str], plural: bool, is_source: bool) -> str:
+    fault = f"{'loss of' if is_source else 'fault on'} {names[0]}"
+    out = f"{_and(names)} {'are out together' if plural else 'is out'}"
+    return {
+        ALONE: f"{fault}, supply restored by switching",
+        UNMOVED: f"{fault}, the transfer to another feed fails",
+        STICKS: f"{fault}, {names[-1]} {'fails to blow' if names[-1].startswith('fuse ') else 'sticks'}",
+        DURING_REPAIR: f"{fault} during the repair of {names[-1]}, supply restored by switching",
+        DURING_MAINTENANCE: f"{fault} while {names[-1]} is out for maintenance",
+        DURING_STORM: f"{_and(names)} fail in the same storm",
+        NO_ROUTE: f"{out}, no route left",
+        OVERLOAD: f"{out}, the rest cannot carry the load",
+    }[kind]
+
+
+def _and(names: list[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]

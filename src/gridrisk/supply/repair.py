@@ -1,0 +1,112 @@
+"""The repair class: no route is left, whatever is switched. Also the planned interruptions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridrisk.network.graph import Floats
+from gridrisk.supply.entries import ENTRY, NO_ROUTE
+from gridrisk.supply.ledger import CUSTOMER_HOURS, CUSTOMERS, ENERGY, PLANNED, REPAIRED, Ledger, by_load
+from gridrisk.supply.rates import HOURS_PER_YEAR, Members, Rates
+from gridrisk.supply.states import Overlap, States
+from gridrisk.supply.structure import Structure
+from gridrisk.supply.topology.codes import REPAIR
+from gridrisk.supply.topology.cuts import outages_of
+from gridrisk.supply.topology.walk import Records
+
+# The step, in years, of the difference that gives an item's effect on the frequency.
+_STEP_YEARS = 1e-7
+# The cuts' shares are stretched by at most this to cover cuts of higher orders; the rest stays unattributed.
+_MOST_STRETCH = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """By load, what the exact engine may have left out, and the share of its hours that the minimal cuts explain."""
+
+    bound_hours: Floats
+    explained: Floats
+    entries: Records
+
+
+def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int) -> Repair:
+    """The totals and the drops are exact. The cuts say who shares them, and add what only interlocks forbid."""
+    exact_hours, bound_hours = _book_exact(structure, rates.members, ledger)
+    plain, interlocked = [], []
+    for order, rows in enumerate(structure.cuts.by_order, 1):
+        is_plain = rows["after"] == REPAIR
+        plain.append(_overlap(structure, rates, rows if is_plain.all() else rows[is_plain], order))
+        interlocked.append(_overlap(structure, rates, rows[~is_plain], order))
+        interlocked[-1].book(ledger, REPAIRED)
+    cut_hours = np.sum([cuts.hours_by_load(len(exact_hours)) for cuts in plain], axis=0)
+    ratio = np.divide(exact_hours, cut_hours, out=np.ones(len(cut_hours)), where=cut_hours > 0)
+    for cuts in plain:
+        cuts.book_shares(ledger, np.minimum(ratio, _MOST_STRETCH))
+    total = ledger.hours[REPAIRED]
+    missed = np.divide((exact_hours - cut_hours).clip(0), total, out=np.zeros(len(total)), where=total > 0)
+    entries = [
+        cuts.entries(NO_ROUTE, ledger.weights[ENERGY], listed) for cuts in plain + interlocked if listed
+    ]
+    return Repair(bound_hours, 1 - missed, np.concatenate([np.empty(0, ENTRY), *entries]))
+
+
+def _overlap(structure: Structure, rates: Rates, rows: Records, order: int) -> Overlap:
+    states = States(outages_of(rows, order), rows["start"].astype(np.int64), rows["stop"].astype(np.int64))
+    return Overlap(states, rates.members, structure.failures.outage_count)
+
+
+def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple[Floats, Floats]:
+    """Book the engine's figures, and return its hours and their bound by load.
+
+    The frequency of loss is the rate at which its probability would grow if nothing were repaired, so an
+    item's effect on the frequency is the growth of its effect on the probability.
+    """
+    count, growth = structure.failures.outage_count, members.rate * (1 - members.q)
+    down, rate = _unavailability(members, members.q, count), np.bincount(members.outage, members.rate, count)
+    found = structure.exact.evaluate(down, rate, ledger.weights)
+    ledger.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
+    ledger.counts[REPAIRED] += found.frequency
+    drops = _drops(structure, members, members.q, found.importance)
+    ledger.drops[:CUSTOMERS] += HOURS_PER_YEAR * drops
+
+    step = _STEP_YEARS / max(1.0, members.rate.max(initial=0) * _STEP_YEARS * 1e3)
+    later = members.q + step * growth
+    moved = structure.exact.evaluate(
+        _unavailability(members, later, count), rate, ledger.weights[CUSTOMER_HOURS:]
+    )
+    ledger.drops[CUSTOMERS] += (
+        _drops(structure, members, later, moved.importance)[0] - drops[CUSTOMER_HOURS]
+    ) / step
+    return HOURS_PER_YEAR * found.unavailability, HOURS_PER_YEAR * found.bound
+
+
+def _unavailability(members: Members, q: Floats, count: int) -> Floats:
+    """By outage, the probability that one of its items is out."""
+    return np.asarray(-np.expm1(np.bincount(members.outage, np.log1p(-q), count)) + 0.0)
+
+
+def _drops(structure: Structure, members: Members, q: Floats, importance: Floats) -> Floats:
+    """By row of importance and item, the fall in the weighted probability of loss if the item never failed.
+
+    That probability is linear in each outage's. A switch has two outages: its fault, and its opening, which
+    matters only while the fault's outage is not in force. Without the fault it would have mattered more.
+    """
+    up = 1 - _unavailability(members, q, structure.failures.outage_count)
+    falls = importance[:, members.outage] * (up[members.outage] * q / (1 - q))
+    outages = structure.failures.outages
+    opening = (
+        structure.numbering.tree.vertices["role"][outages.vertices[outages.vertex_start[members.outage]]] > 0
+    )
+    faulted = np.zeros(len(structure.ids))
+    faulted[members.item[~opening]] = q[~opening]
+    falls /= 1 - opening * faulted[members.item]
+    return np.array([np.bincount(members.item, row, len(structure.ids)) for row in falls], float)
+
+
+def book_planned(structure: Structure, rates: Rates, ledger: Ledger) -> None:
+    """Maintenance that leaves a load no route. A load that can be moved is moved beforehand."""
+    failures, rows = structure.failures, structure.cuts.by_order[0]
+    yearly = (rates.maintenance_rate, rates.maintenance_rate * rates.maintenance_hours)
+    for totals, values in zip((ledger.counts, ledger.hours), yearly, strict=True):
+        by_outage = np.bincount(failures.maintained_outage, values, failures.outage_count)
+        totals[PLANNED] += by_load(by_outage[rows["first"]], rows["start"], rows["stop"], totals.shape[1])

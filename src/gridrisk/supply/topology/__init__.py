@@ -1,0 +1,1 @@
+"""Which loads each outage drops, and until which step of restoration. Nothing here knows a rate or a time."""

@@ -1,0 +1,162 @@
+"""Minimal cuts of outages, up to the third order, with interlocks respected.
+
+If some outages leave a load supplied and one more cuts it off, that one lies on the route by which the
+load was restored. So each cut is found by extending a smaller set along its routes, never by trying all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.graph import Flags, Ints
+from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, numbers
+from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
+from gridrisk.supply.topology.operation import mark_routes, release
+from gridrisk.supply.topology.search import lose
+from gridrisk.supply.topology.walk import (
+    ALREADY,
+    BLOCKED,
+    CANDIDATES,
+    LOST,
+    OTHER,
+    PLAIN,
+    REMOVED,
+    ROUTE,
+    Records,
+    Walk,
+    copy,
+    emit,
+    gather,
+    probe,
+    put_back,
+    subtract,
+)
+
+MOST_PAIR_SEARCHES = 30_000_000
+MOST_TRIPLE_SEARCHES = 4_000_000
+_ALONE, _COUNT, _LIST, _EXTEND = numbers(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """For each order, rows of outages (`first`, `second`, `third`) and a range of loads whose minimal cut they are.
+
+    `after` is REPAIR where no route is left at all, and MANUAL where only an interlock forbids the last.
+    """
+
+    by_order: tuple[Records, ...]
+    skipped: Flags
+    """By outage, whether its routes were too long to search for partners."""
+
+
+def find_cuts(walk: Walk, outages: Outages, order: int) -> Cuts:
+    """Cuts of the third order are left out when they would take more than `MOST_TRIPLE_SEARCHES`."""
+    count = len(outages.vertex_start) - 1
+    marks = np.zeros(count, np.int64)
+
+    def run(job: int, sets: Ints) -> tuple[Records, Ints]:
+        sizes = np.zeros(len(sets), np.int64)
+        return gather(_extend_sets, walk, len(sets), outages, marks, sets, sizes, job), sizes
+
+    alone = np.column_stack([np.arange(count), np.full(count, -1)])
+    singles, sizes = run(_ALONE, alone)
+    ranked = np.sort(sizes)
+    skipped = sizes >= ranked[np.cumsum(ranked) > MOST_PAIR_SEARCHES].min(initial=count + 1)
+    searched = ~skipped & (sizes > 0)
+    pairs = run(_EXTEND, alone[searched])[0]
+    found = [singles, _distinct(pairs, 2, count)]
+    if order > 2 and not skipped.any() and sizes.sum() <= MOST_TRIPLE_SEARCHES // 10:
+        rows = _distinct(run(_LIST, alone[searched])[0], 2, count)
+        sets = np.column_stack([rows["first"], rows["second"]]).astype(np.int64)
+        if run(_COUNT, sets)[1].sum() <= MOST_TRIPLE_SEARCHES:
+            found.append(_distinct(run(_EXTEND, sets)[0], 3, count))
+    return Cuts(tuple(found), skipped)
+
+
+def outages_of(rows: Records, order: int) -> Ints:
+    """The outages of each row, as columns."""
+    return np.column_stack([rows[name] for name in ("first", "second", "third")[:order]]).astype(np.int64)
+
+
+def _distinct(rows: Records, order: int, count: int) -> Records:
+    """Each cut and range once, with its outages in order."""
+    members = np.sort(outages_of(rows, order), axis=1)
+    for name, column in zip(("first", "second", "third"), members.T, strict=False):
+        rows[name] = column
+    key = members @ count ** np.arange(order)[::-1]
+    ranked = np.lexsort((rows["start"], key))
+    fresh = np.ones(len(rows), bool)
+    fresh[1:] = (np.diff(key[ranked]) != 0) | (np.diff(rows["start"][ranked]) != 0)
+    return rows[ranked[fresh]]
+
+
+@compiled
+def _extend_sets(
+    w: Walk, outages: Outages, marks: Ints, sets: Ints, sizes: Ints, job: int, first: int, last: int
+) -> None:
+    """For each set of one or two outages, emit its own loss, its candidates or the cuts that they complete.
+
+    `sizes` gets the number of candidates.
+    """
+    for index in range(first, last):
+        one, two = sets[index, 0], sets[index, 1]
+        remove_outage(w, outages, one)
+        remove_outage(w, outages, two)
+        lose(w, MANUAL, ALREADY)
+        stamp = mark_routes(w)
+        list_touching(w, outages, ROUTE, 0 * stamp, marks, stamp)
+        sizes[index] = w.sizes[CANDIDATES]
+        if job == _ALONE:
+            copy(w, ALREADY, LOST)
+            _find_plain(w)
+            _emit_cut(w, one, NOBODY, NOBODY)
+        for place in range(w.sizes[CANDIDATES] if job >= _LIST else 0):
+            more = w.lists[CANDIDATES, place]
+            if job == _LIST:
+                emit(w, one, more, NOBODY, NOBODY, NOBODY, UNAFFECTED, UNAFFECTED)
+            else:
+                _try_cut(w, outages, one, two, more)
+        release(w)
+
+
+@inner
+def _try_cut(w: Walk, outages: Outages, one: int, two: int, more: int) -> None:
+    """Emit the loads that are lost to all of the outages and to no fewer."""
+    kept = w.sizes[REMOVED]
+    remove_outage(w, outages, more)
+    lose(w, MANUAL, LOST)
+    subtract(w, LOST, ALREADY)
+    if w.sizes[LOST]:
+        _find_plain(w)
+        for partner in (two, one):
+            if w.sizes[LOST] and (partner == two or two >= 0):
+                put_back(w, 0 * kept)
+                remove_outage(w, outages, partner)
+                remove_outage(w, outages, more)
+                lose(w, MANUAL, OTHER)
+                subtract(w, LOST, OTHER)
+        _emit_cut(w, one, more, two)
+        put_back(w, 0 * kept)
+        remove_outage(w, outages, one)
+        remove_outage(w, outages, two)
+    put_back(w, kept)
+
+
+@inner
+def _find_plain(w: Walk) -> None:
+    """After a search, put into PLAIN the loads that would be lost even without interlocks."""
+    if w.sizes[BLOCKED]:
+        lose(w, REPAIR, PLAIN)
+    else:
+        copy(w, LOST, PLAIN)
+
+
+@inner
+def _emit_cut(w: Walk, first: int, second: int, third: int) -> None:
+    for place in range(0, w.sizes[LOST], 2):
+        load, stop = w.lists[LOST, place], w.lists[LOST, place + 1]
+        while load < stop:
+            plain, until = probe(w, PLAIN, load, stop)
+            emit(w, first, second, third, load, until, UNAFFECTED, REPAIR if plain else MANUAL)
+            load = until

@@ -1,0 +1,175 @@
+"""What protection and operators do: spread a trip, hold open points closed, and move a circuit to a spare way."""
+
+from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.graph import Ints
+from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZONE
+from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
+from gridrisk.supply.topology.walk import (
+    ALREADY,
+    ANCHORS,
+    CLOSING,
+    FEEDING,
+    HELD,
+    QUEUE,
+    QUEUE_FROM,
+    REMOVED,
+    ROUTE,
+    USED,
+    Walk,
+    copy,
+    push,
+    put_back,
+    remove,
+    tick,
+)
+
+
+@inner
+def spread(w: Walk, kept: int, step: int) -> None:
+    """Grow the removals after the first `kept` through the closed disconnectors that cannot move by `step`.
+
+    At step TRIP this gives the trip zone; later, what is still out once the quicker switches are open.
+    """
+    place = kept
+    while place < w.sizes[REMOVED]:
+        here = w.lists[REMOVED, place]
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            far = w.vertices[w.neighbours[edge]]
+            closed = far.held or not far.is_open
+            if far.role == ZONE or (far.role == DISCONNECTOR and closed and far.speed > step):
+                remove(w, w.neighbours[edge])
+        place += 1
+
+
+@inner
+def find_feeding(w: Walk, kept: int) -> None:
+    """After a trip, list in FEEDING the breakers, fuses and sources through which the fault was fed."""
+    w.sizes[FEEDING] = 0
+    for place in range(kept, w.sizes[REMOVED]):
+        here = w.lists[REMOVED, place]
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            device = w.neighbours[edge]
+            if w.vertices[device].out or (w.vertices[device].is_open and not w.vertices[device].held):
+                continue
+            for beyond in range(w.vertices[device].neighbour, w.vertices[device + 1].neighbour):
+                far = w.neighbours[beyond]
+                if part_of(w, far) == 0 or (far >= w.live and w.sizes[HELD] and not w.vertices[far].out):
+                    push(w, FEEDING, device)
+
+
+@inner
+def operate(w: Walk) -> None:
+    """Run the network without what is removed: ALREADY gets the loads lost, HELD the open points closed."""
+    lose(w, MANUAL, ALREADY)
+    _close_bypass(w)
+    copy(w, CLOSING, HELD)
+    for place in range(w.sizes[HELD]):
+        w.vertices[w.lists[HELD, place]].held = 1
+
+
+@inner
+def release(w: Walk) -> None:
+    """Return to the normal state."""
+    for place in range(w.sizes[HELD]):
+        w.vertices[w.lists[HELD, place]].held = 0
+    w.sizes[HELD] = w.sizes[ALREADY] = 0
+    put_back(w, w.sizes[HELD])
+
+
+@compiled
+def operate_without(w: Walk, vertices: Ints) -> None:
+    """`operate` for any vertices."""
+    release(w)
+    for place in range(len(vertices)):
+        remove(w, vertices[place])
+    operate(w)
+
+
+@inner
+def _close_bypass(w: Walk) -> None:
+    """Bridge the gap by idle equipment that includes a breaker, such as a transfer bus or a standby unit."""
+    sided = tick(w)
+    w.sizes[ANCHORS] = 0
+    for place in range(w.sizes[REMOVED]):
+        here = w.lists[REMOVED, place]
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            _mark_side(w, w.neighbours[edge], sided)
+    for place in range(w.sizes[ANCHORS]):
+        if _find_bypass(w, w.lists[ANCHORS, place], sided):
+            close_path(w)
+            return
+
+
+@inner
+def _mark_side(w: Walk, side: int, sided: int) -> None:
+    """Mark the working vertices that lead away from the gap, up to the first branching or load."""
+    here = side
+    while not (w.vertices[here].out or w.vertices[here].idle or w.vertices[here].sided == sided):
+        w.vertices[here].sided, w.vertices[here].side = sided, side
+        push(w, ANCHORS, here)
+        ways, onward = 0, here
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            far = w.vertices[w.neighbours[edge]]
+            if not (far.out or far.idle or (far.sided == sided and far.side == side)):
+                ways, onward = ways + 1, w.neighbours[edge]
+        if ways == 1 and w.vertices[here].load == w.vertices[here + 1].load:
+            here = onward
+
+
+@inner
+def _find_bypass(w: Walk, anchor: int, sided: int) -> bool:
+    stamp = begin_queue(w, anchor)
+    entry = 0 * stamp
+    while entry < w.sizes[QUEUE]:
+        here = w.lists[QUEUE, entry]
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            far = w.neighbours[edge]
+            vertex = w.vertices[far]
+            across = (
+                vertex.sided == sided and vertex.side != w.vertices[anchor].side and _has_breaker(w, entry)
+            )
+            usable = not vertex.out and (vertex.idle or across)
+            if usable and enter(w, entry, here, far, far, MANUAL, stamp) and across:
+                return True
+        entry += 1
+    return False
+
+
+@inner
+def _has_breaker(w: Walk, entry: int) -> bool:
+    while entry > 0 and w.vertices[w.lists[QUEUE, entry]].role != BREAKER:
+        entry = w.lists[QUEUE_FROM, entry]
+    return entry > 0
+
+
+@inner
+def mark_routes(w: Walk) -> int:
+    """List in ROUTE the ways from the vertices in USED up to the sources, and return their stamp."""
+    stamp = tick(w)
+    w.sizes[ROUTE] = 0
+    for place in range(w.sizes[USED]):
+        here = w.lists[USED, place]
+        while here > 0 and not w.vertices[here].out and w.vertices[here].routed != stamp:
+            w.vertices[here].routed = stamp
+            push(w, ROUTE, here)
+            here = w.vertices[here].parent
+    return stamp
+
+
+@inner
+def use_neighbours(w: Walk) -> None:
+    """If what is removed lies on a closed loop, add its neighbours to USED: their ways were its other half."""
+    looped = False
+    for place in range(w.sizes[USED]):
+        looped |= w.lists[USED, place] < w.live and _has_links(w, w.lists[USED, place])
+    for place in range(w.sizes[REMOVED]):
+        looped |= _has_links(w, w.lists[REMOVED, place])
+    for place in range(w.sizes[REMOVED] if looped else 0):
+        here = w.lists[REMOVED, place]
+        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+            push(w, USED, w.neighbours[edge])
+
+
+@inner
+def _has_links(w: Walk, vertex: int) -> bool:
+    return bool(w.vertices[vertex + 1].link > w.vertices[vertex].link)

@@ -1,0 +1,87 @@
+"""Number a layout along a tree of shortest routes from the sources."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.supply.topology.layout import Layout
+from gridrisk.supply.topology.walk import VERTEX, Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Numbering:
+    """A tree, and how it relates to its layout."""
+
+    tree: Tree
+    number: Ints
+    """By vertex of the layout, its number in the tree."""
+    loads: Ints
+    """The rows of the load points that are fed, in the tree's order."""
+    hanging: Flags
+    """By number, whether it is live and nothing but its parent connects its subtree."""
+
+
+def offsets(keys: Ints, count: int) -> Ints:
+    """Where each key from 0 to `count` begins in the sorted keys."""
+    return np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))]).astype(np.int64)
+
+
+def number_tree(layout: Layout, sticks: Flags, priority_mw: Floats) -> Numbering:
+    """`sticks` is by row; `priority_mw`, by load point, settles which load gets an interlocked open point."""
+    count = len(layout.role)
+    number, parent, end = _preorder(layout)
+    live = len(parent)
+    both = number[np.vstack([layout.edges, layout.edges[:, ::-1]])]
+    near, far = np.divmod(np.unique(both[:, 0] * count + both[:, 1]), count)
+    vertices = np.zeros(count + 1, VERTEX)
+    vertices["parent"] = -1
+    vertices["parent"][:live], vertices["end"][:live] = parent, end
+    for name in ("role", "is_open", "speed", "recloses", "interlock", "chance"):
+        vertices[name][number] = getattr(layout, name)
+    vertices["sticks"][number[layout.switches]] = sticks[layout.row[layout.switches]]
+
+    is_link = (
+        (near < live) & (far < live) & (vertices["parent"][near] != far) & (vertices["parent"][far] != near)
+    )
+    is_port = (near < live) & (far >= live)
+    at = number[layout.load_zone]
+    loads = np.argsort(at, kind="stable")[: np.count_nonzero(at < live)]
+    owned = {"neighbour": near, "link": near[is_link], "port": near[is_port], "load": at[loads]}
+    for name, owners in owned.items():
+        vertices[name] = offsets(owners, count)
+    vertices["mw"][1:] = np.cumsum(np.bincount(at[loads], priority_mw[loads], count))
+
+    def lacks(name: str) -> Flags:
+        return np.asarray(vertices[name][end] == vertices[name][:live])
+
+    vertices["idle"] = 1
+    vertices["idle"][:live] = lacks("link") & lacks("load")
+    hanging = np.zeros(count, bool)
+    hanging[:live] = lacks("link") & lacks("port")
+    pairs = np.column_stack([near, far])
+    return Numbering(Tree(vertices, far, pairs[is_link], pairs[is_port], live), number, loads, hanging)
+
+
+def _preorder(layout: Layout) -> tuple[Ints, Ints, Ints]:
+    """Every vertex's number and, by number, each live vertex's parent and the end of its subtree."""
+    count = len(layout.role)
+    closed = layout.edges[~layout.is_open[layout.edges[:, 0]]]
+    matrix = coo_array((np.ones(len(closed)), (closed[:, 0], closed[:, 1])), (count, count)).tocsr()
+    order, above = breadth_first_order(matrix, 0, directed=False, return_predecessors=True)
+    below_root, parents = order[1:].tolist(), above.tolist()
+    size = [1] * count
+    for vertex in reversed(below_root):
+        size[parents[vertex]] += size[vertex]
+    numbers, free = [0] + [-1] * (count - 1), [1] * count
+    for vertex in below_root:
+        numbers[vertex] = free[parents[vertex]]
+        free[parents[vertex]] += size[vertex]
+        free[vertex] = numbers[vertex] + 1
+    number = np.array(numbers, np.int64)
+    number[number < 0] = np.arange(len(order), count)
+    ranked = np.argsort(number)[: len(order)]
+    parent = np.concatenate([[-1], number[above[ranked[1:]]]])
+    return number, parent, np.arange(len(order)) + np.array(size)[ranked]

@@ -1,0 +1,177 @@
+"""The working memory of the compiled searches: the numbered graph, marks on it, and named lists."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridrisk.network.compiled import inner
+from gridrisk.network.graph import Ints
+from gridrisk.supply.topology.codes import numbers
+
+Records = NDArray[Any]
+
+# `neighbour`, `link`, `port`, `load` and `mw` are running totals: a vertex owns what lies up to the next one's.
+_FIXED = "parent end neighbour link port load role is_open speed recloses interlock sticks idle"
+_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded trip"
+VERTEX = np.dtype(
+    [(name, np.int64) for name in f"{_FIXED} {_MARKS}".split()]
+    + [(name, np.float64) for name in ("chance", "mw", "weight")]
+)
+ROW = np.dtype(
+    [("share", np.float64)]
+    + [(name, np.int32) for name in ("first", "second", "third", "start", "stop")]
+    + [("before", np.int16), ("after", np.int16)]
+)
+
+# The names of the lists.
+_LIST_COUNT = 32
+_NAMES = numbers(_LIST_COUNT)
+REMOVED, SORTED, STACK, STARTS, PIECES, NEXT, TARGETS, USED, CLOSING, HELD = _NAMES[:10]
+QUEUE, QUEUE_FROM, QUEUE_NEAR, QUEUE_FAR, QUEUE_TAG, TRIALS, ANCHORS, ROUTE, FEEDING, CANDIDATES = _NAMES[
+    10:20
+]
+# These are sets of loads, written start, stop, start, stop... in the tree's order.
+# STAGES + step holds the loads that are still out after that step of restoration.
+ALREADY, LOST, OTHER, PLAIN, SHARED, SCRATCH, STAGES = _NAMES[20:27]
+# Counters that follow the lengths of the lists.
+CLOCK, QUERY, BLOCKED, EMITTED = numbers(_LIST_COUNT + 4)[_LIST_COUNT:]
+
+
+class Tree(NamedTuple):
+    """A graph numbered along a spanning tree of its energised part, so that a subtree is a range.
+
+    Vertices from `live` on are dark: the open points and what lies behind them. A link is a closed edge
+    outside the tree, listed from both ends; a port is an edge from a live vertex to a dark one.
+    """
+
+    vertices: Records
+    neighbours: Ints
+    links: Ints
+    ports: Ints
+    live: int
+
+
+class Walk(NamedTuple):
+    """A private copy of a tree, with room to search it and to write down what is found."""
+
+    vertices: Records
+    neighbours: Ints
+    links: Ints
+    ports: Ints
+    live: int
+    lists: Ints
+    sizes: Ints
+    rows: Records
+
+
+def start_walk(tree: Tree, room: int = 0) -> Walk:
+    """Fresh working memory, whose lists can also hold `room` entries."""
+    lists = np.empty((_LIST_COUNT, 4 * len(tree.vertices) + len(tree.neighbours) + room), np.int64)
+    sizes = np.zeros(EMITTED + 1, np.int64)
+    return Walk(tree.vertices.copy(), *tree[1:], lists, sizes, np.empty(1 << 16, ROW))
+
+
+def gather(job: Callable[..., None], walk: Walk, count: int, *arguments: object) -> Records:
+    """The rows that `job(walk, *arguments, first, last)` emits for all numbers below `count`."""
+    found, first, batch = [walk.rows[:0].copy()], 0, 128
+    while first < count:
+        walk.sizes[EMITTED] = 0
+        job(walk, *arguments, first, min(first + batch, count))
+        emitted = int(walk.sizes[EMITTED])
+        if emitted > len(walk.rows):
+            walk = walk._replace(rows=np.empty(2 * emitted, ROW))
+        else:
+            found.append(walk.rows[:emitted].copy())
+            first += batch
+    return np.concatenate(found)
+
+
+@inner
+def emit(w: Walk, first: int, second: int, third: int, start: int, stop: int, before: int, after: int) -> Any:
+    """Write a row and return it. Past the end of the buffer rows are only counted, and `gather` tries again."""
+    row = w.rows[min(w.sizes[EMITTED], len(w.rows) - 1)]
+    w.sizes[EMITTED] += 1
+    row.first, row.second, row.third, row.start, row.stop = first, second, third, start, stop
+    row.before, row.after, row.share = before, after, 1.0
+    return row
+
+
+@inner
+def push(w: Walk, name: int, value: int) -> None:
+    w.lists[name, w.sizes[name]] = value
+    w.sizes[name] += 1
+
+
+@inner
+def copy(w: Walk, source: int, target: int) -> None:
+    for place in range(w.sizes[source]):
+        w.lists[target, place] = w.lists[source, place]
+    w.sizes[target] = w.sizes[source]
+
+
+@inner
+def tick(w: Walk) -> int:
+    """A stamp that no mark holds yet, which saves clearing marks."""
+    w.sizes[CLOCK] += 1
+    return int(w.sizes[CLOCK])
+
+
+@inner
+def remove(w: Walk, vertex: int) -> None:
+    if not w.vertices[vertex].out:
+        w.vertices[vertex].out = 1
+        push(w, REMOVED, vertex)
+
+
+@inner
+def put_back(w: Walk, kept: int) -> None:
+    """Undo all removals but the first `kept`."""
+    for place in range(kept, w.sizes[REMOVED]):
+        w.vertices[w.lists[REMOVED, place]].out = 0
+    w.sizes[REMOVED] = kept
+
+
+@inner
+def rank(w: Walk, name: int, value: int) -> int:
+    """How many entries of a sorted list are at most `value`. In a set of loads, odd means inside."""
+    low, high = 0, w.sizes[name]
+    while low < high:
+        middle = (low + high) >> 1
+        if w.lists[name, middle] <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def probe(w: Walk, name: int, load: int, stop: int) -> tuple[bool, int]:
+    """Whether a load is in a set, and up to where, at most `stop`, the same holds."""
+    place = rank(w, name, load)
+    return place % 2 == 1, min(stop, w.lists[name, place]) if place < w.sizes[name] else stop
+
+
+@inner
+def add_range(w: Walk, name: int, start: int, stop: int) -> None:
+    """Extend a set of loads by a range that lies after all of it."""
+    if w.sizes[name] and w.lists[name, w.sizes[name] - 1] == start:
+        w.lists[name, w.sizes[name] - 1] = stop
+    elif start < stop:
+        push(w, name, start)
+        push(w, name, stop)
+
+
+@inner
+def subtract(w: Walk, name: int, other: int) -> None:
+    """Take the loads of the set `other` out of the set `name`."""
+    w.sizes[SCRATCH] = 0
+    for place in range(0, w.sizes[name], 2):
+        load, stop = w.lists[name, place], w.lists[name, place + 1]
+        while load < stop:
+            inside, until = probe(w, other, load, stop)
+            if not inside:
+                add_range(w, SCRATCH, load, until)
+            load = until
+    copy(w, SCRATCH, name)
