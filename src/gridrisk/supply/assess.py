@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridrisk.network.graph import Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import listing
-from gridrisk.supply.curtailed import curtailed_states
+from gridrisk.supply.curtailed import by_class, curtailed_alone, curtailed_states, tidy_curtailments
 from gridrisk.supply.entries import OVERLOAD
 from gridrisk.supply.events import list_events
 from gridrisk.supply.faults import book_faults
@@ -17,7 +18,13 @@ from gridrisk.supply.rates import arrange_rates
 from gridrisk.supply.remarks import find_notes, find_warnings
 from gridrisk.supply.repair import book_planned, book_repair
 from gridrisk.supply.structure import Structure
-from gridrisk.supply.tables import asset_table, load_point_table, single_outages, system_indices
+from gridrisk.supply.tables import (
+    asset_table,
+    load_point_table,
+    n_minus_1_table,
+    single_outages,
+    system_indices,
+)
 from gridrisk.supply.topology.layout import in_network
 
 
@@ -44,14 +51,16 @@ def assess_supply(
     settings: SupplySettings,
     curtailments: pd.DataFrame | None = None,
     *,
+    same_as: Ints | None = None,
     list_cuts: bool = True,
 ) -> SupplyResult:
     """The interruptions of every load point, by class, and what each item contributes to them.
 
     The tables must have the rows that the structure was built from; rates, times and loads may differ.
-    `curtailments` has, for states of `outages` (a tuple of at most two numbers of `list_outages`) and each
-    `load_point`, the `probability` of curtailment and its mean, `expected_mw`. Without `list_cuts` the
-    table of cuts stays empty, which is quicker.
+    `curtailments` has a row for each state and load point: the outages `first` and `second` (numbers of
+    `list_outages`, -1 for none), the row `load`, the `probability` of curtailment, its mean `expected_mw`
+    and its size at the peak, `peak_mw`. `same_as` gives for each outage the one that stands for it there.
+    Without `list_cuts` the table of cuts stays empty, which is quicker.
     """
     equipment = in_network(equipment)
     _check_rows(structure, equipment, load_points, sources)
@@ -62,9 +71,9 @@ def assess_supply(
     faults = book_faults(structure, rates, ledger, listed)
     repair = book_repair(structure, rates, ledger, listed)
     book_planned(structure, rates, ledger)
-    entries, curtailed = [faults.entries, repair.entries], []
-    if curtailments is not None and len(curtailments):
-        curtailed = curtailed_states(structure, rates, ledger, curtailments, settings)
+    members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
+    curtailed = curtailed_states(structure, members, ledger, overloads, settings)
+    entries = [faults.entries, repair.entries]
     for states in curtailed:
         states.book(ledger, CAPACITY)
         entries += [states.entries(OVERLOAD, ledger.weights[ENERGY], listed)] if listed else []
@@ -72,16 +81,12 @@ def assess_supply(
     types = equipment["type"].to_numpy(object)
     cuts, listed_hours = listing.list_cuts(structure, types, ledger, np.concatenate(entries), listed)
     system, alone = system_indices(ledger, repair, listed_hours), single_outages(structure, rates, ledger)
-    losing = alone[(alone["tripped_load_mw"] > 0) | (alone["tripped_customers"] > 0)]
-    sizes = losing[["load_mw", "tripped_load_mw"]].astype(np.float32)
     return SupplyResult(
         system=system,
         load_points=load_point_table(structure, ledger, repair, listed_hours),
         assets=asset_table(structure, ledger, alone),
         cuts=cuts,
-        n_minus_1=losing.loc[sizes.sort_values(list(sizes.columns), ascending=False).index].reset_index(
-            drop=True
-        ),
+        n_minus_1=n_minus_1_table(alone, curtailed_alone(structure, members, ledger, overloads)),
         events=list_events(structure, rates, ledger, faults.moments, curtailed),
         defaults=rates.defaults,
         notes=find_notes(structure, rates, system, settings),

@@ -3,64 +3,74 @@
 import numpy as np
 import pandas as pd
 
+from gridrisk.network.graph import Floats, Ints
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.supply.ledger import ENERGY, Ledger
-from gridrisk.supply.rates import Rates
+from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, Ledger
+from gridrisk.supply.rates import Members
 from gridrisk.supply.states import Overlap, States
 from gridrisk.supply.structure import Structure
 
+_COLUMNS = ("one", "two", "load", "expected_mw", "probability")
+
 
 def curtailed_states(
-    structure: Structure, rates: Rates, ledger: Ledger, curtailments: pd.DataFrame, settings: SupplySettings
+    structure: Structure, members: Members, ledger: Ledger, table: pd.DataFrame, settings: SupplySettings
 ) -> list[Overlap]:
     """The states of no, one and two outages, each with what it curtails beyond the states within it.
 
     A partial curtailment counts as a whole interruption of that share of the load point's customers. It
     begins with the outage if the load is high then, and again with each spell of high load.
     """
-    table = _tidy(structure, curtailments)
-    one, two, load = (table[name].to_numpy(np.int64) for name in ("one", "two", "load"))
-    expected = pd.Series(table["expected_mw"].to_numpy(), pd.MultiIndex.from_arrays([one, two, load]))
-    none = np.full(len(table), -1)
+    one, two, load, expected, probability = (table[name].to_numpy() for name in _COLUMNS)
+    span, order = len(structure.load_ids), (one >= 0).astype(int) + (two >= 0)
+    known = pd.Series(expected[one < 0], (two * span + load)[one < 0])
 
-    def of_state(outage: np.ndarray) -> np.ndarray:
-        return expected.reindex(pd.MultiIndex.from_arrays([none, outage, load])).to_numpy(float)
+    def within(outage: Ints | int) -> Floats:
+        return known.reindex(outage * span + load, fill_value=0.0).to_numpy(float)
 
-    # A state that is not listed adds nothing to the intact network's curtailment.
-    intact = np.nan_to_num(of_state(none))
-    listed = np.unique(two[one < 0])
-    first, second = (
-        np.where(np.isin(outage, listed), (np.nan_to_num(of_state(outage)) - intact).clip(0), 0)
-        for outage in (one, two)
-    )
-    order = (one >= 0).astype(int) + (two >= 0)
-    added = expected.to_numpy() - np.choose(order, [0 * intact, intact, intact + first + second])
-    mw, probability = ledger.weights[ENERGY][load], table["probability"].to_numpy(float)
-    counted = (added > 1e-9 * expected.to_numpy()) & (mw > 0) & (probability > 0)
+    intact = within(-1)
+    both = np.maximum(within(one), intact) + np.maximum(within(two), intact) - intact
+    added = expected - np.choose(order, [0 * intact, intact, both])
+    mw = ledger.weights[ENERGY][load]
+    counted = (added > 1e-9 * expected) & (mw > 0) & (probability > 0)
     found = []
     for size in range(3):
         rows = counted & (order == size)
         outages = np.column_stack([one, two])[rows][:, 2 - size :]
-        renewals = (1 - probability[rows]).clip(0) / settings.peak_hours
-        states = States(
-            outages, load[rows], load[rows] + 1, added[rows] / mw[rows], probability[rows], renewals
-        )
-        found.append(Overlap(states, rates.members, structure.failures.outage_count))
+        part, renewals = added[rows] / mw[rows], (1 - probability[rows]).clip(0) / settings.peak_hours
+        states = States(outages, load[rows], load[rows] + 1, part, probability[rows], renewals)
+        found.append(Overlap(states, members, structure.failures.outage_count))
     return found
 
 
-def _tidy(structure: Structure, curtailments: pd.DataFrame) -> pd.DataFrame:
-    """One row for each state and load that is fed, with the state as two outages in order, -1 for none."""
-    state, distinct = pd.factorize(curtailments["outages"])
-    pairs = np.array([sorted((-1, -1, *outages))[-2:] for outages in distinct], np.int64).reshape(-1, 2)[
-        state
-    ]
-    load = pd.Index(structure.load_ids[structure.numbering.loads]).get_indexer(
-        pd.Index(curtailments["load_point"])
-    )
-    table = (
-        curtailments[["probability", "expected_mw"]]
-        .astype(float)
-        .assign(one=pairs[:, 0], two=pairs[:, 1], load=load)
-    )
-    return table[load >= 0].groupby(["one", "two", "load"], as_index=False).max()
+def tidy_curtailments(structure: Structure, curtailments: pd.DataFrame | None) -> pd.DataFrame:
+    """Sorted rows for the loads that are fed: `one` < `two` (-1 for none) and `load` in the tree's order."""
+    names = ["first", "second", "load", "expected_mw", "probability", "peak_mw"]
+    given = np.empty((0, 6)) if curtailments is None else curtailments[names].to_numpy(float)
+    first, second, row = given[:, :3].T.astype(np.int64)
+    place = np.full(len(structure.load_ids), -1)
+    place[structure.numbering.loads] = np.arange(len(structure.numbering.loads))
+    columns = [np.minimum(first, second), np.maximum(first, second), place[row], *given[:, 3:].T]
+    table = pd.DataFrame(dict(zip([*_COLUMNS, "peak_mw"], columns, strict=True)))
+    return table[table["load"] >= 0].sort_values(["one", "two", "load"])
+
+
+def by_class(members: Members, same_as: Ints | None) -> Members:
+    """The members, each under the outage that stands for its own."""
+    if same_as is None:
+        return members
+    merged = members._replace(outage=np.asarray(same_as, np.int64)[members.outage])
+    order = np.argsort(merged.outage, kind="stable")
+    return Members._make(column[order] for column in merged)
+
+
+def curtailed_alone(structure: Structure, members: Members, ledger: Ledger, table: pd.DataFrame) -> Floats:
+    """By item, the MW curtailed at peak while it alone is out, and the customers of those load points."""
+    rows = table[(table["one"] < 0) & (table["two"] >= 0) & (table["peak_mw"] > 0)]
+    found = np.zeros((2, len(structure.ids)))
+    for worst, values in zip(
+        found, (rows["peak_mw"], ledger.weights[CUSTOMER_HOURS][rows["load"]]), strict=True
+    ):
+        by_outage = np.bincount(rows["two"], values, structure.failures.outage_count)
+        np.maximum.at(worst, members.item, by_outage[members.outage])
+    return found

@@ -20,10 +20,7 @@ def list_events(
     The latter stands for many; its size and rate keep the mean and the variance of the customers
     interrupted. All are then scaled to the exact totals, which hold the higher orders too.
     """
-    moments = moments.copy()
-    lengthens = moments[:, :, INTERRUPTED] <= 0
-    moments[:, ALONE] += (moments * lengthens[:, :, None])[:, ALONE + 1 :].sum(axis=1)
-    cause, kind = np.nonzero(~lengthens)
+    cause, kind = np.nonzero(moments[:, :, INTERRUPTED] > 0)
     sums = moments[cause, kind]
     size = sums[:, SIZES] / sums[:, INTERRUPTED]
     size[kind == ALONE] = (sums[:, INTERRUPTED] / rates.cause_rate[cause])[kind == ALONE]

@@ -233,11 +233,12 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
     mw = t.totals[row.stop, ENERGY] - t.totals[row.start, ENERGY]
     cost = t.totals[row.stop, RISK] - t.totals[row.start, RISK]
     customers = t.totals[row.stop, CUSTOMER_HOURS] - t.totals[row.start, CUSTOMER_HOURS]
-    s.moments[cause, given.kind, INTERRUPTED] += count * customers
-    s.moments[cause, given.kind, SIZES] += count * customers * size
-    s.moments[cause, given.kind, HOURS] += hours * customers
-    s.moments[cause, given.kind, REPAIR_HOURS] += hours * customers * waits
-    s.moments[cause, given.kind, UNSERVED] += hours * mw
+    kind = given.kind if count else ALONE
+    s.moments[cause, kind, INTERRUPTED] += count * customers
+    s.moments[cause, kind, SIZES] += count * customers * size
+    s.moments[cause, kind, HOURS] += hours * customers
+    s.moments[cause, kind, REPAIR_HOURS] += hours * customers * waits
+    s.moments[cause, kind, UNSERVED] += hours * mw
 
     # A wait for repair belongs to the repair class: here stays only the switching that it replaces.
     # The repair class counts it by itself, unless the route was there and the transfer failed.

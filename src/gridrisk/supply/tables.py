@@ -116,6 +116,14 @@ def single_outages(structure: Structure, rates: Rates, ledger: Ledger) -> pd.Dat
     )
 
 
+def n_minus_1_table(alone: pd.DataFrame, curtailed: Floats) -> pd.DataFrame:
+    """The single outages that lose load, the worst first."""
+    table = alone.assign(curtailed_mw=curtailed[0], curtailed_customers=curtailed[1])
+    sizes = table[["load_mw", "curtailed_mw", "tripped_load_mw", "tripped_customers"]].astype(np.float32)
+    ranked = sizes[sizes.any(axis=1)].sort_values(list(sizes.columns), ascending=False)
+    return table.loc[ranked.index].reset_index(drop=True)
+
+
 def asset_table(structure: Structure, ledger: Ledger, alone: pd.DataFrame) -> pd.DataFrame:
     """`alone` is the table of `single_outages`. Sources that never fail are left out."""
     group, shares = structure.failures.row_group, ledger.shares.copy()

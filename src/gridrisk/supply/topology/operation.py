@@ -93,7 +93,11 @@ def _close_bypass(w: Walk) -> None:
     for place in range(w.sizes[REMOVED]):
         here = w.lists[REMOVED, place]
         for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
-            _mark_side(w, w.neighbours[edge], sided)
+            _add_anchor(w, w.neighbours[edge], w.neighbours[edge], sided)
+    place = 0
+    while place < w.sizes[ANCHORS]:
+        _extend_side(w, w.lists[ANCHORS, place], sided)
+        place += 1
     for place in range(w.sizes[ANCHORS]):
         if _find_bypass(w, w.lists[ANCHORS, place], sided):
             close_path(w)
@@ -101,19 +105,22 @@ def _close_bypass(w: Walk) -> None:
 
 
 @inner
-def _mark_side(w: Walk, side: int, sided: int) -> None:
-    """Mark the working vertices that lead away from the gap, up to the first branching or load."""
-    here = side
-    while not (w.vertices[here].out or w.vertices[here].idle or w.vertices[here].sided == sided):
+def _add_anchor(w: Walk, here: int, side: int, sided: int) -> None:
+    if not (w.vertices[here].out or w.vertices[here].idle or w.vertices[here].sided == sided):
         w.vertices[here].sided, w.vertices[here].side = sided, side
         push(w, ANCHORS, here)
-        ways, onward = 0, here
-        for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
-            far = w.vertices[w.neighbours[edge]]
-            if not (far.out or far.idle or (far.sided == sided and far.side == side)):
-                ways, onward = ways + 1, w.neighbours[edge]
-        if ways == 1 and w.vertices[here].load == w.vertices[here + 1].load:
-            here = onward
+
+
+@inner
+def _extend_side(w: Walk, here: int, sided: int) -> None:
+    """A side of the gap is the working vertices that lead away from it, up to the first branching or load."""
+    ways, onward, side = 0, here, w.vertices[here].side
+    for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
+        far = w.vertices[w.neighbours[edge]]
+        if not (far.out or far.idle or (far.sided == sided and far.side == side)):
+            ways, onward = ways + 1, w.neighbours[edge]
+    if ways == 1 and w.vertices[here].load == w.vertices[here + 1].load:
+        _add_anchor(w, onward, side, sided)
 
 
 @inner
