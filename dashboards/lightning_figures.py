@@ -103,7 +103,8 @@ def _figure(plot: _Plot, points: pd.DataFrame) -> go.Figure:
 
 
 def _axis(title: str, logarithmic: bool, values: "pd.Series[float]") -> dict[str, object]:
-    if logarithmic:
-        is_wide = values.max() > 1000 * values[values > 0].min()
-        return {"title": title, "type": "log", "dtick": 1 if is_wide else "D2", "tickformat": "~g"}
+    """A logarithmic axis only where the values span a factor of ten; a narrower one has too few ticks."""
+    spread = values.max() / values[values > 0].min()
+    if logarithmic and spread > 10:
+        return {"title": title, "type": "log", "dtick": 1 if spread > 1000 else "D2", "tickformat": "~g"}
     return {"title": title, "rangemode": "tozero", "tickformat": "~g"}

@@ -86,6 +86,7 @@ def test_a_flashover_voltage_at_odds_with_the_gap_draws_a_warning(run):
         ({"shields": [{"x_m": 0, "y_m": 250}]}, "shields.1.y_m: 250 m is far above"),
         ({"shields": [{"x_m": 0, "y_m": 6.5}], "gap_m": 3}, "corona would reach the ground"),
         ({"phase_wire": {"radius_m": 0.01, "sag_m": 8, "n_sub": 2}}, "phase_wire.bundle_spacing_m"),
+        ({"substation": {"gantry_height_m": 21, "mast_height_m": 20}}, "gantry_height_m: is above"),
         ({"method": {"time_step_us": 1e-9}}, "method.time_step_us"),
     ],
 )

@@ -157,7 +157,7 @@ def test_rates_fall_with_insulator_length(name):
 def test_finer_numerics_change_little(name):
     line, footing = CATALOGUE.line(name), Footing(20, 400)
     usual = assess_line(line, footing, 1).backflash
-    for finer in (Method(time_step_us=0.01), Method(front_nodes=14, tail_nodes=2, angles=24)):
+    for finer in (Method(time_step_us=0.01), Method(front_nodes=20, tail_nodes=2, angles=24)):
         assert assess_line(line, footing, 1, finer).backflash == approx(usual, rel=0.02)
 
 

@@ -95,8 +95,7 @@ def test_intermediate_values(reference, case):
         assert own[key] == approx(value, rel=0.002), key
 
 
-def full_method(case, law):
-    method = Method(current_law=law)
+def full_method(case, method):
     rates = assess_line(case.design.line, case.design.footing, case.flash_density_per_km2_year, method)
     return {
         "strokes_to_phases": rates.flashes_to_conductors,
@@ -122,7 +121,7 @@ def expected_rates(reference, law):
 
 @pytest.mark.parametrize("law", ["ieee", "cigre"])
 def test_totals_of_the_full_method(reference, case, law):
-    own = full_method(case, law)
+    own = full_method(case, Method(current_law=law))
     for key, value in expected_rates(reference, law).items():
         if key not in ("backflash_subsequent", "quarter_span", "mid_span"):
             assert own[key] == approx(value, rel=0.04, abs=0.001), key
@@ -133,7 +132,7 @@ def test_every_part_under_the_references_numerics(reference, case, law, monkeypa
     """The reference rounds its delays, and its nodes overstate subsequent strokes (see test_line.py)."""
     monkeypatch.setattr(critical, "fitted_step_us", lambda span_m, longest_us: longest_us)
     monkeypatch.setattr(strokes, "subsequent_front_nodes", strokes.normal_nodes)
-    own = full_method(case, law)
+    own = full_method(case, Method(current_law=law, front_nodes=7))
     for key, value in expected_rates(reference, law).items():
         assert own[key] == approx(value, rel=0.01, abs=1e-5), key
 

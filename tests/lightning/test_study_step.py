@@ -233,8 +233,13 @@ def test_all_bad_towers_are_refused_together():
         "Low": {"based_on": "P110-3", "tower_height_m": 22},
     }
     with pytest.raises(InputError) as refusal:
-        assess([line("L1"), line("L2", tower="P110-33")], towers=towers)
+        assess(
+            [line("L1"), line("L2", tower="P110-33")],
+            [{"id": "S", "gantry_height_m": 9, "mast_height_m": 8}],
+            towers=towers,
+        )
     for expected in (
+        "row 2, gantry_height_m: is above mast_height_m",
         "study.toml, lightning.towers.A.based_on: goes round in a circle",
         "study.toml, lightning.towers.Low.phases.1.arm_y_m: the crossarm at 23 m is above",
         'equipment.csv, row 3, tower: "P110-33" is not a known tower; did you mean "P110-3"?',

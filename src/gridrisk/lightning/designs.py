@@ -49,7 +49,8 @@ class Solved:
 
     def backflash(self, footing_ohm: ArrayLike) -> Floats:
         """The backflash rate at resistances up to 1,000 Ω."""
-        return np.exp(np.interp(np.log(np.asarray(footing_ohm) + _OFFSET_OHM), _DENSE, self.log_backflash))
+        places = np.log(np.asarray(footing_ohm) + _OFFSET_OHM)
+        return np.asarray(np.exp(np.interp(places, _DENSE, self.log_backflash)))
 
 
 def solve_design(design: Design) -> Solved:

@@ -12,7 +12,7 @@ from gridrisk.lightning.designs import Design
 from gridrisk.lightning.geometry import build_line, doubts
 from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Footing, Method
 from gridrisk.lightning.strokes import flash_density_from_days, flash_density_from_hours
-from gridrisk.lightning.yard import Yard
+from gridrisk.lightning.yard import GANTRY_TOO_HIGH, Yard
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.settings.lightning import LightningSettings, Number, Tower
 from gridrisk.study.limits import check_size
@@ -65,7 +65,7 @@ def parse_line(content: Mapping[str, Any], file: str = "", catalogue: Catalogue 
     """The same from a mapping with the file's keys."""
     entry = validate(_LineFile, content, file)
     tower, name = _complete_tower(entry, file, catalogue or Catalogue())
-    problems = _missing(entry, tower, file)
+    problems = _conflicts(entry, tower, file)
     try:
         line = build_line(tower, file)
     except InputError as refusal:
@@ -99,7 +99,7 @@ def _complete_tower(entry: _LineFile, file: str, catalogue: Catalogue) -> tuple[
     return modify(catalogue.tower(name), entry), name
 
 
-def _missing(entry: _LineFile, tower: Tower, file: str) -> list[Problem]:
+def _conflicts(entry: _LineFile, tower: Tower, file: str) -> list[Problem]:
     faults = []
     given = [key for key in _DENSITY_KEYS if getattr(entry, key) is not None]
     if not given:
@@ -107,6 +107,9 @@ def _missing(entry: _LineFile, tower: Tower, file: str) -> list[Problem]:
     faults += [(key, f"says the same as {given[0]}; give only one") for key in given[1:]]
     if tower.shields and entry.footing_ohm is None:
         faults.append(("footing_ohm", "is required, since the line has shield wires"))
+    yard = entry.substation
+    if yard and yard.gantry_height_m and yard.mast_height_m and yard.gantry_height_m > yard.mast_height_m:
+        faults.append(("substation.gantry_height_m", GANTRY_TOO_HIGH))
     return [Problem("bad-setting", why, file, column=key) for key, why in faults]
 
 

@@ -12,7 +12,7 @@ from gridrisk.lightning.designs import Design
 from gridrisk.lightning.geometry import doubts
 from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Floats, Footing, Line, Method
 from gridrisk.lightning.strokes import flash_density_from_days
-from gridrisk.lightning.yard import INSULATION_KEYS, SHAPE_KEYS
+from gridrisk.lightning.yard import GANTRY_TOO_HIGH, INSULATION_KEYS, SHAPE_KEYS
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.settings.lightning import LightningSettings
 
@@ -82,7 +82,7 @@ def read_register(
     )
     lines, problems = _build_lines(catalogue, names)
     typed = _typed_towers(equipment, is_line, catalogue, names, problems)
-    refuse_errors(dict.fromkeys(problems))
+    refuse_errors(dict.fromkeys([*problems, *_impossible_yards(substations)]))
 
     tower_kv = np.array([line.nominal_kv for line in lines] + [np.nan])[typed]
     voltage_kv = numbers(equipment, "voltage_kv")
@@ -148,16 +148,16 @@ def substation_rows(equipment: pd.DataFrame, column: str, substations: pd.DataFr
     return pd.Index(texts(substations, "id")).get_indexer(pd.Index(texts(equipment, column)))
 
 
-def warn_at(table: pd.DataFrame, position: int, code: str, column: str, message: str) -> Problem:
+def warn_at(table: pd.DataFrame, position: int | np.intp, code: str, column: str, message: str) -> Problem:
     """A warning about one cell."""
     return warning(code, message, *_place(table, position), column)
 
 
-def _place(table: pd.DataFrame, position: int) -> tuple[str, int | None]:
+def _place(table: pd.DataFrame, position: int | np.intp) -> tuple[str, int | None]:
     if "file" not in table or "row" not in table:
         return "", None
-    row = table["row"].array[position]
-    return str(table["file"].array[position]), int(row) if pd.notna(row) and row > 0 else None
+    row = table["row"].array[int(position)]
+    return str(table["file"].array[int(position)]), int(row) if pd.notna(row) and row > 0 else None
 
 
 def _build_lines(catalogue: Catalogue, names: list[str]) -> tuple[list[Line], list[Problem]]:
@@ -185,6 +185,13 @@ def _typed_towers(
             messages[text] = catalogue.unknown(text, hint=len(messages) < _MOST_HINTS)
         problems.append(Problem("unknown-tower", messages[text], *_place(equipment, row), "tower"))
     return found[codes]
+
+
+def _impossible_yards(substations: pd.DataFrame) -> Iterator[Problem]:
+    for row in np.flatnonzero(
+        numbers(substations, "gantry_height_m") > numbers(substations, "mast_height_m")
+    ):
+        yield Problem("impossible-geometry", GANTRY_TOO_HIGH, *_place(substations, row), "gantry_height_m")
 
 
 def _flash_densities(

@@ -21,6 +21,7 @@ SHAPE_KEYS = ("yard_length_m", "yard_width_m", "mast_height_m", "gantry_height_m
 INSULATION_KEYS = ("bil_kv", "arrester_kv", "arrester_distance_m")
 INTERNAL_MARGIN, EXTERNAL_MARGIN = 1.15, 1.05
 """The rated withstand over the one relied on, for insulation inside equipment and in open air."""
+GANTRY_TOO_HIGH = "is above mast_height_m, which counts from the ground to the tip of a mast"
 
 _PASSING_THE_MASTS = 0.005
 _BUS_OHM = 350.0
