@@ -1,8 +1,10 @@
 import json
 import sys
 from datetime import date
+from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 from gridrisk.problems import InputError
@@ -186,3 +188,23 @@ def test_reactances_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
     assert "length_km" not in rows[0]
     assert "latitude" not in next(iter(table(folder, "substations").values()))
     assert any("coordinates" in what for what in report.left_out)
+
+
+def test_the_runs_single_outages_lose_the_load_that_pandapower_finds_unfed(tmp_path, cli):
+    net = networks.case1354pegase()
+    _, folder = imported(net, tmp_path, slack_only=True)
+    run = Path(cli("run", folder, "--direct", "--json").json["run_dir"])
+    lost_mw = pd.read_csv(run / "n_minus_1.csv", index_col="id").load_mw
+    graph, expected = topology.create_nxgraph(net), {}
+    for start, end in list(nx.bridges(graph)):
+        ((kind, index),) = graph[start][end]
+        graph.remove_edge(start, end)
+        unfed = topology.unsupplied_buses(net, mg=graph)
+        graph.add_edge(start, end, (kind, index))
+        expected[f"{kind}-{index}"] = net.load.p_mw[net.load.bus.isin(unfed)].sum()
+    assert lost_mw[lost_mw > 0].to_dict() == pytest.approx({id: mw for id, mw in expected.items() if mw})
+
+
+def test_oberrhein_runs(tmp_path, cli):
+    _, folder = imported(networks.mv_oberrhein(), tmp_path)
+    assert 0.1 < cli("run", folder, "--direct", "--json").json["system"]["saifi"] < 3

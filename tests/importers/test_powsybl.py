@@ -1,6 +1,7 @@
 import sys
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -139,3 +140,9 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     (tmp_path / "net.xiidm").write_text("")
     with pytest.raises(InputError, match=r"gridrisk\[powsybl\]"):
         import_network(tmp_path / "net.xiidm", tmp_path / "study")
+
+
+def test_the_four_substations_run_and_a_sole_busbar_counts(powsybl, tmp_path, cli):
+    _, folder = imported(powsybl.create_four_substations_node_breaker_network(), tmp_path)
+    run = Path(cli("run", folder, "--direct", "--json").json["run_dir"])
+    assert float(table(run, "n_minus_1")["S4VL1_BBS"]["load_mw"]) == 240
