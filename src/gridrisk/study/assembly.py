@@ -48,7 +48,7 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
         problems += checks.find_empty_cells(name, table)
         _fill_constants(name, table)
     problems += checks.find_bad_ends(equipment) + checks.find_bad_rates(equipment)
-    problems += checks.find_bad_loads(tables["load_points"]) + checks.find_half_coordinates(
+    problems += checks.find_bad_loads(tables["load_points"]) + checks.blank_half_coordinates(
         tables["substations"]
     )
     problems += _link_outages(tables["outages"], entered)
@@ -70,7 +70,7 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
 
     filler = Filler(settings)
     problems += filler.equipment(equipment, network) + checks.find_doubtful_equipment(equipment)
-    filler.load_points(tables["load_points"])
+    problems += filler.load_points(tables["load_points"])
     filler.sources(tables["sources"])
     problems += assign_substations(tables, network)
     ordered = sorted(

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, warning
-from gridrisk.study.layout import find_header, tidy_table
+from gridrisk.study.layout import find_header, split_units, tidy_table
 from gridrisk.study.limits import check_shape, check_size
 from gridrisk.study.numbers import AmbiguousNumber, decimal_marks, plain_number
 from gridrisk.study.text import decode_text, did_you_mean, guess_encoding, name_key, quote
@@ -34,6 +34,8 @@ class Cells:
     known: frozenset[str] = frozenset()
     """The keys of the headings that the caller knows."""
     warnings: tuple[Problem, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    """What a row of units below the header says, by heading."""
     number_headings: tuple[str, ...] | None = None
     """The columns that tell the decimal mark; all the known ones if None."""
 
@@ -84,7 +86,7 @@ class Cells:
         headings = [name for name in self.frame.columns if not self.known or name_key(name) in self.known]
         if self.number_headings is not None:
             headings = list(self.number_headings)
-        return set().union(*(decimal_marks(self.frame[name].unique()) for name in headings))
+        return set().union(*(decimal_marks(self.frame[name].tolist()) for name in headings))
 
 
 def read_cells(
@@ -106,6 +108,7 @@ def read_cells(
     check_size(len(data), file)
     known = frozenset(map(name_key, known_columns))
     notes: list[Problem] = []
+    rows: Sequence[Sequence[str]]
     if is_workbook(data):
         file, rows = _choose_sheet(data, file, known, sheet, likely_sheets)
         numbers, delimiter = list(range(1, len(rows) + 1)), ""
@@ -116,12 +119,17 @@ def read_cells(
         delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, known))
         numbers, rows = _split(text, delimiter, file)
     frame, header_row, found = tidy_table(rows, numbers, file, known, header_row, delimiter)
-    return Cells(file, frame, header_row, delimiter, known, (*notes, *found))
+    frame, units = split_units(frame)
+    return Cells(file, frame, header_row, delimiter, known, (*notes, *found), units)
 
 
 def _decode(data: bytes, file: str, encoding: str, notes: list[Problem]) -> str:
     used = encoding or guess_encoding(data)
     text = decode_text(data, used)
+    if "\x00" in text:
+        text = re.sub(
+            r'(?<=[^\x00\n])\x00{1,255}(?=[,;\t|"\n])', "", text
+        )  # The padding of fixed-width exports.
     if "\x00" in text:
         raise InputError(
             Problem("unreadable", "the file is neither text nor a workbook, or is damaged", file)
@@ -155,18 +163,21 @@ def _fit(text: str, delimiter: str, known: frozenset[str]) -> tuple[int, int, in
     return hits, sum(len(row) == width for row in rows) if width > 1 else 0, width
 
 
-def _split(text: str, delimiter: str, file: str, strict: bool = True) -> tuple[list[int], list[list[str]]]:
+def _split(
+    text: str, delimiter: str, file: str, strict: bool = True
+) -> tuple[list[int], list[Sequence[str]]]:
     """The records and the line on which each starts. A stray quote must not swallow the lines after it."""
     check_shape(text.count("\n") - 1, 1, file)
     check_shape(1, text.count(delimiter) // (text.count("\n") + 1), file)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    numbers, rows, line = [], [], 1
+    rows: list[Sequence[str]] = []
+    numbers, line = [], 1
     try:
         for row in reader:
             if not strict and (reader.line_num > line or any("\n" in cell for cell in row)):
                 raise csv.Error
             numbers.append(line)
-            rows.append(row)
+            rows.append(tuple(row))  # Lists would keep the garbage collector busy.
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:

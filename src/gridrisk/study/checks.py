@@ -139,19 +139,15 @@ def find_bad_loads(table: Table) -> list[Problem]:
     )
 
 
-def find_half_coordinates(table: Table) -> list[Problem]:
-    """Substations with only one of their two coordinates."""
-    return [
-        problem
-        for column, other in (("latitude", "longitude"), ("longitude", "latitude"))
-        for problem in report(
-            table,
-            missing(table, column) & ~np.isnan(table[other]),
-            "missing-value",
-            column,
-            f"is empty, but `{other}` is not",
-        )
-    ]
+def blank_half_coordinates(table: Table) -> list[Problem]:
+    """A substation with only one of its two coordinates has no place."""
+    problems = []
+    for column, other in (("latitude", "longitude"), ("longitude", "latitude")):
+        half = missing(table, column) & ~np.isnan(table[other])
+        problems += report(table, half, "half-place", column, f"is empty, so `{other}` is ignored", "warning")
+    placed = ~np.isnan(table["latitude"] + table["longitude"])
+    table.update({column: np.where(placed, table[column], np.nan) for column in ("latitude", "longitude")})
+    return problems
 
 
 def find_bad_outages(table: Table, known_ids: Array | None) -> list[Problem]:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from gridrisk import configs
-from gridrisk.problems import Problem
+from gridrisk.problems import Problem, warning
 from gridrisk.settings.equipment_types import TypeValues
 from gridrisk.settings.register import RegisterSettings
 from gridrisk.study.columns import TYPES
 from gridrisk.study.origins import SETTINGS_FILE
 from gridrisk.study.table import Array, Mask, Table, missing, report, size
+from gridrisk.study.text import did_you_mean, name_key, quote
 from gridrisk.study.topology import Topology
 
 _RATES = ("failure_rate_per_year", "failure_rate_per_km_year")
@@ -92,18 +93,30 @@ class Filler:
             problems.append(Problem("bad-setting", message, SETTINGS_FILE, column=f"types.{kind}"))
         return problems
 
-    def load_points(self, table: Table) -> None:
+    def load_points(self, table: Table) -> list[Problem]:
         """Fill each of the two loads from the other, and the cost by category."""
         table["load_mw"] = np.where(np.isnan(table["load_mw"]), table["peak_mw"], table["load_mw"])
         table["peak_mw"] = np.fmax(table["peak_mw"], table["load_mw"])
-        costs = {name.casefold(): cost for name, cost in self.settings.category_cost_per_mwh.items()}
-        by_category = np.array([costs.get(name.casefold(), np.nan) for name in table["category"]])
+        costs = {name_key(name): cost for name, cost in self.settings.category_cost_per_mwh.items()}
+        keys = {name: name_key(name) for name in set(table["category"])}
+        by_category = np.array([costs.get(keys[name], np.nan) for name in table["category"]])
         self._put(
             "load_points", table, "cost_per_mwh", by_category, f"{SETTINGS_FILE} [category_cost_per_mwh]"
         )
         self._put(
             "load_points", table, "cost_per_mwh", self.settings.cost_per_mwh, self._basis_of("cost_per_mwh")
         )
+        return [
+            warning(
+                "unused-category",
+                f"no load point has the category {quote(name)}{did_you_mean(name, keys)}",
+                SETTINGS_FILE,
+                None,
+                "category_cost_per_mwh",
+            )
+            for name in self.settings.category_cost_per_mwh
+            if name_key(name) not in keys.values()
+        ]
 
     def sources(self, table: Table) -> None:
         """Fill the repair time of the sources that can fail."""

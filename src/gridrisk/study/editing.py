@@ -25,9 +25,7 @@ def edit_study(study: Study, edits: Mapping[tuple[str | None, str, str], str]) -
     """
     tables = {name: dict(table) for name, table in study.entered.tables.items()}
     problems: list[Problem] = []
-    style = Style(
-        study.as_of.year, study.settings.reading.decimal or ".", date_order=study.settings.reading.date_order
-    )
+    reading = study.settings.reading
     for (name, item, heading), text in edits.items():
         label = f"{item}.{heading}"
         try:
@@ -36,6 +34,8 @@ def edit_study(study: Study, edits: Mapping[tuple[str | None, str, str], str]) -
             problems += refusal.problems
             continue
         table = tables[name]
+        decimal = "." if "," not in text else reading.decimal
+        style = Style(study.as_of.year, decimal, date_order=reading.date_order)
         parsed = parse_column(np.array([clean(text)], dtype=object), COLUMNS[name][column], style)
         problems += [Problem(code, message, column=label) for code, message in parsed.faults.values()]
         table[column] = table[column].copy()

@@ -8,6 +8,7 @@ from gridrisk.study.cells import Cells
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.synonyms import Meaning, meaning_of, spellings
 from gridrisk.study.text import closest, name_key, quote
+from gridrisk.study.units import UNITS, changes_numbers, factors, unit_key
 
 Rules = dict[str, tuple[Rule, ...]]
 
@@ -38,6 +39,8 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
     for column, rivals in claims.items():
         best = [rival for rival in rivals if name_key(rival[0]) == name_key(column)] or rivals
         heading, meaning = best[0]
+        if meaning.assumed and unit_key(cells.units.get(heading, "")) in factors(COLUMNS[table][column].unit):
+            meaning = Meaning(column, unit_key(cells.units[heading]))
         rules[column] = (Rule(column=(heading,), unit=meaning.unit),)
         mapped.add(heading)
         if len(best) > 1:
@@ -46,6 +49,7 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
         elif meaning.assumed:
             message = f"names no unit, and is read as {column}; if that is wrong, set `unit` in a mapping"
             problems.append(warning("assumed-unit", message, cells.file, cells.header_row, heading))
+    problems += _unit_conflicts(cells, table, rules)
     unused = [heading for heading in cells.frame.columns if heading not in mapped]
     passed_over = ignored | {cells.find(heading) for heading in named_headings(part)}
     unknown = [heading for heading in unused if heading not in passed_over]
@@ -56,7 +60,7 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
     )
 
 
-def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.8) -> str | None:
+def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.82) -> str | None:
     """The one of these columns that a heading is nearly, or plainly contains."""
     names = {name_key(spelling): name for name in sorted(columns) for spelling in spellings(table, name)}
     key = name_key(heading)
@@ -78,6 +82,19 @@ def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list
         hint = f"; is it {quote(like)}? Rename it," if like else "; add it,"
         message = f"the column {' or '.join(names)} is missing{hint} or map it under [tables.{table}.columns]"
         problems.append(Problem("missing-column", message, cells.file, cells.header_row, names[0]))
+    return problems
+
+
+def _unit_conflicts(cells: Cells, table: str, rules: Rules) -> list[Problem]:
+    """Where a row of units contradicts the unit that a column is about to be read in."""
+    problems = []
+    for name, rule in ((column, each) for column in rules for each in rules[column] if each.column):
+        heading, unit = cells.find(rule.column[0]) or "", COLUMNS[table][name].unit
+        stated = unit_key(cells.units.get(heading, ""))
+        if stated and unit in UNITS and not rule.unit and rule.scale == 1 and changes_numbers(stated, unit):
+            said = quote(cells.units[heading])
+            message = f"is in {unit}, but the row of units says {said}; set `unit` in a mapping"
+            problems.append(Problem("unit-conflict", message, cells.file, cells.header_row, heading))
     return problems
 
 

@@ -13,10 +13,12 @@ from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.study.limits import check_shape
 from gridrisk.study.numbers import BLANKS, plain_number
 from gridrisk.study.text import name_key, quote
+from gridrisk.study.units import is_unit, unit_key
 
 _HEADER_SEARCH_ROWS = 100
 _TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|totalt|разом|всього|усього|підсумок|сума|итого|всего)\b[^\n]*",
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|totalt|"
+    r"разом|всього|усього|підсумок|сума|итого|всего)($|[ :.])",
     re.IGNORECASE,
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
@@ -39,7 +41,7 @@ def find_header(rows: Sequence[Sequence[str]], known: frozenset[str]) -> tuple[i
 
 
 def tidy_table(
-    rows: list[list[str]],
+    rows: Sequence[Sequence[str]],
     numbers: list[int],
     file: str,
     known: frozenset[str],
@@ -56,7 +58,7 @@ def tidy_table(
     start = find_header(rows, known)[0] if header_row is None else numbers.index(header_row)
     header = [" ".join(clean(cell).split()) for cell in rows[start]] or [""]
     check_shape(len(rows) - start - 1, len(header), file)
-    body, index = rows[start + 1 :], np.array(numbers[start + 1 :], dtype=np.int64)
+    body, index = list(rows[start + 1 :]), np.array(numbers[start + 1 :], dtype=np.int64)
     grid, problems = _grid(body, index, len(header), file, delimiter)
     keep = _data_rows(grid, index, header, file, problems)
     grid, index = grid[keep], index[keep]
@@ -66,6 +68,15 @@ def tidy_table(
         if header[position] or (grid[:, position] != "").any()
     }
     return pd.DataFrame(columns, index=index, dtype=object), numbers[start], refuse_errors(problems)
+
+
+def split_units(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The table without a first row that holds only units or dashes, and those units by heading."""
+    first = frame.iloc[0].to_dict() if len(frame) else {}
+    units = {str(heading): cell for heading, cell in first.items() if unit_key(cell)}
+    if not first or first[frame.columns[0]].strip("-–—[]()") or not all(map(is_unit, units.values())):
+        return frame, {}
+    return frame.iloc[1:], units
 
 
 def clean(cell: str) -> str:
@@ -79,7 +90,7 @@ def clean(cell: str) -> str:
 
 
 def _grid(
-    rows: list[list[str]], index: NDArray[np.int64], width: int, file: str, delimiter: str
+    rows: list[Sequence[str]], index: NDArray[np.int64], width: int, file: str, delimiter: str
 ) -> tuple[NDArray[np.object_], list[Problem]]:
     problems, short = [], []
     for position, row in enumerate(rows):
@@ -90,7 +101,7 @@ def _grid(
             problems.append(Problem("extra-cells", message, file, int(index[position])))
         elif 1 < len(row) < width and any(row) and not _TOTAL.match(row[0]):
             short.append(int(index[position]))
-        rows[position] = (row + [""] * width)[:width]
+        rows[position] = [*row, *[""] * width][:width]
     if short:
         message = f"has fewer cells than headings ({len(short):,} such rows); the missing ones count as empty"
         problems.append(warning("short-row", message, file, short[0]))
@@ -116,7 +127,7 @@ def _data_rows(
         return keep
     labels = grid[np.arange(len(grid)), filled.argmax(axis=1)]
     for position in np.flatnonzero(counts == 1):
-        keep[position] &= not labels[position].startswith(("# ", "//", "--"))
+        keep[position] &= not labels[position].startswith(("# ", "//", "--", "```"))
     totals = [at for at, label in enumerate(labels) if _TOTAL.match(label) and _only_figures(grid[at])]
     others = keep & (counts > 1)
     others[totals] = False

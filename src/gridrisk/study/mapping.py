@@ -10,7 +10,7 @@ from gridrisk.settings.mappings import ReadingSettings, Rule, TablePart
 from gridrisk.study.columns import COLUMNS, Column
 from gridrisk.study.dates import find_date_order, repeated_date
 from gridrisk.study.headings import Rules, find_rules, named_headings
-from gridrisk.study.numbers import read_as_thousands
+from gridrisk.study.numbers import as_exact, read_as_thousands
 from gridrisk.study.origins import SETTINGS_FILE
 from gridrisk.study.rows import Rows, fold, one_of
 from gridrisk.study.synonyms import known_headings, table_names
@@ -135,7 +135,7 @@ def _texts(rule: Rule, column: Column, rows: Rows) -> Array:
         )
         texts = np.array([rule.separator.join(cells) * all(cells) for cells in pieces], dtype=object)
     if rule.values:
-        words = {fold(word): value for word, value in rule.values.items()}
+        words = {fold(word): as_exact(value) for word, value in rule.values.items()}
         texts = np.array([words.get(fold(text), text) for text in texts], dtype=object)
     if rule.prefix:
         texts = np.array([rule.prefix + key_text(text) if text else "" for text in texts], dtype=object)

@@ -14,7 +14,7 @@ _PLAIN = re.compile(rf"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _COMMA = re.compile(rf"[+-]?[0-9]*,[0-9]+{_EXPONENT}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([ ',.])(?:[0-9]{2,3}\2)*[0-9]{3})(?:([.,])([0-9]+))?")
-_SIGNS = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS = str.maketrans("−\xa0\u202f\u2009’０１２３４５６７８９．，－", "-   '0123456789.,-")
 
 
 class Exact(str):
@@ -70,8 +70,12 @@ def _grouped_evenly(digits: str, separator: str) -> bool:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: 0,5 and 1.234,5 prove a comma; 1,234 proves nothing."""
-    marks = set()
-    for text in texts:
+    marks, cells = set(), list(texts)
+    joined = "".join(cells)
+    commas = "," in joined
+    for text in dict.fromkeys(cells) if commas else cells if "." in joined else ():
+        if marks and not commas:
+            break
         if ("," not in text and ("." in marks or "." not in text)) or isinstance(text, Exact):
             continue
         number = text.translate(_SIGNS).rstrip("% ")
@@ -89,7 +93,12 @@ def number_text(value: float) -> str:
     if math.isnan(value):
         return ""
     text = str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
-    return Exact(text) if _EITHER.fullmatch(text) else text
+    return as_exact(text)
+
+
+def as_exact(text: str) -> str:
+    """A text whose point, if it is a number, is known to be a decimal point."""
+    return Exact(text) if _EITHER.fullmatch(text) and "." in text else text
 
 
 def read_as_thousands(text: str, decimal: str) -> bool:

@@ -164,7 +164,7 @@ class Rows:
     def decimal(self, heading: str) -> tuple[Cells, str]:
         """The file that a column comes from, and the decimal mark that holds in it."""
         rows, found = self.owner(heading)
-        return rows.cells, rows.options.decimal or rows.cells.decimal_mark(rows.cells.frame[found].unique())
+        return rows.cells, rows.options.decimal or rows.cells.decimal_mark(rows.cells.frame[found].tolist())
 
     def _numbers(self, heading: str, texts: Array) -> Array:
         cells, mark = self.decimal(heading)

@@ -84,7 +84,10 @@ def _own_substations(tables: dict[str, Table], network: Topology) -> Array:
 def _vote(names: Array, places: Array, votes: Array) -> Array:
     """Give each place that has no name yet its commonest vote; of equals, the first in the alphabet."""
     open_: Mask = (votes != "") & (names[places] == "")
-    counts = Counter(zip(places[open_].tolist(), votes[open_].tolist(), strict=True))
+    places, votes = places[open_], votes[open_]
+    names[places] = votes
+    contested = np.isin(places, places[names[places] != votes])
+    counts = Counter(zip(places[contested].tolist(), votes[contested].tolist(), strict=True))
     best: dict[int, tuple[int, str]] = {}
     for (place, vote), count in counts.items():
         best[place] = min(best.get(place, (0, "")), (-count, vote))

@@ -6,7 +6,7 @@ from functools import cache
 from gridrisk import configs
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.text import name_key
-from gridrisk.study.units import UNITS, factors, needs_voltage, unit_key
+from gridrisk.study.units import UNITS, changes_numbers, factors, unit_key
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,17 @@ def _stems(table: str) -> dict[str, list[str]]:
 
 @cache
 def _meanings(table: str) -> dict[str, Meaning]:
+    vague = configs.load("synonyms.toml")["only_with_a_unit"]
     meanings = {unit_key(name): Meaning(name) for name in COLUMNS[table]}
     for name, stems in _stems(table).items():
         unit = COLUMNS[table][name].unit
         for stem in stems:
-            if stem != name:
+            if stem != name and stem not in vague:
                 assumed = len(UNITS.get(unit, ())) > 1 and not stem.endswith("kv")
                 meanings.setdefault(unit_key(stem), Meaning(name, "", assumed))
-            for given, factor in factors(unit).items():
-                same = factor == 1 and not given.startswith("mtbf") and not needs_voltage(given, unit)
-                if stem != name or same:
+            for given in factors(unit):
+                same = not changes_numbers(given, unit)
+                if stem != name or same or unit == "probability":
                     meanings.setdefault(unit_key(stem) + given, Meaning(name, "" if same else given))
                 if stem == name and "_" in name and unit_key(name.rsplit("_", 1)[1]) in factors(unit):
                     meanings.setdefault(unit_key(name.rsplit("_", 1)[0]) + given, Meaning(name, given))

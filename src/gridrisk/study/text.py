@@ -56,7 +56,7 @@ def decode_text(data: bytes, encoding: str = "") -> str:
 def read_toml(data: bytes, file: str) -> dict[str, Any]:
     """The content of a TOML file in any encoding that `decode_text` knows."""
     check_size(len(data), file, MAX_TOML_BYTES)
-    text = decode_text(data)
+    text = unicodedata.normalize("NFC", decode_text(data)).replace("\xa0", " ")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

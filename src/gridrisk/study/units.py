@@ -25,7 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     "h": {
         "h hr hrs hour hours год годин": 1,
         "min mins minutes хв хвилин": 1 / 60,
-        "s sec seconds": 1 / 3600,
+        "sec seconds": 1 / 3600,
         "d day days діб дні": 24,
         "weeks": 168,
     },
@@ -65,6 +65,19 @@ def unit_key(text: str) -> str:
 def factors(unit: str) -> dict[str, float]:
     """The factor that turns each other unit, by its key, into this one."""
     return {unit_key(name): factor for names, factor in UNITS.get(unit, {}).items() for name in names.split()}
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit of any column, or a word that stands in a row of units."""
+    key = unit_key(text)
+    return key in ("year", "рік", "pcs", "шт", "eur", "usd", "грн") or any(
+        key in factors(unit) for unit in UNITS
+    )
+
+
+def changes_numbers(given: str, unit: str) -> bool:
+    """Whether numbers in the unit whose key is `given` need converting to `unit`, or cannot be converted."""
+    return factors(unit).get(given) != 1 or given.startswith("mtbf") or needs_voltage(given, unit)
 
 
 def usual_units(unit: str) -> list[str]:

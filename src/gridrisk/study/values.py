@@ -75,8 +75,13 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
 
 def _read_texts(cells: list[str], column: Column) -> Parsed:
     """Text stays as typed. A spreadsheet's error is no id or node: two of them would join unrelated items."""
-    parsed = Parsed(np.array(list(map(key_text if column.kind == "key" else str, cells)), dtype=object))
-    if (column.required or column.kind == "key") and "#" in "".join(cells):
+    joined = "\n".join([*cells, ""])
+    if column.kind == "key" and (".0\n" in joined or ",0\n" in joined):
+        cells = list(map(key_text, cells))
+    parsed = Parsed(
+        np.array(cells if set(map(type, cells)) == {str} else list(map(str, cells)), dtype=object)
+    )
+    if (column.required or column.kind == "key") and "#" in joined:
         for position in (at for at, text in enumerate(cells) if text.startswith(_SHEET_ERRORS)):
             parsed.faults[position] = (
                 "sheet-error",

@@ -12,6 +12,7 @@ from gridrisk.study import limits
 from gridrisk.study.numbers import Percentage, number_text
 
 _READER = Path(__file__).with_name("sheet_reader.py")
+_TOO_LARGE = "it is damaged, or too large: look for stray cells far from the table"
 _names_by_digest: dict[bytes, list[str]] = {}
 
 
@@ -72,7 +73,9 @@ def _ask(data: bytes, file: str, sheet: str | None) -> dict[str, Any]:
         )
         answer: dict[str, Any] = json.loads(done.stdout)
     except (subprocess.SubprocessError, ValueError):
-        answer = {"error": "it is damaged, or too large: look for stray cells far from the table"}
+        answer = {"error": _TOO_LARGE}
+    if "limit exceeded" in answer.get("error", ""):
+        answer = {"error": _TOO_LARGE}
     if "error" in answer:
         raise InputError(
             Problem("unreadable", f"the workbook cannot be read ({answer['error'][:200]})", file)
