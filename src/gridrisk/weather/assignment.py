@@ -124,7 +124,7 @@ def _nearest(
             problems.append(warning("station-without-position", message))
     if left := int((chosen == "").sum()):
         message = (
-            f"{left:,} assets get none of the {len(stations)} weather stations and take the reference climate; "
+            f"{left:,} assets get none of the {len(stations)} stations and take the reference climate; "
             "fill in weather_station, or give coordinates to their substations and to the stations"
         )
         problems.append(warning("no-station", message))

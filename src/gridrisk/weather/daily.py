@@ -17,7 +17,7 @@ def from_daily_rows(table: Table, columns: Mapping[str, Floats]) -> pd.DataFrame
         if (differ := (by_day.max() > by_day.min()).any(axis=1)).any():
             day = differ.index[differ][0]
             first, *_, last = sorted(table.cells.index[rows.index == day])
-            message = f"{day:%Y-%m-%d} has other values in row {first}; the table needs one row a day for each station"
+            message = f"{day:%Y-%m-%d} has other values in row {first}; a station needs one row a day"
             raise table.sheet.refuse("repeated-day", message, int(last))
         rows = by_day.first()
     return rows.assign(reports=24.0)

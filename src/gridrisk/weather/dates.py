@@ -9,10 +9,11 @@ import pandas as pd
 _CLOCK = r"(?:[T, ]+(\d{1,2})[:.](\d{2})(?::\d{2}(?:\.\d+)?)? ?([AP]M)? ?(?:Z|UTC|[+-]\d{2}:?\d{2})?)?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})" + _CLOCK, re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})" + _CLOCK, re.IGNORECASE)
+_NAMED = re.compile(r"(\w{1,9}[ -]\w{1,9},?[ -]\d{4})" + _CLOCK, re.IGNORECASE)
 _COMPACT = re.compile(r"(\d{4})(\d{2})(\d{2})(?:\.0)?")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _SERIAL_EPOCH = datetime(1899, 12, 30)
-_MONTH_NAMED = ("%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%y")
+_MONTH_NAMED = ("%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 _LAST_SHORT_YEAR = 40  # 40 is 2040, and 41 is 1941.
 
@@ -65,9 +66,11 @@ def _parse_known(text: str, day_first: bool) -> datetime:
         return datetime(year, month, day, *_clock(*match.group(5, 6, 7)))
     if _SERIAL.fullmatch(text):
         return _SERIAL_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
-    for layout in _MONTH_NAMED:
-        with suppress(ValueError):
-            return datetime.strptime(text, layout)
+    if match := _NAMED.fullmatch(text):
+        hour, minute = _clock(*match.group(2, 3, 4))
+        for layout in _MONTH_NAMED:
+            with suppress(ValueError):
+                return datetime.strptime(match[1], layout).replace(hour=hour, minute=minute)
     raise ValueError(text)
 
 

@@ -11,6 +11,9 @@ from scipy.special import pdtr
 
 from gridrisk.weather.station import EVENTS
 
+# A station that is silent in most years is not trusted in the few others.
+_FEWEST_YEARS_AMID_GAPS = 10
+
 
 def find_gaps(days: pd.DataFrame) -> dict[str, list[int]]:
     """The unreported calendar years of each event.
@@ -19,6 +22,8 @@ def find_gaps(days: pd.DataFrame) -> dict[str, list[int]]:
     """
     years = {event: _by_year(days[event].dropna()) for event in EVENTS}
     shared = _thin_years(years["thunder"]) | _silent_runs(years["thunder"])
+    if len(years["thunder"]) - len(shared) < min(len(shared), _FEWEST_YEARS_AMID_GAPS):
+        shared = set(years["thunder"].index)
     return {
         event: sorted((shared | _silent_runs(table)) & set(table.index)) for event, table in years.items()
     }

@@ -113,7 +113,7 @@ def _check_overlap(records: Sequence[Record]) -> Iterator[tuple[str, str]]:
         by_day = pd.concat(temperatures).groupby(level=0)
         spread_c = (by_day.max() - by_day.min())[by_day.count() > 1]
         if len(spread_c) >= 5 and spread_c.median() > _DISAGREEMENT_C:
-            text = f"its files differ by about {spread_c.median():.0f} °C on the days they share; check their units"
+            text = f"its files differ by about {spread_c.median():.0f} °C on shared days; check their units"
             yield "files-disagree", text
 
 

@@ -9,8 +9,8 @@ from gridrisk.settings.weather import WeatherFileSettings
 from gridrisk.weather.station import (
     EVENTS,
     MEASURES,
-    QUANTITY_OF,
     POSSIBLE_C,
+    QUANTITY_OF,
     TEMPERATURES,
     WINDS,
     Record,
@@ -31,7 +31,10 @@ _MOST_IMPOSSIBLE = 0.1
 
 
 def screen(record: Record, options: WeatherFileSettings) -> Record:
-    """The record without ignored quantities, empty days and impossible values; the last are added to `screened`."""
+    """The record without ignored quantities and empty days. Impossible values move to `screened`.
+
+    A day without a mean temperature gets the middle of its extremes.
+    """
     if record.days is None:
         return record
     days = record.days.assign(**{QUANTITY_OF[name]: float("nan") for name in options.ignore})
@@ -42,7 +45,7 @@ def screen(record: Record, options: WeatherFileSettings) -> Record:
         count = int((wrong & known).sum())
         if count > max(_MOST_IMPOSSIBLE * known.sum(), 3):
             message = (
-                f"station {record.id}: {label} is impossible on {count:,} of {known.sum():,} days ({reason}); "
+                f"station {record.id}: {label} is false on {count:,} of {known.sum():,} days ({reason}); "
                 "set the file's units, missing or max_wind_ms under [weather.files]"
             )
             raise InputError(Problem("impossible-weather", message, record.file))
@@ -55,6 +58,8 @@ def screen(record: Record, options: WeatherFileSettings) -> Record:
         drop(quantity, (quantity,), outside, f"outside {low:g} to {high:g}")
     crossed = days["min_temperature_c"] > days["max_temperature_c"] + _CROSSING_C
     drop("temperature", TEMPERATURES, crossed, "minimum far above maximum")
+    midrange = (days["max_temperature_c"] + days["min_temperature_c"]) / 2
+    days["mean_temperature_c"] = days["mean_temperature_c"].fillna(midrange)
     for reason, wrong in _false_winds(days, options.max_wind_ms or float("inf"), record.sampled_wind).items():
         drop("wind", WINDS, wrong, reason)
     return replace(record, days=days[_observed(days)], screened=tuple(screened))

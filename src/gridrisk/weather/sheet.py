@@ -6,6 +6,7 @@ distinct cell is parsed once.
 
 import csv
 import io
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -24,7 +25,8 @@ Row = tuple[int, list[str]]
 
 MAX_STATIONS = 2_000
 # A few spoilt cells are left out with a warning. Beyond this share, the column is not what it seems.
-_MOST_UNREADABLE = 0.2
+_MOST_UNREADABLE = 0.05
+_LARGEST = 1e9
 
 
 def heading_key(heading: str) -> str:
@@ -86,13 +88,19 @@ class Sheet:
     def report(self, fault: str, rows: Sequence[int], total: int, column: str = "") -> None:
         """Warn of a few unreadable rows out of `total`; refuse the file for many."""
         count = f"; {len(rows):,} of {total:,} are like this" if len(rows) > 1 else ""
-        if len(rows) > max(_MOST_UNREADABLE * total, 1) or len(rows) == total:
+        if len(rows) > max(_MOST_UNREADABLE * total, 2) or len(rows) == total:
             raise InputError(Problem("unreadable-weather", fault + count, self.file, rows[0], column))
         message = f"{fault}{count}; taken as not observed"
         self.warnings.append(warning("unreadable-weather", message, self.file, rows[0], column))
 
     def refuse(self, code: str, message: str, row: int | None = None, column: str = "") -> InputError:
         return InputError(Problem(code, message, self.file, row, column))
+
+
+def numeric_id(text: str, digits: int) -> str:
+    """An id of digits as published: a spreadsheet drops its leading zeros, and may group or add digits."""
+    bare = re.sub(r"[.,]0$|[\s.,]", "", text)
+    return bare.zfill(digits) if bare.isdigit() else text
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -157,6 +165,8 @@ class Table:
         value = float(
             plain_number(cell, "," if self.sheet.delimiter == ";" and "," in cell else ".") or "nan"
         )
+        if abs(value) > _LARGEST:
+            raise ValueError(cell)
         return np.nan if value in missing or value in unknown else value
 
     def dated(self, key: str, day_first: bool | None = None) -> "Table":

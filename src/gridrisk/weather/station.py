@@ -55,10 +55,10 @@ class Screened:
 class Record:
     """What one file says of one station.
 
-    `days` is as in `Station`, with a further column `reports`: the readings behind each day, 24 for a daily row.
+    `days` is as in `Station`, and has `reports`: the readings behind each day, 24 for a daily row.
 
     `notes` says how the file was understood. `unreliable` names events that are counted but not used.
-    `sampled_wind` is true where the sustained wind is the highest of spot readings, not the day's true maximum.
+    `sampled_wind` says that the sustained wind is the highest of spot readings, not the true maximum.
     """
 
     id: str

@@ -79,8 +79,12 @@ def with_overrides(sheet: Sheet, units: Units) -> Units:
 
 
 def report_guess(sheet: Sheet, units: Units, evidence: str) -> None:
+    warn_of_units(sheet, f"as {with_overrides(sheet, units)} because {evidence}")
+
+
+def warn_of_units(sheet: Sheet, reading: str) -> None:
     message = (
-        f"the file does not state its units; read as {with_overrides(sheet, units)} because {evidence}. "
+        f"the file does not state its units; read {reading}. "
         "Set units under [weather.files] to confirm or change this"
     )
     sheet.warnings.append(warning("guessed-units", message, sheet.file))

@@ -42,7 +42,7 @@ def command(
     options: dict[str, Any] = {"units": units, "max_wind_ms": max_wind_ms, "day_first": day_first}
     options["columns"] = dict(entry.partition("=")[::2] for entry in column) if column else None
     chosen = _settings(settings, {key: value for key, value in options.items() if value is not None})
-    read = [read_file(path.as_posix(), _read_bytes(path), chosen) for path in _expand(files)]
+    read = [read_file(path.as_posix(), read_bytes(path), chosen) for path in _expand(files)]
     weather = combine(read, chosen, date.today())
     warnings = [problem for problem in weather.warnings if problem.code != "unused-weather-setting"]
     if not weather.stations:
@@ -70,7 +70,7 @@ def _settings(path: Path | None, options: Mapping[str, Any]) -> "WeatherSettings
     from gridrisk.settings.weather import WeatherFileSettings, WeatherSettings
     from gridrisk.study.text import read_toml, validate
 
-    section = read_toml(_read_bytes(path), str(path)).get("weather", {}) if path else {}
+    section = read_toml(read_bytes(path), str(path)).get("weather", {}) if path else {}
     base = validate(WeatherSettings, section, str(path))
     return base.model_copy(
         update={"files": base.files | {"**": validate(WeatherFileSettings, options, "options")}}
@@ -82,7 +82,8 @@ def _expand(paths: list[Path]) -> list[Path]:
     return list(dict.fromkeys(path for found in inside for path in found))
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """The content of a file named on the command line; a missing or huge one is refused."""
     from gridrisk.study.limits import check_size
 
     if not path.is_file():

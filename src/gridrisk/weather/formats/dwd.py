@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gridrisk.study.text import decode_text
 from gridrisk.weather.daily import first_known, from_daily_rows
-from gridrisk.weather.sheet import Sheet, Table, heading_key
+from gridrisk.weather.sheet import Sheet, Table, heading_key, numeric_id
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import METRIC, with_overrides
 
@@ -39,7 +39,9 @@ def read(sheet: Sheet) -> list[Record]:
             quantity: units.convert(quantity, first_known(*(rows.numbers(key, (-999,)) for key in keys)))
             for quantity, keys in _COLUMNS.items()
         }
-        record = Record(station_id.zfill(5), days=from_daily_rows(rows, columns), notes=(f"units: {units}",))
+        record = Record(
+            numeric_id(station_id, 5), days=from_daily_rows(rows, columns), notes=(f"units: {units}",)
+        )
         if (site := sites.get(record.id)) is not None:
             latitude, longitude = site.position("geogrbreite", "geogrlaenge")
             record = replace(
@@ -56,5 +58,5 @@ def _sites(sheet: Sheet) -> dict[str, Table]:
         if "geogrbreite" in map(heading_key, headings):
             metadata = Sheet(f"{sheet.file}/{name}", decode_text(data), sheet.options, ";", 1, headings)
             table = metadata.table(("stationsid", "geogrbreite", "geogrlaenge", "stationsname"))
-            return {station_id.zfill(5): rows for station_id, rows in table.by_station("stationsid")}
+            return {numeric_id(station_id, 5): rows for station_id, rows in table.by_station("stationsid")}
     return {}

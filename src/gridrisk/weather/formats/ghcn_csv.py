@@ -1,4 +1,4 @@
-"""GHCN-Daily with a column for each element: the per-station files, and old and new Climate Data Online exports."""
+"""GHCN-Daily with a column for each element: per-station files and Climate Data Online exports."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -68,7 +68,9 @@ def _units(table: Table, elements: dict[str, Floats]) -> Units:
         return METRIC
     guess = _guess_units(table, elements)
     if guess is None:
-        message = 'nothing shows the units; set units = "us", "metric" or "tenths" under [weather.files], or --units'
+        message = (
+            "the units do not show; set units (us, metric or tenths) under [weather.files] or with --units"
+        )
         raise sheet.refuse("unknown-units", message)
     if guess[0] != TENTHS or sheet.keys[:3] != [
         "station",

@@ -15,7 +15,7 @@ NAME = "GHCN-Daily .dly"
 _WIDTH = 269
 _START = re.compile(r"[a-z]{2}[0-9a-z]{7,9}\d{6}[a-z][0-9a-z]{3}.{20}")
 _HEAD = re.compile(rf"(?ia)({ghcn.STATION_ID})((?:1[7-9]|2[01])\d\d)(0[1-9]|1[0-2])(\S{{4}})")
-_VALUE = r"(?:[-\d ]\d{4}| [-\d ]\d{3}|  [-\d ]\d\d|   [-\d ]\d)"
+_VALUE = r"(?>[-\d ]\d{4}| [-\d ]\d{3}|  [-\d ]\d\d|   [-\d ]\d)"
 _BODY = re.compile(rf"(?a)(?:{_VALUE}[ -~]{{3}}){{31}}")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridrisk.weather.daily import from_daily_rows
-from gridrisk.weather.sheet import Sheet, Table
+from gridrisk.weather.sheet import Sheet, Table, numeric_id
 from gridrisk.weather.station import Record, Screened
 from gridrisk.weather.units import Units, with_overrides
 
@@ -45,7 +45,7 @@ def _record(station_id: str, rows: Table) -> Record:
     days = from_daily_rows(rows, columns | {"hail": flags // 4 % 2, "thunder": flags // 2 % 2})
     silent = not (flags > 0).any()
     return Record(
-        station_id.zfill(11) if station_id.isdigit() else station_id,
+        numeric_id(station_id, 11),
         rows.last_text("name"),
         *rows.position(),
         days=days,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridrisk.weather.daily import from_reports, sum_periods
 from gridrisk.weather.events import find_events
-from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.sheet import Floats, Sheet, Table, numeric_id
 from gridrisk.weather.station import Record
 
 NAME = "ISD global-hourly"
@@ -16,7 +16,7 @@ _REJECTED = ("2", "3", "6", "7")  # The quality codes for suspect and wrong.
 _AMOUNTS = ("aa1", "aa2", "aa3", "aa4")
 _CODED = tuple(f"{group}{number}" for group in ("mw", "aw", "ay") for number in range(1, 5))
 _OTHERS = ("station", "date", "name", "latitude", "longitude", "reporttype", "tmp", "wnd", "oc1")
-# WMO code tables 4677 (mw: present weather, by an observer), 4680 (aw: by a sensor) and 4561 (ay: past weather).
+# WMO code tables 4677 (mw: an observer), 4680 (aw: a sensor) and 4561 (ay: past weather).
 _EVENTS = {
     "thunder": r"mw(17|29|9\d)|aw(26|9[0-6])|ay9\b",
     "hail": r"mw(27|89|90|96|99)|aw(89|93|96)",
@@ -51,7 +51,7 @@ def _record(station_id: str, rows: Table) -> Record:
         np.concatenate([_field(rows, key, 1, 3) / 10 for key in _AMOUNTS]),
     )
     return Record(
-        station_id.zfill(11) if station_id.isdigit() else station_id,
+        numeric_id(station_id, 11),
         rows.last_text("name"),
         *rows.position(),
         days=days,

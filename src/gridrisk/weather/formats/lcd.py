@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridrisk.weather.daily import from_reports, sum_by_day
 from gridrisk.weather.events import METAR_CODES, find_events
-from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.sheet import Floats, Sheet, Table, numeric_id
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import METRIC, SYSTEMS, US, Units, report_guess, with_overrides
 
@@ -81,7 +81,7 @@ def _record(station_id: str, rows: Table, units: Units) -> Record:
     by_hour = pd.Series(amounts[routine], index=hour).groupby(level=0).max()
     hourly["precipitation_mm"] = sum_by_day(pd.DatetimeIndex(by_hour.index), by_hour.to_numpy())
     return Record(
-        station_id.zfill(11) if station_id.isdigit() else station_id,
+        numeric_id(station_id, 11),
         rows.last_text("name"),
         *rows.position(),
         days=_join(hourly, _summaries(summaries, units)),

@@ -34,11 +34,16 @@ _SHEAR_EXPONENT = 1 / 7
 
 
 def fits(keys: Sequence[str]) -> bool:
-    return {"latitude", "longitude", "utcoffsetseconds"} <= set(keys)
+    without_points = keys[0] == "time" and any(
+        re.match(r"temperature2m|wind(speed|gusts)10m", key) for key in keys
+    )
+    return without_points or {"latitude", "longitude", "utcoffsetseconds"} <= set(keys)
 
 
 def read(sheet: Sheet) -> list[Record]:
     (_, rows), *blocks = _blocks(sheet)
+    if sheet.keys[0] == "time":  # The lines above the table have been cut off.
+        rows, blocks = [(sheet.header_row, [""])], [(sheet.headings, rows), *blocks]
     points = sheet.collect(rows, sheet.headings, {key: place for place, key in enumerate(sheet.keys)})
     tables = [sheet.collect(rows, headings, _columns(headings)) for headings, rows in blocks]
     records = []

@@ -6,10 +6,10 @@ import numpy as np
 
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.study.text import did_you_mean, quote
-from gridrisk.weather.daily import first_known, from_daily_rows
+from gridrisk.weather.daily import from_daily_rows
 from gridrisk.weather.sheet import Sheet, heading_key
 from gridrisk.weather.station import EVENTS, QUANTITY_OF, Record
-from gridrisk.weather.units import SYSTEMS, kind_of, to_metric, unit_named
+from gridrisk.weather.units import SYSTEMS, kind_of, to_metric, unit_named, warn_of_units
 
 NAME = "plain daily table"
 
@@ -63,7 +63,7 @@ def read(sheet: Sheet) -> list[Record]:
         for place, heading in enumerate(sheet.headings)
         if heading.strip() and place not in places.values()
     ]:
-        message = f"not used: {', '.join(map(quote, unused[:12]))}; map any that matter as columns under [weather.files]"
+        message = f"not used: {', '.join(map(quote, unused[:12]))}; see columns under [weather.files]"
         sheet.warnings.append(warning("unused-weather-column", message, sheet.file, sheet.header_row))
     records = []
     for station_id, rows in table.by_station("station"):
@@ -76,9 +76,6 @@ def read(sheet: Sheet) -> list[Record]:
             # A column that only ever marks occurrences leaves the quiet days empty.
             marks_only = (flags == 1).any() and not (flags == 0).any()
             columns[event] = np.where(marks_only & (rows.text(event) == ""), 0.0, flags)
-        if "max_temperature" in units and "min_temperature" in units:
-            midrange = (columns["max_temperature_c"] + columns["min_temperature_c"]) / 2
-            columns["mean_temperature_c"] = first_known(columns.get("mean_temperature_c", midrange), midrange)
         records.append(
             Record(station_id, "", *rows.position(), from_daily_rows(rows, columns), notes=tuple(notes))
         )
@@ -114,7 +111,7 @@ def _mapped_columns(sheet: Sheet) -> dict[str, int]:
 
 
 def _units(sheet: Sheet, places: dict[str, int]) -> dict[str, str]:
-    """Each column's unit: as set for its kind, else as its heading ends, else as `units` says, else metric."""
+    """Each column's unit: as set for its kind, else as its heading ends, else by `units`, else metric."""
     units, assumed = {}, []
     system = SYSTEMS[sheet.options.units or "metric"]
     for name in filter(_is_measured, places):
@@ -124,8 +121,7 @@ def _units(sheet: Sheet, places: dict[str, int]) -> dict[str, str]:
             units[name] = getattr(system, kind)
             assumed.append(f"{quote(heading)} as {units[name]}")
     if assumed and not sheet.options.units:
-        message = f"the file does not state its units; read {', '.join(assumed)}. Set units under [weather.files] to confirm or change this"
-        sheet.warnings.append(warning("guessed-units", message, sheet.file))
+        warn_of_units(sheet, ", ".join(assumed))
     return units
 
 

@@ -19,10 +19,13 @@ _DRY = re.compile(
     "осадков нет|без осадков|следы|без опадів|опадів нема|сліди|no precipitation|trace", re.IGNORECASE
 )
 # "Non-freezing rain" holds "freezing rain", and "lightning, no thunder heard" holds "thunder".
-_FREEZING = r"(?<!не)(?<!не )(?:замерза|переохлажд|переохолодж)|(?<!not )(?<!non-)(?<!non )(?<!non)freezing|(?<!не )образующ\w+ голол"
+_FREEZING = (
+    r"(?<!не)(?<!не )(?:замерза|переохлажд|переохолодж|образующ\w+ голол)"
+    r"|(?<!not )(?<!non-)(?<!non )(?<!non)freezing"
+)
 _LIQUID = "дожд|морос|дощ|мряк|осадк|опад|rain|drizzle|precipitation"
 _EVENTS = {
-    "thunder": r"(?<!вблизи )(?<!vicinity )(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
+    "thunder": r"(?<!вблизи )(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
     "hail": r"\bград(?:ом|а|у)?\b|(?<!small )\bhail",
     "glaze": rf"(?:{_FREEZING})[^.,|]*(?:{_LIQUID})|(?:{_LIQUID})[^.|]*?(?:{_FREEZING})(?!\w* (?:туман|fog))",
 }
@@ -30,12 +33,13 @@ _EVENTS = {
 
 def fits(keys: Sequence[str]) -> bool:
     return {"t", "ff"} <= set(keys) and (
-        _TIME_HEADING.match(keys[0]) is not None or {"dd", "td", "vv"} <= set(keys)
+        any(map(_TIME_HEADING.match, keys)) or {"dd", "td", "vv"} <= set(keys)
     )
 
 
 def read(sheet: Sheet) -> list[Record]:
-    rows = sheet.table(("t", "ff", "ff10", "ff3", "rrr", "tr", *_PROSE), {"time": 0})
+    time = next((place for place, key in enumerate(sheet.keys) if _TIME_HEADING.match(key)), 0)
+    rows = sheet.table(("t", "ff", "ff10", "ff3", "rrr", "tr", *_PROSE), {"time": time})
     rows = rows.dated("time", True if "." in rows.last_text("time") else None)
     units = with_overrides(sheet, METRIC)
     prose = rows.text("ww")
@@ -54,7 +58,7 @@ def read(sheet: Sheet) -> list[Record]:
         rows.times, rows.numbers("tr"), units.convert("precipitation", amounts)
     )
     notes = [f"units: {units}", "days in local time"]
-    if not _TIME_HEADING.match(sheet.keys[0]):
+    if not _TIME_HEADING.match(sheet.keys[time]):
         days[list(events)] = np.nan
         notes.append(
             "the weather is described in a language that is not understood, so events are not observed"
