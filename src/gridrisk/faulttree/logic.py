@@ -59,6 +59,11 @@ class Logic:
         self._restrictions = [(rule.kind, self._rows(rule.members)) for rule in tree.restrictions.values()]
         self._restricted = self._events_below([row for _, rows in self._restrictions for row in rows])
         self.width = self._first_dependency + len(self._dependencies)
+        self.chance_count = sum(chance < 1 for *_, chance in self._dependencies)
+        links = sum(map(len, self.inputs.values())) + sum(len(event.wear) for event in self.events)
+        passes = 1 + len(self._restricted) + len(self._dependencies) / 2
+        self.cost = (5 * self.width + links) * passes
+        """Roughly the number of array operations in one step."""
 
     def _rows(self, names: tuple[str, ...]) -> list[int]:
         return [self.row[name] for name in names]

@@ -1,8 +1,7 @@
 """The `simulation` method: histories drawn from the true distributions.
 
-Rare top events are forced. Each life's hazard is multiplied by a boost that depends on the event and on how
-many have failed, and each history is weighted by its likelihood ratio, so the estimate is unbiased for any boosts.
-The boosts are tuned in trial runs by the cross-entropy method (Rubinstein and Kroese, 2004).
+Rare top events are forced. How hard is tuned in trial runs, by the cross-entropy method (Rubinstein and
+Kroese, 2004).
 """
 
 import math
@@ -10,6 +9,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from gridrisk.faulttree.blame import CutSet, cut_sets_in, distinct, essentials
 from gridrisk.faulttree.distributions import Floats
@@ -20,10 +20,10 @@ from gridrisk.faulttree.tree import FaultTree, TooLargeError
 from gridrisk.problems import Problem, warning
 
 RELATIVE_ERROR = 0.002
-MAX_WORK = 4e8
+MAX_WORK = 6e8
 """Steps of histories, each counted once for every life and repair, and in part for every gate."""
 _MAX_BLAMED_STATES = 5000
-_TUNING_ROUNDS = 16
+_TUNING_ROUNDS = 8
 
 
 def simulate(
@@ -31,17 +31,18 @@ def simulate(
 ) -> Solution:
     """The top probability and the cut sets, to a relative standard error or else until the work is spent."""
     sampler = Sampler(Logic(tree), np.random.default_rng(seed), MAX_WORK)
-    boosts = _tune(sampler, time)
+    forcing = _tune(sampler, time)
     runs: list[Histories] = []
     while not runs or (sampler.can_repeat() and not _is_precise(runs, relative_error)):
-        run = sampler.run(sampler.batch, time, boosts)
+        run = sampler.run(sampler.batch, time, forcing)
         runs.append(replace(run, states=essentials(sampler.logic, run.states)))
     count = sum(run.count for run in runs)
     weights, times = (
         np.concatenate([run.weights for run in runs]),
         np.concatenate([run.times for run in runs]),
     )
-    probability, stderr = mean_and_error(weights, count)
+    totals = np.concatenate([run.totals for run in runs])
+    probability, stderr = mean_and_error(totals, count)
     credits, errors = _credit(sampler.logic, runs, weights, count)
     even = np.unique(time * (np.arange(1, 11) / 10)).tolist()
     return Solution(
@@ -51,7 +52,7 @@ def simulate(
         tuple((moment, min(float(weights[times <= moment].sum() / count), 1.0)) for moment in even),
         rank_cut_sets(credits, probability, most, errors),
         stderr=stderr,
-        warnings=doubts(tree.file, weights, count),
+        warnings=doubts(tree.file, totals, count),
     )
 
 
@@ -59,11 +60,11 @@ def simulate_mean_time(tree: FaultTree, seed: int, relative_error: float = RELAT
     """Histories run to their end. Where repairs make them too long, the final hazard gives the tail."""
     logic, generator = Logic(tree), np.random.default_rng([seed, 1])
     try:
-        Sampler(logic, generator, MAX_WORK / 40).run(2000, math.inf, [])
+        Sampler(logic, generator, MAX_WORK / 60).run(2000, math.inf, [])
     except TooLargeError:
         if not tree.repairs:
             raise
-        return _mean_time_from_tail(Sampler(logic, generator, MAX_WORK), relative_error)
+        return _mean_time_from_tail(Sampler(logic, generator, 0.7 * MAX_WORK), 2 * relative_error)
     sampler, times = Sampler(logic, generator, MAX_WORK), np.zeros(0)
     while True:
         run = sampler.run(max(2000, min(times.size, sampler.batch)), math.inf, [])
@@ -79,10 +80,10 @@ def _mean_time_from_tail(sampler: Sampler, relative_error: float) -> MeanTime:
     """Once every unit has been renewed a few times the hazard is constant, and the remaining mean is its inverse."""
     lives = [event.life for event in sampler.logic.events if event.life]
     horizon = 6 * max(life.mean for life in lives)
-    boosts = _tune(sampler, horizon)
+    forcing = _tune(sampler, horizon)
     runs: list[Histories] = []
     while len(runs) < 20 or (sampler.can_repeat() and not _is_precise(runs, relative_error)):
-        runs.append(sampler.run(sampler.batch // 10, horizon, boosts))
+        runs.append(sampler.run(sampler.batch // 2, horizon, forcing))
     grid = np.linspace(0, horizon, 61)
     failed = np.array([np.histogram(run.times, grid, weights=run.weights)[0] / run.count for run in runs])
     # The jackknife: the estimate from all runs, then from all but each one.
@@ -122,41 +123,30 @@ def mean_and_error(values: Floats, count: int) -> tuple[float, float]:
 
 def _is_precise(runs: list[Histories], relative_error: float) -> bool:
     count = sum(run.count for run in runs)
-    mean, stderr = mean_and_error(np.concatenate([run.weights for run in runs]), count)
+    mean, stderr = mean_and_error(np.concatenate([run.totals for run in runs]), count)
     return count >= 100_000 and stderr <= relative_error * mean and (mean > 0 or count >= 1_000_000)
 
 
 def _tune(sampler: Sampler, time: float) -> list[Floats]:
-    """The tables of boosts to draw from. Beside the tuned one stands a broad one, which guards its blind spots."""
-    lives = [event.life for event in sampler.logic.events]
-    boosts = np.ones((sampler.levels, len(lives)))
-    trial = sampler.trial(time, boosts)
-    if time == 0 or trial.reached > 0.2:
+    """No tables of forcing if the top event is common; else a tuned one, and a broad one for its blind spots."""
+    failed = sampler.run(500, time, []).times.size
+    sampler.fit_batch(500)
+    if failed > 100:
         return []
-    hazards = np.array([float(life.hazard(time)) if life else 1.0 for life in lives])
-    boosts *= np.clip(1 / np.maximum(len(lives) * hazards, 1e-100), 1, None)
+    table = broad = np.full(sampler.table_shape, 3.0)
     for _ in range(_TUNING_ROUNDS):
-        trial = sampler.trial(time, boosts)
-        if trial.reached > 0.1:
-            break
-        # Raise each level at which most histories stall; the lowest only until nearly all of them leave it.
-        wanted = np.where(np.arange(sampler.levels) == 0, 0.7, 0.9) * trial.arrived
-        boosts *= np.clip(wanted / np.maximum(trial.advanced, 0.02 * wanted + 1e-9), 1, None)[:, None] ** 1.5
-    broad = boosts
-    for _ in range(5):
-        if trial.reached:
-            boosts = _cross_entropy(boosts, trial.failures, trial.exposure)
-            trial = sampler.trial(time, boosts)
-    return [boosts, broad]
+        failures, exposure = sampler.trial(time, table)
+        table = _cross_entropy(table, failures, exposure / table)
+    return [table, broad]
 
 
-def _cross_entropy(boosts: Floats, failures: Floats, exposure: Floats) -> Floats:
+def _cross_entropy(forcing: Floats, failures: Floats, exposure: Floats) -> Floats:
     """Failures over hazard in the histories that failed, shrunk to a factor for each level times one for each event."""
-    fitted = boosts
+    fitted = forcing
     for axis in (1, 0, 1):
         seen, expected = failures.sum(axis, keepdims=True), (fitted * exposure).sum(axis, keepdims=True)
         fitted = fitted * (seen + 1) / (expected + 1)
-    return np.clip(fitted * (failures + 30) / (fitted * exposure + 30), 1, 1e100)
+    return np.clip(fitted * (failures + 30) / (fitted * exposure + 30), 1e-30, 1e30)
 
 
 def _credit(
@@ -165,7 +155,9 @@ def _credit(
     """The probability and standard error of each cut set, from the heaviest failed states."""
     states = np.hstack([run.states for run in runs])
     first, kind = distinct(states)
-    sums, squares = np.bincount(kind, weights) / count, np.bincount(kind, weights**2) / count
+    history = np.concatenate([run.numbers + n * run.count for n, run in enumerate(runs)])
+    by_history = sparse.csr_array((weights, (kind, history)), shape=(first.size, count))
+    sums, squares = by_history.sum(axis=1) / count, by_history.power(2).sum(axis=1) / count
     means: dict[CutSet, float] = defaultdict(float)
     moments: dict[CutSet, float] = defaultdict(float)
     for number in np.argsort(-sums, kind="stable")[:_MAX_BLAMED_STATES]:
