@@ -183,7 +183,7 @@ def test_open_meteo_without_its_first_lines():
 
 
 @pytest.mark.parametrize(
-    "written", ["1 Feb 2023 00:20", "Feb 1, 2023 12:20 AM", "01.02.23 0:20", "2023-02-01T00:20Z"]
+    "written", ["1 Feb 2023 00:20", '"Feb 1, 2023 12:20 AM"', "01.02.23 0:20", "2023-02-01T00:20Z"]
 )
 def test_times_as_spreadsheets_write_them(written):
     assert summary(SAMPLES["metar"].replace("2023-02-01 00:20", written)) == summary(SAMPLES["metar"])

@@ -29,7 +29,7 @@ def assign_stations(
     of_substation, more = _named(substations, stations)
     problems += more
     inherited = equipment["substation"].map(dict(zip(substations["id"], of_substation, strict=True)))
-    chosen = np.where(own != "", own, inherited.fillna("").to_numpy(dtype=object))
+    chosen = np.where(own != "", own, np.where(inherited.isna(), "", inherited.to_numpy(dtype=object)))
     pending = chosen == ""
     if stations and pending.any():
         chosen[pending], more = _nearest(_positions(equipment[pending], substations), stations)
@@ -93,7 +93,7 @@ def _positions(equipment: pd.DataFrame, substations: pd.DataFrame) -> NDArray[np
     index = pd.Index(located["id"])
 
     def at(column: str) -> NDArray[np.float64]:
-        return points[index.get_indexer(pd.Index(equipment.get(column, equipment["substation"])))]
+        return np.asarray(points[index.get_indexer(pd.Index(equipment.get(column, equipment["substation"])))])
 
     middle = at("from_substation") + at("to_substation")
     middle = np.where(middle.any(axis=1, keepdims=True), middle, at("substation"))

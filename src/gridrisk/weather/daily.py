@@ -69,7 +69,10 @@ def sum_periods(ends: pd.DatetimeIndex, hours: Floats, amounts_mm: Floats) -> "p
         starts = np.append(taken["end"] - taken["length"], np.iinfo(np.int64).max)
         following = np.searchsorted(taken["end"], part["end"] - part["length"], side="right")
         taken = pd.concat([taken, part[starts[following] >= part["end"]]]).sort_values("end")
-    return sum_by_day(pd.DatetimeIndex(pd.to_datetime(taken["end"], unit="m")), taken["mm"].to_numpy())
+    return sum_by_day(
+        pd.DatetimeIndex(taken["end"].to_numpy().astype("datetime64[m]").astype("datetime64[ns]")),
+        taken["mm"].to_numpy(),
+    )
 
 
 def highest(*columns: Floats) -> Floats:

@@ -46,7 +46,7 @@ def _thin_years(years: pd.DataFrame) -> set[int]:
     full = years[(years["cover"] > 0.5) & (years["count"] > 0)]
     if full.empty:
         return set()
-    expected = (full["count"] / full["cover"]).quantile(0.75) * years["cover"]
+    expected = float((full["count"] / full["cover"]).quantile(0.75)) * years["cover"]
     thin = (years["count"] < expected / 3) & (pdtr(years["count"], expected) < 1e-3)
     return set(years.index[thin])
 

@@ -30,7 +30,8 @@ _UNKNOWN = (
 
 def read_weather(files: Mapping[str, bytes], settings: WeatherSettings, as_of: date) -> Weather:
     """The stations in these files, by name. The problems of all files are raised together."""
-    read, problems = [], []
+    read = []
+    problems: list[Problem] = []
     for name, data in sorted(files.items()):
         try:
             read.append(read_file(name, data, settings))

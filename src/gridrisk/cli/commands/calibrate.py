@@ -164,7 +164,7 @@ def _print_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Sequence
         if low is None or math.isnan(low):
             return value
         return (
-            f"{value:.3g} (fixed)"
+            f"{value:.3g} (held)"
             if low == value
             else f"{value:.3g} ({low:.3g} to {row[f'{column}_high']:.3g})"
         )

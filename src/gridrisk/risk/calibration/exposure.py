@@ -39,23 +39,31 @@ def service_records(
             present=False, left=revealed["installed"], installed=installed.where(installed.isna())
         )
         assets = pd.concat([assets, forerunners], ignore_index=True)
-    start = assets["installed"].fillna(window.start).clip(window.start, window.end)
-    end = assets["left"].fillna(window.end).clip(window.start, window.end)
+    start = _within(window, assets["installed"].fillna(window.start))
+    end = _within(window, assets["left"].fillna(window.end))
     own = failures.assign(owner=_owners(assets, failures)).groupby("owner")
     counts = own.agg(
         failures=("start", "size"), with_cause=("lightning", "count"), lightning=("lightning", "sum")
     )
     last_failure = own["start"].max().reindex(assets.index)
     return assets[["id", "type", "length_km", "present"]].assign(
-        years=((end - start) / YEAR).clip(lower=0),
-        entry_years=(start - assets["installed"]) / YEAR,
-        exit_years=(end - assets["installed"]) / YEAR,
-        days_to_retirement=(assets["left"] - DAY - last_failure) / DAY,
+        years=_years(end - start).clip(lower=0),
+        entry_years=_years(start - assets["installed"]),
+        exit_years=_years(end - assets["installed"]),
+        days_to_retirement=(assets["left"] - last_failure).dt.total_seconds() / DAY.total_seconds() - 1,
         **{
             str(name): column.astype(int)
             for name, column in counts.reindex(assets.index, fill_value=0).items()
         },
     )
+
+
+def _years(spans: "pd.Series[pd.Timedelta]") -> "pd.Series[float]":
+    return spans.dt.total_seconds() / YEAR.total_seconds()
+
+
+def _within(window: Window, times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
+    return times.mask(times < window.start, window.start).mask(times > window.end, window.end)
 
 
 def _owners(assets: pd.DataFrame, failures: pd.DataFrame) -> "pd.Series[int]":

@@ -108,7 +108,7 @@ def _fit_rates(
     for kind, fleet in rated[~modelled].groupby("type"):
         of_type = records["type"] == kind
         figures, assets = fit_type(
-            fleet, records[of_type], study.settings.calibration, records["lightning"].any()
+            fleet, records[of_type], study.settings.calibration, bool(records["lightning"].any())
         )
         expected = figures["expected_failures"]
         adopted = expected > 0 and (logged[of_type].any() or expected <= _MOST_EXPECTED_UNSEEN)
@@ -157,6 +157,10 @@ def _doubts(
     for kind in types.loc[~types["adopted"] & (types["expected_failures"] > 0), "type"]:
         message = f"the log has no row for any {kind}, though several are due; that type keeps its rates"
         yield warning("type-not-logged", message)
+    room = 1 - types["type"].map(rated.groupby("type")["wear_share"].max())
+    for kind in types.loc[types["lightning_share"] > room - 1e-5, "type"]:
+        message = f"the lightning share of {kind} is cut to what its wear share leaves; lower the wear share"
+        yield warning("lightning-share-cut", message)
     failed = rated[rated["id"].isin(log.loc[log["kind"] == FAILURE, "id"])]
     fixed = {
         "their fault trees set their rates": failed["model"] != "",

@@ -61,7 +61,7 @@ def cause_share(of_cause: float, known: float, prior_share: float, confidence: f
     prior = min(max(prior_share, 0.01), 0.99)
     a = _SHARE_PRIOR_FAILURES * prior + of_cause
     b = _SHARE_PRIOR_FAILURES * (1 - prior) + known - of_cause
-    low, high = (np.asarray(betaincinv(a, b, tail)) for tail in _tails(confidence))
+    low, high = (np.asarray(betaincinv(a, b, tail), dtype=np.float64) for tail in _tails(confidence))
     return Estimate(np.asarray(a / (a + b)), low, high)
 
 

@@ -77,7 +77,7 @@ def classify(
         .map(lambda text: " ".join(text.casefold().replace("_", " ").split()))
         .astype(object)
     )
-    minutes = (log["end"] - log["start"]) / pd.Timedelta(minutes=1)
+    minutes = (log["end"] - log["start"]).dt.total_seconds() / 60
     dates_only = (log["start"] == log["start"].dt.normalize()) & (minutes == 0)
     reasons = {
         "outside the window": (log["start"] < window.start) | (log["start"] >= window.end),

@@ -36,7 +36,8 @@ def fit_type(
     of_asset = asset_factors(
         counts, factor * expected, type_shape, settings.asset_prior_failures, settings.confidence
     )
-    per_km = register.sum() / rated["length_km"].sum() if (rated["length_km"] > 0).all() else math.nan
+    measured = (rated["type"].isin(("line", "cable")) & (rated["length_km"] > 0)).all()
+    per_km = register.sum() / rated["length_km"].sum() if measured else math.nan
     figures = {
         "assets": len(rated),
         "asset_years": records["years"].sum(),
@@ -85,7 +86,7 @@ def _lightning_share(
     part = cause_share(
         of_lightning, known, present * struck / (worn + present * (struck - plain)), confidence
     )
-    most = 1 - rated["wear_share"].max()
+    most = math.floor(1e5 * (1 - rated["wear_share"].max()) + 1e-6) / 1e5
     shares = {
         name: min(round(f * worn / (struck - f * (struck - plain)), 5), most)
         for name, f in _bounded("lightning_share", part)

@@ -70,8 +70,8 @@ def fit_weibull(
         spreads = ndtri((1 + confidence) / 2) * sample.log_errors(best, log_scale)
         ratios = [(math.exp(-spread), math.exp(spread)) for spread in np.minimum(spreads, 50)]
     else:
-        most = gammaincinv(sample.failures + 0.5, (1 + confidence) / 2)
-        least = gammaincinv(sample.failures + 0.5, (1 - confidence) / 2)
+        most = float(gammaincinv(sample.failures + 0.5, (1 + confidence) / 2))
+        least = float(gammaincinv(sample.failures + 0.5, (1 - confidence) / 2))
         ratio = ((sample.failures / most) ** (1 / best), (sample.failures / least) ** (1 / best))
         ratios = [(1.0, 1.0), ratio, ratio]
     values = (best, math.exp(log_scale), math.exp(log_scale) * math.gamma(1 + 1 / best))

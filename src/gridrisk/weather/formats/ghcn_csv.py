@@ -86,7 +86,7 @@ def _guess_units(table: Table, elements: dict[str, Floats]) -> tuple[Units, str]
 
     def known(*keys: str) -> Floats:
         values = np.concatenate([elements.get(key, np.empty(0)) for key in keys])
-        return values[~np.isnan(values)]
+        return np.asarray(values[~np.isnan(values)])
 
     def spelt(pattern: str, *keys: str) -> bool:
         return any(table.text(key).str.contains(pattern).any() for key in keys)

@@ -79,7 +79,9 @@ def _record(station_id: str, rows: Table, units: Units) -> Record:
     amounts = units.convert("precipitation", _numbers(reports, "hourlyprecipitation"))
     hour = reports.times[routine].ceil("h") - pd.Timedelta(minutes=1)
     by_hour = pd.Series(amounts[routine], index=hour).groupby(level=0).max()
-    hourly["precipitation_mm"] = sum_by_day(pd.DatetimeIndex(by_hour.index), by_hour.to_numpy())
+    hourly["precipitation_mm"] = sum_by_day(
+        pd.DatetimeIndex(by_hour.index), np.asarray(by_hour, dtype=np.float64)
+    )
     return Record(
         numeric_id(station_id, 11),
         rows.last_text("name"),

@@ -76,7 +76,8 @@ def read(sheet: Sheet) -> list[Record]:
 
 
 def _blocks(sheet: Sheet) -> Iterator[tuple[list[str], list[Row]]]:
-    headings, rows = sheet.headings, []
+    headings = sheet.headings
+    rows: list[Row] = []
     for number, cells in sheet.rows():
         if any(cell.strip().lower() == "time" for cell in cells[:2]):
             yield headings, rows
@@ -89,7 +90,7 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[list[str], list[Row]]]:
 def _columns(headings: list[str]) -> dict[str, int]:
     """The place of each variable; of several heights, the lowest."""
     keys = [heading_key(heading.split("(")[0]) for heading in headings]
-    wanted = {key: keys.index(key) for key in ("locationid", "time") if key in keys}
+    wanted: dict[str, int] = {key: keys.index(key) for key in ("locationid", "time") if key in keys}
     for name, pattern in _VARIABLES.items():
         if places := [place for place, key in enumerate(keys) if re.match(pattern, key)]:
             wanted[name] = min(places, key=lambda place: _height_m(keys[place]))
