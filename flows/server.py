@@ -34,7 +34,7 @@ def prefect_server(*, lasting: bool) -> Iterator[str]:
         with get_client(sync_client=True) as client:
             if failure := client.api_healthcheck():
                 raise ConnectionError(
-                    f"the Prefect server that PREFECT_API_URL names does not answer ({type(failure).__name__}); "
+                    f"the server that PREFECT_API_URL names does not answer ({type(failure).__name__}); "
                     "start it, unset the address, or use --direct"
                 )
         yield settings.api.url

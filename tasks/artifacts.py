@@ -23,9 +23,8 @@ def top_ten_markdown(assets: pd.DataFrame, currency: str) -> str:
     ]
     for asset in assets.head(TOP_COUNT).to_dict("records"):
         name, place, reason = (_cell(asset[column]) for column in ("id", "substation", "reason"))
-        lines.append(
-            f"| {asset['rank']} | {name} | {place} | {asset['risk']:,.0f} | {asset['eens_mwh']:.3g} | {reason} |"
-        )
+        figures = f"{asset['risk']:,.0f} | {asset['eens_mwh']:.3g}"
+        lines.append(f"| {asset['rank']} | {name} | {place} | {figures} | {reason} |")
     return "\n".join(lines)
 
 

@@ -12,6 +12,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep the tests out of the user's own gridrisk and Prefect folders, and off any configured server."""
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GRIDRISK_HOME", str(home / "gridrisk"))
+        patch.setenv("PREFECT_HOME", str(home / "prefect"))
+        patch.delenv("PREFECT_API_URL", raising=False)
+        yield home
+
+
 @pytest.fixture(scope="session")
 def cases():
     """The folder of third-party reference cases, which the project may not redistribute."""

@@ -6,18 +6,14 @@ import pandas as pd
 
 from gridrisk import supply
 from gridrisk.pipeline import steps
+from gridrisk.pipeline.digest import digest
+from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.rates import Rates, assess_rates
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import Problem
 from gridrisk.risk.ranking import Rankings
 from gridrisk.study import Study
-
-
-@dataclass(frozen=True)
-class Network:
-    """What the supply analysis knows of a network before any rate is applied."""
-
-    structure: supply.Structure
+from gridrisk.supply.capacity import capacity_key
 
 
 @dataclass(frozen=True)
@@ -33,7 +29,9 @@ class Assessment:
     @property
     def warnings(self) -> tuple[Problem, ...]:
         """Every distinct warning of every step."""
-        return tuple(dict.fromkeys((*self.rates.warnings, *self.supply.warnings)))
+        return tuple(
+            dict.fromkeys((*self.rates.warnings, *self.supply.warnings, *self.network.capacity.warnings))
+        )
 
 
 def assess(study: Study, runner: Runner | None = None) -> Assessment:
@@ -41,8 +39,7 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
     runner = runner or Runner()
     rates = assess_rates(study, runner)
     network = analyse_network(study, rates.equipment, runner)
-    tables = (rates.equipment, study.load_points, study.sources)
-    supplied = runner.call(steps.SUPPLY, network.structure, *tables, study.settings.supply)
+    supplied = runner.call(steps.SUPPLY, network, study, rates.equipment)
     return Assessment(
         study, rates, network, supplied, runner.call(steps.RANK, study, rates.equipment, supplied)
     )
@@ -50,5 +47,8 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
 
 def analyse_network(study: Study, equipment: pd.DataFrame, runner: Runner) -> Network:
     """Zones, cuts and overloads of the study's network, with `equipment` as its rated equipment."""
-    arguments = (equipment, study.load_points, study.sources, study.settings.supply)
-    return Network(runner.call(steps.STRUCTURE, *arguments, key=supply.structure_key(*arguments)))
+    tables = (equipment, study.load_points, study.sources)
+    topology = digest(supply.structure_key(*tables, study.settings.supply))
+    structure = runner.call(steps.STRUCTURE, *tables, study.settings.supply, key=topology)
+    circuit = capacity_key(*tables, study.settings.capacity)
+    return Network(structure, runner.call(steps.CAPACITY, structure, *circuit, key=(topology, circuit)))

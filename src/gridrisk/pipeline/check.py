@@ -19,7 +19,7 @@ def check_study(folder: Path, as_of: date) -> tuple[Problem, ...]:
 
 
 def parse_or_refuse(folder: Path, files: dict[str, bytes], as_of: date) -> Study:
-    """Parse the study. If its tables are refused, the problems of its weather files are raised with theirs."""
+    """Parse the study. If its tables are refused, its weather files' problems are raised too."""
     try:
         return parse_study(files, as_of, name=folder.resolve().name)
     except InputError as refusal:

@@ -11,6 +11,7 @@ from gridrisk import faulttree, lightning, wear, weather
 from gridrisk.pipeline import steps
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.risk.calibration.adopted import apply_calibration
 from gridrisk.study import Study
 
 T = TypeVar("T")
@@ -71,6 +72,7 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
         weather_station=groundwork.station_ids,
         bad_weather_share=groundwork.station_ids.map(shares).astype(float),
     ).drop(columns=[name for name in struck.assets.columns if name != "id"], errors="ignore")
+    sited = apply_calibration(sited, settings.calibration)
     model_rates = {name: model.failure_rate_per_year for name, model in models.items()}
     rated = runner.call(steps.RATES, sited, _stacked([w.assets for w in worn]), struck.assets, model_rates)
     warnings = [found for result in (*worn, struck, *models.values()) for found in result.warnings]

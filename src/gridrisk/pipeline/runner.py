@@ -38,7 +38,7 @@ class Batch:
         self.seconds = 0.0
 
     def run(self) -> "Batch":
-        """Make the calls. Refusals are collected, not raised, so that all are reported and none is retried."""
+        """Make the calls. Refusals are collected, not raised, so all are reported and none is retried."""
         done, started = Batch(self.function, ()), time.perf_counter()
         for job in self.jobs:
             try:

@@ -1,9 +1,11 @@
 """The steps of an assessment, and what each comes after."""
 
 from gridrisk import faulttree, lightning, supply, wear, weather
+from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Step
 from gridrisk.risk.ranking import rank
 from gridrisk.risk.rates import apply_multipliers
+from gridrisk.supply.capacity import check_capacity
 
 READ = "read-study"
 WEATHER = Step("read-weather", weather.read_file, (READ,), costly=True)
@@ -12,5 +14,6 @@ LIGHTNING = Step("solve-lightning", lightning.solve_design, (WEATHER.name, READ)
 MODELS = Step("solve-fault-trees", faulttree.assess_model, (READ,), costly=True)
 RATES = Step("set-failure-rates", apply_multipliers, (READ, WEAR.name, LIGHTNING.name, MODELS.name))
 STRUCTURE = Step("find-weak-spots", supply.build_structure, (RATES.name,), costly=True)
-SUPPLY = Step("assess-supply", supply.assess_supply, (RATES.name, STRUCTURE.name))
+CAPACITY = Step("check-capacity", check_capacity, (STRUCTURE.name,), costly=True)
+SUPPLY = Step("assess-supply", Network.evaluate, (RATES.name, STRUCTURE.name, CAPACITY.name))
 RANK = Step("rank-risks", rank, (SUPPLY.name,))

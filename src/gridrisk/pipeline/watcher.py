@@ -1,14 +1,12 @@
 """Noticing that a study's input has changed and the save is over."""
 
-import contextlib
-import os
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 from gridrisk.problems import InputError
 from gridrisk.results.store import Store, file_digests
-from gridrisk.study import read_files
+from gridrisk.study import input_paths, read_files
 
 _Signature = dict[str, tuple[int, int]]
 
@@ -44,13 +42,11 @@ class Watcher:
             return True  # The run will say what is wrong.
 
     def _scan(self) -> _Signature:
-        signature = {}
-        ours = {self._store.folder, self._folder / "results"}
-        for parent, folders, names in os.walk(self._folder):
-            folders[:] = [n for n in folders if not n.startswith(".") and Path(parent, n) not in ours]
-            for name in names:
-                if not name.startswith((".", "~")) and not name.endswith(("~", ".tmp")):
-                    with contextlib.suppress(OSError):
-                        status = Path(parent, name).stat()
-                        signature[f"{parent}/{name}"] = (status.st_size, status.st_mtime_ns)
-        return signature
+        """The input files alone: lock files, notes and results are not among them."""
+        try:
+            statuses = {
+                name: path.stat() for name, path in input_paths(self._folder).items() if path.exists()
+            }
+        except (InputError, OSError):
+            return {}
+        return {name: (status.st_size, status.st_mtime_ns) for name, status in statuses.items()}

@@ -23,7 +23,7 @@ def replace_file(path: Path, content: bytes, *, durable: bool = True) -> None:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Rename in one step. Windows refuses while a reader or a virus scanner holds a file, so wait a little."""
+    """Rename in one step. Windows refuses while a reader or a virus scanner holds a file, so try again."""
     for tries_left in reversed(range(_RENAME_TRIES)):
         try:
             source.replace(target)

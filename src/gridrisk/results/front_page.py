@@ -23,7 +23,7 @@ _PAGE = """\
 <p><a href="{{ dashboard }}">Open the newest results</a></p>
 {% else %}
 <style>
-  body { margin: 0; height: 100vh; display: flex; flex-direction: column; font: 15px/1.4 system-ui, sans-serif }
+  body { margin: 0; height: 100vh; display: flex; flex-direction: column; font: 15px/1.4 sans-serif }
   [role=alert] { padding: 12px 20px; background: #fdecdc; color: #4d1f00; border-bottom: 3px solid #b84a00 }
   p { margin: 0 0 6px }
   pre { margin: 0; max-height: 25vh; overflow: auto; white-space: pre-wrap; overflow-wrap: anywhere }

@@ -16,7 +16,7 @@ from gridrisk.problems import InputError, Problem
 
 FORMAT = 1
 # Every table is stored as Parquet, with its types. These are also written as CSV, for other programs.
-CSV_TABLES = ("assets", "substations", "load_points", "cuts", "n_minus_1", "defaults", "plan")
+CSV_TABLES = ("assets", "substations", "load_points", "cuts", "n_minus_1", "overloads", "defaults", "plan")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

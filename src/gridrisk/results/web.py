@@ -21,7 +21,7 @@ _TYPES = {
     ".json": "application/json",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_WAITING = b'<!doctype html><meta http-equiv="refresh" content="5"><title>gridrisk</title>The first run is under way.'
+_WAITING = b'<!doctype html><meta http-equiv="refresh" content="5">The first run is under way.'
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from gridrisk.settings.calibration import CalibrationSettings
 from gridrisk.settings.capacity import CapacitySettings
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.settings.lightning import LightningSettings
@@ -36,6 +37,7 @@ class Settings(RegisterSettings):
     faulttree: FaultTreeSettings = FaultTreeSettings()
     supply: SupplySettings = SupplySettings()
     capacity: CapacitySettings = CapacitySettings()
+    calibration: CalibrationSettings = CalibrationSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     downloads: DownloadSettings = DownloadSettings()
     results: ResultsSettings = ResultsSettings()

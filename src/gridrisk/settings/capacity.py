@@ -1,5 +1,7 @@
 """The `[capacity]` section."""
 
+from pydantic import Field
+
 from gridrisk.settings.section import Section
 
 
@@ -7,4 +9,8 @@ class CapacitySettings(Section):
     """Overloads after outages."""
 
     enabled: bool = True
-    """Whether ratings limit supply."""
+    """Whether ratings and the sources' capacities limit supply."""
+    power_factor: float = Field(default=1, gt=0, le=1)
+    """The MW that an MVA of rating carries."""
+    effort: float = Field(default=1, gt=0, le=1e6)
+    """Scales how many double outages are screened and how many cases are optimised in a large network."""

@@ -70,7 +70,7 @@ class DownloadSettings(Section):
     weather: dict[
         Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*\.\w+$")],
         Annotated[str, StringConstraints(pattern=r"^https?://\S+$")],
-    ] = {}
+    ] = Field(default_factory=dict)
     """The name to give each file under `weather/`, and its address."""
     largest_mb: float = Field(default=100, gt=0)
     """A larger download is refused."""

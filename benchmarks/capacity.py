@@ -1,0 +1,68 @@
+"""Capacity on RTS-GMLC beside one pandapower DC power flow for each case: `python -m benchmarks.capacity`.
+
+GRIDRISK_CASES names the folder of reference cases. With `--verify`, every case is also solved by a plain
+linear programme, without screening, and the results are compared.
+"""
+
+import os
+import random
+import sys
+import time
+from itertools import combinations
+from pathlib import Path
+
+from gridrisk import supply
+from gridrisk.supply.capacity import capacity_key, check_capacity
+from gridrisk.supply.capacity.cases import pack
+from gridrisk.supply.capacity.check import peak_flows
+from gridrisk.supply.capacity.circuit import build_circuit
+from gridrisk.supply.capacity.flow import new_scratch
+from gridrisk.supply.capacity.screening import screen
+from tests.supply.capacity.reference import cheapest_shedding, checked
+from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
+
+PANDAPOWER_SAMPLE = 300
+
+
+def warm_cpu_seconds(action):
+    action()
+    started = time.process_time()
+    action()
+    return time.process_time() - started
+
+
+def verify(study, outages):
+    found, price = checked(study)[1], study.settings.cost_per_mwh
+    errors_mw, curtailing = [], 0
+    for failed in outages:
+        plain_mw = cheapest_shedding(study, failed) / price
+        curtailing += plain_mw > 1e-3
+        errors_mw.append(abs(plain_mw - sum(row.peak_mw for row in found.get(failed, {}).values())))
+    print(f"unscreened: {curtailing} cases curtail, {len(found)} listed; largest gap {max(errors_mw):.1e} MW")
+
+
+def main():
+    study = rts_study(Path(os.environ["GRIDRISK_CASES"], "registers/rts-gmlc"))
+    tables = (study.equipment, study.load_points, study.sources)
+    key = capacity_key(*tables, study.settings.capacity)
+    structure = supply.build_structure(*tables, study.settings.supply)
+    outages = [ids for order in (1, 2) for ids in combinations(study.equipment["id"], order)]
+
+    def screen_all():
+        circuit = build_circuit(*key[:3], 1.0)
+        cases = pack([case_of(circuit, failed) for failed in outages])
+        screen(circuit.grid, cases, peak_flows(circuit), new_scratch(circuit.grid), 0)
+
+    net, sample = pandapower_network(study), random.Random(0).sample(outages, PANDAPOWER_SAMPLE)
+    peer = warm_cpu_seconds(lambda: [pandapower_flows(net, study, failed) for failed in sample])
+    peer *= len(outages) / len(sample)
+    print(f"{len(outages):,} cases; pandapower {peer:.1f} s, from a sample of {len(sample)}")
+    for name, action in (("screening", screen_all), ("whole step", lambda: check_capacity(structure, *key))):
+        seconds = warm_cpu_seconds(action)
+        print(f"{name}: {seconds:.3f} s, {peer / seconds:.0f} times faster")
+    if "--verify" in sys.argv:
+        verify(study, outages)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,220 @@
+"""The capacity check: screen the outages, and find what the overloaded ones curtail."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.network.graph import Floats, Ints
+from gridrisk.problems import Problem, warning
+from gridrisk.settings.capacity import CapacitySettings
+from gridrisk.supply.capacity import curtailment, tables
+from gridrisk.supply.capacity.cases import INTACT, Case, choose_pairs, double_cases, pack, single_cases
+from gridrisk.supply.capacity.circuit import (
+    BRANCHES,
+    EQUIPMENT_COLUMNS,
+    LOAD_COLUMNS,
+    SOURCE_COLUMNS,
+    Circuit,
+    build_circuit,
+)
+from gridrisk.supply.capacity.curtailment import Curtailment
+from gridrisk.supply.capacity.flow import edge_flows, factorise, new_scratch
+from gridrisk.supply.capacity.optimiser import Unsolved
+from gridrisk.supply.capacity.screening import TOLERANCE_MW, dispatch, screen
+from gridrisk.supply.structure import Structure
+
+# The work allowed at effort 1, in nodes solved; a case costs its backbone's nodes and a fixed part.
+_SCREENING_WORK, _SOLVER_WORK, _FIXED_WORK = 2.5e7, 1e6, 300
+_SHIFTS = 24
+_WORSE = 1.01  # A pair is optimised if it overloads by 1 % more than its two outages do apart.
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """What is curtailed in each state, whatever its probability."""
+
+    curtailments: pd.DataFrame | None = None
+    """For `assess_supply`; None if capacity was not checked."""
+    same_as: Ints | None = None
+    overloads: pd.DataFrame = field(default_factory=lambda: tables.overload_table([]))
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+
+def capacity_key(
+    equipment: pd.DataFrame, load_points: pd.DataFrame, sources: pd.DataFrame, settings: CapacitySettings
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, CapacitySettings]:
+    """All that `check_capacity` reads besides the structure."""
+    rows = equipment.loc[equipment["in_network"], list(EQUIPMENT_COLUMNS)].reset_index(drop=True)
+    return rows, load_points[list(LOAD_COLUMNS)], sources[list(SOURCE_COLUMNS)], settings
+
+
+def check_capacity(
+    structure: Structure,
+    equipment: pd.DataFrame,
+    load_points: pd.DataFrame,
+    sources: pd.DataFrame,
+    settings: CapacitySettings,
+) -> Capacity:
+    """Find the load that ratings force off, with all in service and after single and double outages.
+
+    The tables are those of `capacity_key`.
+    """
+    if not settings.enabled:
+        return Capacity(notes=("Capacity was not checked: study.toml switches it off.",))
+    if load_points.empty or (equipment["rating_mva"].isna().all() and sources["capacity_mw"].isna().all()):
+        return Capacity(notes=("Capacity was not checked: no network equipment has a rating.",))
+    circuit = build_circuit(equipment, load_points, sources, settings.power_factor)
+    check = _Check(circuit, settings.effort)
+    singles, same_as, items = single_cases(circuit, structure)
+    check.intact()
+    check.outages(structure, singles)
+    return Capacity(
+        tables.curtailment_table(check.found),
+        same_as,
+        tables.overload_table(check.overloads(singles, items)),
+        (*_rating_notes(equipment), *check.notes),
+        tuple(check.warnings()),
+    )
+
+
+def peak_flows(circuit: Circuit, case: Case = INTACT, cells: Sequence[int] | None = None) -> Floats:
+    """By edge, the flow at peak load before any redispatch; in every cell unless `cells` names some."""
+    grid = circuit.grid
+    factor = factorise(
+        grid, case.state(range(len(grid.cell_root)) if cells is None else cells), new_scratch(grid)
+    )
+    flow_mw = np.zeros(len(grid.low))
+    flow_mw[factor.edges] = edge_flows(factor, dispatch(grid, factor).injection_mw)
+    return flow_mw
+
+
+class _Check:
+    def __init__(self, circuit: Circuit, effort: float) -> None:
+        grid = circuit.grid
+        self.circuit, self.scratch, self.intact_mw = circuit, new_scratch(grid), peak_flows(circuit)
+        cells = grid.cell_of[grid.low[np.abs(self.intact_mw) > grid.rating_mw + TOLERANCE_MW]]
+        self.weak_cells = np.unique(cells[cells >= 0])
+        case_work = _FIXED_WORK + np.count_nonzero(grid.cell_of < 0)
+        self.most_pairs = int(effort * _SCREENING_WORK / case_work)
+        self.most_solved = int(np.ceil(effort * _SOLVER_WORK / case_work))
+        self.found: list[tuple[tuple[int, ...], Curtailment]] = []
+        self.notes: list[str] = []
+        self.skipped_mw: dict[int, list[float]] = {0: [], 1: [], 2: []}
+        self.overloading: list[int] = []
+
+    def intact(self) -> None:
+        """A weak cell is solved on its own, unless the backbone is overloaded too."""
+        self.intact_left_mw = float(
+            screen(self.circuit.grid, pack([INTACT]), self.intact_mw, self.scratch, 0)[1][0]
+        )
+        groups = [self.weak_cells] if self.intact_left_mw else self.weak_cells[:, None]
+        for cells in groups:
+            self._curtail(INTACT, self.intact_left_mw, may_solve=True, cells=cells.tolist())
+
+    def outages(self, structure: Structure, singles: list[Case]) -> None:
+        grid = self.circuit.grid
+        once = screen(grid, pack(singles), self.intact_mw, self.scratch, _SHIFTS)
+        once_mw = np.array([once.added_mw, (once.left_mw - self.intact_left_mw).clip(0)])
+        self.overloading = np.flatnonzero(once.added_mw > TOLERANCE_MW).tolist()
+        self._curtail_worst(singles, once.left_mw, once_mw.max(axis=0))
+
+        pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, self.most_pairs)
+        doubles = double_cases(self.circuit, structure, singles, pairs)
+        twice = screen(grid, pack(doubles), self.intact_mw, self.scratch, 0)
+        twice_mw = np.array([twice.added_mw, twice.left_mw - self.intact_left_mw])
+        self._curtail_worst(
+            doubles, twice.left_mw, (twice_mw - _WORSE * once_mw[:, pairs].sum(axis=2)).max(axis=0)
+        )
+        self.notes.append(
+            f"Capacity: {len(singles):,} distinct single and {len(doubles):,} double outages were screened."
+        )
+        if left_out_mw is not None:
+            self.notes.append(
+                f"Capacity: the other double outages were not screened. In none of them does one outage shift more "
+                f"than {left_out_mw:.3g} MW onto the other's path; capacity.effort screens more."
+            )
+
+    def overloads(self, singles: list[Case], items: dict[int, tuple[str, ...]]) -> list[tables.Overload]:
+        """Every overload with all in service, and the worst that each single outage adds."""
+        grid, rows = self.circuit.grid, []
+        shed_mw: dict[tuple[int, ...], float] = {}
+        for outages, found in self.found:
+            shed_mw[outages] = shed_mw.get(outages, 0.0) + float(found.peak_mw.sum())
+        floor_mw = np.maximum(np.abs(self.intact_mw), grid.rating_mw)
+        for case in (INTACT, *(singles[number] for number in self.overloading)):
+            flow_mw = np.abs(peak_flows(self.circuit, case, ()) if case.outages else self.intact_mw)
+            worst = (
+                [np.argmax(flow_mw - floor_mw)]
+                if case.outages
+                else np.flatnonzero(flow_mw > grid.rating_mw + TOLERANCE_MW)
+            )
+            failed = items[case.outages[0]] if case.outages else ()
+            rows += [
+                tables.Overload(
+                    failed,
+                    self.circuit.weakest_id[e],
+                    flow_mw[e],
+                    grid.rating_mw[e],
+                    shed_mw.get(case.outages, 0.0),
+                )
+                for e in worst
+            ]
+        return rows
+
+    def warnings(self) -> list[Problem]:
+        found = []
+        if intact_mw := sum(float(part.peak_mw.sum()) for outages, part in self.found if not outages):
+            message = (
+                f"with everything in service, the ratings force {intact_mw:.3g} MW off at peak load, and this counts "
+                "as energy not supplied; check the ratings, capacities and peaks (overloads.csv lists the branches)"
+            )
+            found.append(warning("overloaded-when-intact", message))
+        for order, kind in enumerate(("intact states", "single outages", "double outages")):
+            if sizes_mw := self.skipped_mw[order]:
+                message = (
+                    f"{len(sizes_mw):,} overloaded {kind} were not optimised, so what they curtail is left out; the "
+                    f"worst adds {max(sizes_mw):.3g} MW of overload. Raise capacity.effort to include more"
+                )
+                found.append(warning("capacity-incomplete", message))
+        return found
+
+    def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
+        """The solver goes to the cases that add most overload, as far as the effort allows."""
+        chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
+        solved = 0
+        for number in chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")].tolist():
+            solved += self._curtail(cases[number], worse_mw[number], may_solve=solved < self.most_solved)
+
+    def _curtail(self, case: Case, size_mw: float, *, may_solve: bool, cells: Sequence[int] = ()) -> bool:
+        """Record what the case curtails, and return whether that took the solver."""
+        try:
+            overloaded = curtailment.find_overloads(
+                self.circuit, case.state(cells), self.weak_cells, self.scratch
+            )
+            if (found := curtailment.curtail_without_solver(self.circuit, overloaded)) is not None:
+                self.found.append((case.outages, found))
+                return False
+            if may_solve:
+                self.found.append((case.outages, curtailment.curtail_by_solver(self.circuit, overloaded)))
+                return True
+        except Unsolved:
+            pass
+        self.skipped_mw[len(case.outages)].append(size_mw)
+        return may_solve
+
+
+def _rating_notes(equipment: pd.DataFrame) -> list[str]:
+    branches = equipment[equipment["type"].isin(BRANCHES)]
+    notes = []
+    if unrated := int(branches["rating_mva"].isna().sum()):
+        notes.append(
+            f"Capacity was not checked for {unrated:,} of {len(branches):,} branches: they have no rating."
+        )
+    if unknown := int(branches["reactance_pu"].isna().sum()):
+        notes.append(
+            f"Capacity: {unknown:,} branches have no reactance, and take any flow within their rating."
+        )
+    return notes

@@ -1,0 +1,217 @@
+"""With real Prefect servers. One `gridrisk serve` runs throughout, and the other tests borrow its server."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from types import SimpleNamespace
+
+import httpx
+import pandas as pd
+import psutil
+import pytest
+
+from gridrisk.pipeline import run_study
+from gridrisk.results.store import Store
+from tests.local_web import local_web
+from tests.studies import AS_OF, FILES, assert_same_results, rewrite_rows, set_cells, write_small_study
+
+GRIDRISK = [sys.executable, "-m", "gridrisk"]
+ALERTS = '[alerts]\nblocks = ["custom-webhook/desk"]\n[schedule]\nsettle_seconds = 1\n'
+SAVE_BLOCK = """
+import sys, gridrisk.flows
+from prefect.blocks.notifications import CustomWebhookNotificationBlock as Hook
+Hook(name="desk", url=sys.argv[1], json_data={"subject": "{{subject}}", "body": "{{body}}"}).save("desk")
+"""
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen"
+        time.sleep(0.2)
+    return found
+
+
+def run_flow(study, out, api=None):
+    words = [*GRIDRISK, "run", study, "--out", out, "--json", "--as-of", str(AS_OF)]
+    environment = os.environ | ({"PREFECT_API_URL": api} if api else {})
+    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment)
+
+
+def summary_of(process):
+    out, err = process.communicate(timeout=400)
+    assert process.returncode == 0, err
+    return json.loads(out), err
+
+
+def test_the_embedded_server_runs_quietly_and_gives_the_tables_of_a_direct_run(tmp_path):
+    study = write_small_study(tmp_path / "study")
+    summary, err = summary_of(run_flow(study, tmp_path / "flow"))
+    assert all(line.endswith(" ...") or line.startswith("warning: ") for line in err.splitlines()), err
+    assert_same_results(summary, run_study(study, tmp_path / "direct", AS_OF).summary)
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    study = write_small_study(tmp_path_factory.mktemp("served") / "study", ALERTS)
+    log = study.parent / "serve.log"
+    with log.open("w") as file, local_web() as (hook, alerts):
+        process = subprocess.Popen([*GRIDRISK, "serve", study, "--port", "0"], stderr=file)
+        try:
+            found = wait_for(lambda: re.search(r"Dashboard: (\S+)\nPrefect: (\S+)", log.read_text()))
+            api = f"{found[2]}/api"
+            subprocess.run(
+                [sys.executable, "-c", SAVE_BLOCK, hook],
+                env=os.environ | {"PREFECT_API_URL": api},
+                check=True,
+            )
+            store = Store(study / "results")
+            wait_for(lambda: "Run completed" in log.read_text())
+            yield SimpleNamespace(
+                study=study, store=store, web=found[1], api=api, alerts=alerts, process=process, log=log
+            )
+        finally:
+            process.kill()
+            process.wait()
+
+
+def ask(served, path, **query):
+    return httpx.post(f"{served.api}/{path}/filter", json=query).raise_for_status().json()
+
+
+def after_next_run(served, action):
+    ended = len(re.findall("Run (completed|failed)", served.log.read_text()))
+    action()
+    wait_for(lambda: len(re.findall("Run (completed|failed)", served.log.read_text())) > ended)
+    return httpx.get(served.web).text
+
+
+def test_the_first_run_is_made_at_start_and_prefect_shows_its_graph(served):
+    assert f"runs/{served.store.run_ids()[0]}/" in httpx.get(served.web).text
+    assert sorted(len(deployment["schedules"]) for deployment in ask(served, "deployments")) == [0, 1]
+    tasks = {task["id"]: task for task in ask(served, "task_runs")}
+    edges = {
+        (tasks[source["id"]]["name"][:-4], task["name"][:-4])
+        for task in tasks.values()
+        for source in task["task_inputs"].get("wait_for", [])
+    }
+    assert {("read-weather", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges
+    assert "| 1 | G1 | Town |" in ask(served, "artifacts")[0]["data"]
+
+
+def test_a_broken_edit_gives_the_banner_and_an_alert_and_a_mended_one_a_new_dashboard(served):
+    register, before = served.study / "equipment.csv", served.store.run_ids()
+    page = after_next_run(served, lambda: set_cells(register, "L1", repair_hours=-8))
+    assert "failed" in page
+    assert "row 4, repair_hours" in page
+    assert f"runs/{before[-1]}/" in page
+    assert "row 4, repair_hours" in json.loads(served.alerts[-1])["body"]
+
+    def mend_and_remove_a_transformer(rows):
+        rows[2]["repair_hours"] = 10
+        rows.remove(next(row for row in rows if row["id"] == "T2"))
+
+    page = after_next_run(served, lambda: rewrite_rows(register, mend_and_remove_a_transformer))
+    assert "failed" not in page
+    assert served.store.run_ids()[:-1] == before
+    assert f"runs/{served.store.run_ids()[-1]}/" in page
+    body = json.loads(served.alerts[-1])["body"]
+    assert "new single points of failure" in body
+    assert "Risk rose" in body
+
+
+def test_changes_during_a_run_cause_exactly_one_more(served):
+    register, runs = served.study / "equipment.csv", len(served.store.run_ids())
+    requests = served.log.read_text().count("Run requested")
+    set_cells(register, "L1", repair_hours=11)
+    wait_for(lambda: any((served.store.folder / "incoming").iterdir()) or len(served.store.run_ids()) > runs)
+    for hours in (12, 13, 14):
+        set_cells(register, "L1", repair_hours=hours)
+    wait_for(
+        lambda: b"a2,,110,20,0.4,14," in served.store.inputs(served.store.run_ids()[-1])["equipment.csv"]
+    )
+    wait_for(lambda: served.log.read_text().endswith("Run completed\n"))
+    time.sleep(3)
+    assert len(served.store.run_ids()) == runs + 2
+    assert served.log.read_text().count("Run requested") == requests + 2
+
+
+def test_an_edited_schedule_fires(served):
+    (served.study / "study.toml").write_text(FILES["study.toml"] + ALERTS + 'cron = "* * * * *"\n')
+
+    def scheduled_and_completed():
+        runs = ask(served, "flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}})
+        return [run for run in runs if run["auto_scheduled"]]
+
+    assert wait_for(scheduled_and_completed)[0]["parameters"]["fetch"]
+    (served.study / "study.toml").write_text(FILES["study.toml"] + ALERTS)
+
+
+def test_cineldi_with_real_weather_wears_old_lines_most(served, cases, tmp_path):
+    (tmp_path / "weather").mkdir()
+    for path in (cases / "studies/cineldi").glob("*.csv"):
+        shutil.copyfile(path, tmp_path / path.name)
+    shutil.copyfile(cases / "weather/ghcn-cdo_new-york-jfk.csv", tmp_path / "weather/jfk.csv")
+    folder = Path(summary_of(run_flow(tmp_path, tmp_path / "results", served.api))[0]["run_dir"])
+    assert (folder / "dashboard/index.html").is_file()
+    lines = pd.read_csv(folder / "assets.csv").query("type == 'line'")
+    by_age = lines.groupby("age_years")["wear_multiplier"].mean()
+    assert len(by_age) > 3
+    assert (by_age.diff().dropna() > 0).all()
+
+
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    study = write_small_study(tmp_path / "study")
+    direct = run_study(study, tmp_path / "direct", AS_OF).summary
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        pids = client.run(os.getpid)
+        write_small_study(study, f'[execution]\ndask = "{cluster.scheduler_address}"\n')
+        process = run_flow(study, tmp_path / "dask", served.api)
+        busy = wait_for(lambda: [worker for worker, tasks in client.processing().items() if tasks])
+        psutil.Process(pids[busy[0]]).kill()
+        assert_same_results(direct, summary_of(process)[0])
+        assert pids[busy[0]] not in client.run(os.getpid).values()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")
+def test_ctrl_c_leaves_no_process_behind(served):
+    family = psutil.Process(served.process.pid).children(recursive=True)
+    assert len(family) >= 2
+    served.process.send_signal(signal.SIGINT)
+    assert served.process.wait(90) == 0
+    assert not [child for child in family if child.is_running() and child.status() != psutil.STATUS_ZOMBIE]
+    assert "Traceback" not in served.log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("hours_ago", "missed"), [(None, True), (30, True), (9, True), (8, False), (1, False)]
+)
+def test_a_night_counts_as_missed_once_the_schedule_has_come_round(hours_ago, missed):
+    from gridrisk.flows.deployments import missed_a_night
+    from gridrisk.settings.operation import ScheduleSettings
+
+    now = datetime(2026, 1, 10, 9, 0, tzinfo=UTC)  # 02:30 in Kyiv was 00:30 UTC.
+    last_run = None if hours_ago is None else now - timedelta(hours=hours_ago)
+    assert missed_a_night(ScheduleSettings(timezone="Europe/Kyiv"), last_run, now) is missed
+
+
+def test_names_are_plain_text_in_the_artifact():
+    from gridrisk.tasks.artifacts import top_ten_markdown
+
+    names = ["<script>", "[x](y)", "a|b", "*b*", "Лінія 7"]
+    assets = pd.DataFrame(
+        {"rank": 1, "id": names, "substation": "", "reason": names, "risk": 1, "eens_mwh": 1}
+    )
+    rows = top_ten_markdown(assets, "EUR").splitlines()[2:]
+    assert [row.count("|") for row in rows] == [7] * len(names)
+    assert not set("<[*") & set("".join(rows))
+    assert "Лінія 7" in rows[-1]

@@ -1,0 +1,43 @@
+import pytest
+
+from gridrisk.pipeline import run_study
+from tests.studies import AS_OF, rewrite_rows, set_cells, write_small_study
+
+
+def test_the_diff_names_the_move_and_the_cell(cli, tmp_path):
+    before = run_study(write_small_study(tmp_path), as_of=AS_OF)
+    assert cli("diff", tmp_path).status == 2
+    set_cells(tmp_path / "equipment.csv", "F2", repair_hours=300)
+    after = run_study(tmp_path, as_of=AS_OF)
+    changes = cli("diff", tmp_path, "--json").json
+    assert changes == after.summary["changes"]
+    assert changes["files"] == [{"file": "equipment.csv", "change": "changed"}]
+    cell = {"table": "equipment", "id": "F2", "change": "changed", "column": "repair_hours"}
+    assert cell | {"before": 30, "after": 300} in changes["cells"]
+    move = changes["assets"][0]
+    assert (move["id"], move["rank_after"], move["why"]) == ("F2", 1, "repair hours 30 to 300")
+    assert move["risk_before"] == pytest.approx(before.tables["assets"].set_index("id").loc["F2", "risk"])
+    assert "equipment F2, repair_hours: 30.0 to 300.0" in cli("diff", tmp_path).out
+    backwards = cli("diff", tmp_path, after.summary["run_id"], before.summary["run_id"], "--json").json
+    assert backwards["assets"][0]["why"] == "repair hours 300 to 30"
+
+
+def test_a_removed_transformer_gives_new_single_points_of_failure(tmp_path):
+    run_study(write_small_study(tmp_path), as_of=AS_OF)
+    rewrite_rows(
+        tmp_path / "equipment.csv", lambda rows: rows.remove(next(r for r in rows if r["id"] == "T2"))
+    )
+    (tmp_path / "study.toml").write_text('name = "Small town"\ncost_per_mwh = 6000\n')
+    changes = run_study(tmp_path, as_of=AS_OF).summary["changes"]
+    assert {point["id"] for point in changes["new_single_points"]} >= {"L1", "T1", "Q1"}
+    assert {"table": "equipment", "id": "T2", "change": "removed"} in changes["cells"]
+    assert changes["settings"] == [{"setting": "cost_per_mwh", "before": 5000, "after": 6000}]
+
+
+def test_identical_runs_differ_in_nothing(cli, tmp_path):
+    for _ in range(2):
+        run_study(write_small_study(tmp_path), as_of=AS_OF)
+    outcome = cli("diff", tmp_path)
+    assert "No input changed." in outcome.out
+    assert "No risk moved among the assets." in outcome.out
+    assert "names 0 runs" in cli("diff", tmp_path, "1999", "2000").err

@@ -1,0 +1,58 @@
+import random
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from gridrisk.supply.capacity import capacity_key
+from gridrisk.supply.capacity.cases import pack
+from gridrisk.supply.capacity.check import peak_flows
+from gridrisk.supply.capacity.circuit import build_circuit
+from gridrisk.supply.capacity.flow import new_scratch
+from gridrisk.supply.capacity.screening import screen
+from tests.supply.capacity.reference import cheapest_shedding, checked
+from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
+
+
+@pytest.fixture(scope="module")
+def study(cases):
+    return rts_study(cases / "registers/rts-gmlc")
+
+
+@pytest.fixture(scope="module")
+def circuit(study):
+    return build_circuit(*capacity_key(study.equipment, study.load_points, study.sources, None)[:3], 1.0)
+
+
+@pytest.fixture(scope="module")
+def outages(study):
+    return [ids for order in (1, 2) for ids in combinations(study.equipment["id"], order)]
+
+
+def test_flows_after_outages_match_pandapower(study, circuit, outages):
+    pytest.importorskip("pandapower")
+    net, compared = pandapower_network(study), 0
+    for failed in [(), *outages[:120], *random.Random(0).sample(outages, 60)]:
+        if (expected_mw := pandapower_flows(net, study, failed)) is not None:
+            flow_mw = np.abs(peak_flows(circuit, case_of(circuit, failed)))
+            assert flow_mw == pytest.approx(expected_mw[circuit.weakest_id].to_numpy(), abs=1e-3), failed
+            compared += 1
+    assert compared > 170
+
+
+def test_screening_misses_no_overload(circuit, outages):
+    cases, grid = [case_of(circuit, failed) for failed in outages], circuit.grid
+    floor_mw = np.maximum(np.abs(peak_flows(circuit)), grid.rating_mw) + 1e-4
+    overloaded = np.array([(np.abs(peak_flows(circuit, case)) > floor_mw).any() for case in cases])
+    screened = screen(grid, pack(cases), peak_flows(circuit), new_scratch(grid), 0)
+    assert overloaded.sum() > 100
+    assert (screened.added_mw[overloaded] > 0).all()
+
+
+def test_screening_misses_no_curtailment(study, outages):
+    """The benchmark solves every case; here, all single ones, all that are listed, and a sample of the rest."""
+    found, price = checked(study)[1], study.settings.cost_per_mwh
+    assert len(found) > 5
+    for failed in {*outages[:120], *found, *random.Random(1).sample(outages, 200)}:
+        shed_mw = sum(row.peak_mw for row in found.get(failed, {}).values())
+        assert shed_mw == pytest.approx(cheapest_shedding(study, failed) / price, abs=0.01), failed
