@@ -17,7 +17,7 @@ class Network:
     capacity: Capacity
 
     def evaluate(self, study: Study, equipment: pd.DataFrame, list_cuts: bool = True) -> supply.SupplyResult:
-        """The interruptions at the rates and times of `equipment`, whose connections must be this network's."""
+        """The interruptions at the rates and times of `equipment`, which must have these connections."""
         tables = (equipment, study.load_points, study.sources)
         return supply.assess_supply(
             self.structure,

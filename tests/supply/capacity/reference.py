@@ -1,4 +1,4 @@
-"""Capacity worked out plainly, with every angle and flow as a variable. It shares no code with the product."""
+"""Capacity worked out plainly, with every angle and flow as a variable. It shares no product code."""
 
 from datetime import date
 

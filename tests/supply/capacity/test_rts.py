@@ -50,7 +50,7 @@ def test_screening_misses_no_overload(circuit, outages):
 
 
 def test_screening_misses_no_curtailment(study, outages):
-    """The benchmark solves every case; here, all single ones, all that are listed, and a sample of the rest."""
+    """The benchmark solves every case; here, the single ones, those listed, and a sample of the rest."""
     found, price = checked(study)[1], study.settings.cost_per_mwh
     assert len(found) > 5
     for failed in {*outages[:120], *found, *random.Random(1).sample(outages, 200)}:

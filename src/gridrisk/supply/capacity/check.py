@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.network.graph import Floats, Ints
-from gridrisk.problems import Problem, warning
+from gridrisk.problems import Problem
 from gridrisk.settings.capacity import CapacitySettings
-from gridrisk.supply.capacity import curtailment, tables
+from gridrisk.supply.capacity import curtailment, remarks, tables
 from gridrisk.supply.capacity.cases import INTACT, Case, choose_pairs, double_cases, pack, single_cases
 from gridrisk.supply.capacity.circuit import (
-    BRANCHES,
     EQUIPMENT_COLUMNS,
     LOAD_COLUMNS,
     SOURCE_COLUMNS,
@@ -75,8 +74,8 @@ def check_capacity(
         tables.curtailment_table(check.found),
         same_as,
         tables.overload_table(check.overloads(singles, items)),
-        (*_rating_notes(equipment), *check.notes),
-        tuple(check.warnings()),
+        (*remarks.rating_notes(equipment), *check.notes),
+        tuple(remarks.capacity_warnings(check.found, check.skipped_mw)),
     )
 
 
@@ -128,14 +127,7 @@ class _Check:
         self._curtail_worst(
             doubles, twice.left_mw, (twice_mw - _WORSE * once_mw[:, pairs].sum(axis=2)).max(axis=0)
         )
-        self.notes.append(
-            f"Capacity: {len(singles):,} distinct single and {len(doubles):,} double outages were screened."
-        )
-        if left_out_mw is not None:
-            self.notes.append(
-                f"Capacity: the other double outages were not screened. In none of them does one outage shift more "
-                f"than {left_out_mw:.3g} MW onto the other's path; capacity.effort screens more."
-            )
+        self.notes += remarks.screening_notes(len(singles), len(doubles), left_out_mw)
 
     def overloads(self, singles: list[Case], items: dict[int, tuple[str, ...]]) -> list[tables.Overload]:
         """Every overload with all in service, and the worst that each single outage adds."""
@@ -164,23 +156,6 @@ class _Check:
             ]
         return rows
 
-    def warnings(self) -> list[Problem]:
-        found = []
-        if intact_mw := sum(float(part.peak_mw.sum()) for outages, part in self.found if not outages):
-            message = (
-                f"with everything in service, the ratings force {intact_mw:.3g} MW off at peak load, and this counts "
-                "as energy not supplied; check the ratings, capacities and peaks (overloads.csv lists the branches)"
-            )
-            found.append(warning("overloaded-when-intact", message))
-        for order, kind in enumerate(("intact states", "single outages", "double outages")):
-            if sizes_mw := self.skipped_mw[order]:
-                message = (
-                    f"{len(sizes_mw):,} overloaded {kind} were not optimised, so what they curtail is left out; the "
-                    f"worst adds {max(sizes_mw):.3g} MW of overload. Raise capacity.effort to include more"
-                )
-                found.append(warning("capacity-incomplete", message))
-        return found
-
     def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
         """The solver goes to the cases that add most overload, as far as the effort allows."""
         chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
@@ -204,17 +179,3 @@ class _Check:
             pass
         self.skipped_mw[len(case.outages)].append(size_mw)
         return may_solve
-
-
-def _rating_notes(equipment: pd.DataFrame) -> list[str]:
-    branches = equipment[equipment["type"].isin(BRANCHES)]
-    notes = []
-    if unrated := int(branches["rating_mva"].isna().sum()):
-        notes.append(
-            f"Capacity was not checked for {unrated:,} of {len(branches):,} branches: they have no rating."
-        )
-    if unknown := int(branches["reactance_pu"].isna().sum()):
-        notes.append(
-            f"Capacity: {unknown:,} branches have no reactance, and take any flow within their rating."
-        )
-    return notes

@@ -19,7 +19,7 @@ _AREA_TOLERANCE = 2e-4
 
 
 class Curtailment(NamedTuple):
-    """By load that is ever curtailed: the share of the year, the mean MW over the year, and the MW at peak."""
+    """By load that is ever curtailed: the share of the year, its mean MW over the year, and MW at peak."""
 
     loads: Ints
     probability: Floats

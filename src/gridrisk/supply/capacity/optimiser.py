@@ -2,7 +2,8 @@
 
 The variables are the load shed, each source's rise and fall, and an extra flow through each edge without
 a reactance, which frees it from the DC laws: where all edges are free, the result is a maximum flow. Only
-ratings that have been found exceeded are constraints, and loads that these cannot tell apart are one variable.
+ratings that have been found exceeded are constraints, and loads that these cannot tell apart share one
+variable.
 """
 
 from typing import Any, NamedTuple

@@ -65,7 +65,7 @@ def _shed(problem: _Problem, time: float, shed_mw: Floats) -> int:
             waiting[load] = cost_rank[load] == rank
         full = 0
         while full >= 0:
-            # Serve the largest share of what is still asked that all limits allow, and close the one that binds.
+            # Serve the largest share of what is still asked that all limits allow; one then binds.
             share, full = 1.0, -1
             for limit in range(len(room_mw)):
                 asked_mw[limit] = 0.0
