@@ -18,7 +18,7 @@ from gridrisk.supply.capacity.check import peak_flows
 from gridrisk.supply.capacity.circuit import build_circuit
 from gridrisk.supply.capacity.flow import new_scratch
 from gridrisk.supply.capacity.screening import screen
-from tests.supply.capacity.reference import cheapest_shedding, checked
+from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
 from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
 
 PANDAPOWER_SAMPLE = 300
@@ -37,7 +37,7 @@ def verify(study, outages):
     for failed in outages:
         plain_mw = cheapest_shedding(study, failed) / price
         curtailing += plain_mw > 1e-3
-        errors_mw.append(abs(plain_mw - sum(row.peak_mw for row in found.get(failed, {}).values())))
+        errors_mw.append(abs(plain_mw - shed_at_peak_mw(found, failed)))
     print(f"unscreened: {curtailing} cases curtail, {len(found)} listed; largest gap {max(errors_mw):.1e} MW")
 
 

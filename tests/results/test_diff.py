@@ -29,7 +29,7 @@ def test_a_removed_transformer_gives_new_single_points_of_failure(tmp_path):
     )
     (tmp_path / "study.toml").write_text('name = "Small town"\ncost_per_mwh = 6000\n')
     changes = run_study(tmp_path, as_of=AS_OF).summary["changes"]
-    assert {point["id"] for point in changes["new_single_points"]} >= {"L1", "T1", "Q1"}
+    assert {point["id"] for point in changes["new_single_points"]} == {"L1", "T1"}
     assert {"table": "equipment", "id": "T2", "change": "removed"} in changes["cells"]
     assert changes["settings"] == [{"setting": "cost_per_mwh", "before": 5000, "after": 6000}]
 

@@ -38,6 +38,12 @@ def checked(study):
     return capacity, found
 
 
+def shed_at_peak_mw(found, failed):
+    """A pair that is not listed curtails what its two outages do apart."""
+    states = [failed] if failed in found else [(name,) for name in failed]
+    return sum(row.peak_mw for state in states for row in found.get(state, {}).values())
+
+
 def cheapest_shedding(study, failed, share_of_year=0.0):
     """The least cost of the load shed, among the loads that are still connected. Branches have breakers."""
     branches = study.equipment[~study.equipment["id"].isin(failed)]

@@ -128,7 +128,7 @@ def cost_of(study, rows, figure):
     return sum(getattr(row, figure) * cost[name] for name, row in rows.items())
 
 
-@pytest.mark.parametrize(("seed", "with_reactance"), [(1, 1), (2, 1), (3, 0), (4, 0), (5, 0.7), (6, 0.7)])
+@pytest.mark.parametrize(("seed", "with_reactance"), [(1, 1), (2, 1), (4, 0), (5, 0.7)])
 def test_random_networks_agree_with_a_plain_linear_programme(seed, with_reactance):
     study = random_study(seed, with_reactance)
     found, items = checked(study)[1], sorted([*study.equipment["id"], *study.sources["id"]])

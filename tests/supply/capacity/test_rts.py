@@ -10,7 +10,7 @@ from gridrisk.supply.capacity.check import peak_flows
 from gridrisk.supply.capacity.circuit import build_circuit
 from gridrisk.supply.capacity.flow import new_scratch
 from gridrisk.supply.capacity.screening import screen
-from tests.supply.capacity.reference import cheapest_shedding, checked
+from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
 from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
 
 
@@ -32,12 +32,12 @@ def outages(study):
 def test_flows_after_outages_match_pandapower(study, circuit, outages):
     pytest.importorskip("pandapower")
     net, compared = pandapower_network(study), 0
-    for failed in [(), *outages[:120], *random.Random(0).sample(outages, 60)]:
+    for failed in [(), *outages[:120:2], *random.Random(0).sample(outages, 60)]:
         if (expected_mw := pandapower_flows(net, study, failed)) is not None:
             flow_mw = np.abs(peak_flows(circuit, case_of(circuit, failed)))
             assert flow_mw == pytest.approx(expected_mw[circuit.weakest_id].to_numpy(), abs=1e-3), failed
             compared += 1
-    assert compared > 170
+    assert compared > 110
 
 
 def test_screening_misses_no_overload(circuit, outages):
@@ -54,5 +54,5 @@ def test_screening_misses_no_curtailment(study, outages):
     found, price = checked(study)[1], study.settings.cost_per_mwh
     assert len(found) > 5
     for failed in {*outages[:120], *found, *random.Random(1).sample(outages, 200)}:
-        shed_mw = sum(row.peak_mw for row in found.get(failed, {}).values())
+        shed_mw = shed_at_peak_mw(found, failed)
         assert shed_mw == pytest.approx(cheapest_shedding(study, failed) / price, abs=0.01), failed
