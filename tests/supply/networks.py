@@ -1,5 +1,6 @@
 """Small studies for the tests, written as the files that a user would write."""
 
+import random
 from datetime import date
 
 import pandas as pd
@@ -43,3 +44,103 @@ def assess(study, **columns):
 
 def loads_of(study, **columns):
     return assess(study, **columns).load_points.set_index("id")
+
+
+def tangle(seed, ties=1, controls=("manual",), interlock=""):
+    """A small network with no plan to it: any kind of item anywhere, loops, stubs and several sources."""
+    rng = random.Random(seed)
+    nodes = [f"N{number}" for number in range(rng.randint(4, 8))]
+    pairs = [(rng.choice(nodes[max(0, place - 3) : place]), nodes[place]) for place in range(1, len(nodes))]
+    pairs += [rng.sample(nodes, 2) for _ in range(rng.randint(0, 3) + ties)]
+    rows = [item("BUS", "busbar", rng.choice(nodes), rate=0.1)]
+    for number, (start, end) in enumerate(pairs):
+        is_tie = number >= len(pairs) - ties
+        kinds = (
+            ["disconnector"] if is_tie else ["line", "line", "transformer", "breaker", "fuse", "disconnector"]
+        )
+        kind, rate = rng.choice(kinds), rng.choice([0, 0.1, 0.5, 1])
+        row = item(f"E{number}", kind, start, end, rate, rng.choice([5, 20, 60]), rng.choice([0.5, 1]))
+        row |= {"active_failure_rate_per_year": rate * rng.choice([1, 1, 0.5, 0]), "normally_open": is_tie}
+        row |= {"control": rng.choice(controls), "interlock": interlock if is_tie else ""}
+        row |= {"maintenance_rate_per_year": rng.choice([0, 1]), "maintenance_hours": 30}
+        row |= {"temporary_rate_per_year": rng.choice([0, 0, 1]), "recloses": rng.random() < 0.3}
+        row |= {"stuck_probability": rng.choice([0, 0.05]) * (kind != "disconnector")}
+        if kind in ("line", "transformer"):
+            row |= {
+                end: rng.choice(["", "breaker", "breaker", "disconnector"])
+                for end in ("from_switch", "to_switch")
+            }
+        if kind == "transformer" and rng.random() < 0.3:
+            row["third_node"] = rng.choice([node for node in nodes if node not in (start, end)])
+        rows.append(row)
+    for row in rng.sample(rows[1:], 2):
+        row["common_mode"] = "TOWER"
+    loads = [
+        {"id": node, "node": node, "load_mw": rng.uniform(1, 5), "customers": rng.randint(1, 99)}
+        for node in nodes
+    ]
+    feeds = ["N0", *rng.sample(nodes[1:], rng.randint(0, 1))]
+    sources = [
+        {"id": f"G{n}", "node": n, "failure_rate_per_year": rng.choice([0, 0.2]), "repair_hours": 8}
+        for n in feeds
+    ]
+    toml = "has_breakers = false\n[supply.common_mode.TOWER]\nfailure_rate_per_year = 0.05\nrepair_hours = 12"
+    return study_of(rows, loads, sources, toml)
+
+
+def meshed(seed):
+    """A random mesh of four buses that feeds two fused feeders with an open point between them."""
+    rng = random.Random(seed)
+    buses = ["A", "B", "C", "D"]
+    ring = rng.sample(buses, 4)
+    upkeep = {"maintenance_rate_per_year": 1, "maintenance_hours": 60}
+    rows = [item(f"BUS{bus}", "busbar", bus, rate=0.1) for bus in buses[1:]]
+    for number, ends in enumerate([*zip(ring, ring[1:] + ring[:1], strict=True), rng.sample(buses, 2)]):
+        rate, repair = rng.uniform(0.5, 1.5), rng.uniform(10, 25)
+        rows.append(
+            item(
+                f"L{number}",
+                "line",
+                *ends,
+                rate,
+                repair,
+                0.5,
+                has_breakers=True,
+                stuck_probability=0.05,
+                **upkeep,
+            )
+        )
+    rows[-1]["common_mode"] = rows[-2]["common_mode"] = "TOWER"
+    for feeder, bus in zip("FG", rng.sample(buses[1:], 2), strict=True):
+        a, b, c, d, e, f = (f"{feeder}{number}" for number in range(6))
+        head = {"active_failure_rate_per_year": 0.1, "stuck_probability": 0.05, "recloses": True}
+        rows += [
+            item(f"Q{feeder}", "breaker", bus, a, 0.2, 12, 0.5, **head),
+            item(f"{feeder}-MAIN1", "line", a, b, rng.uniform(0.3, 1), 8, 0.5, temporary_rate_per_year=0.5),
+            item(f"D{feeder}", "disconnector", b, c, 0.05, 6, 0.5, control=rng.choice(["manual", "remote"])),
+            item(f"{feeder}-MAIN2", "cable", c, d, rng.uniform(0.3, 1), 20, 0.5, **upkeep),
+            item(f"FU{feeder}", "fuse", d, e, stuck_probability=0.1),
+            item(f"{feeder}-SPUR", "line", e, f, 0.5, 5, 0.5, temporary_rate_per_year=0.3),
+        ]
+    control = rng.choice(["manual", "remote"])
+    rows.append(
+        item("TIE", "disconnector", "F3", "G3", normally_open=True, transfer_probability=0.8, control=control)
+    )
+    nodes = [*buses[1:], "F1", "F5", "G1", "G3", "G5"]
+    loads = [{"id": node, "node": node, "load_mw": 1, "customers": rng.randint(50, 150)} for node in nodes]
+    sources = [{"id": "GRID", "node": "A", "failure_rate_per_year": 0.05, "repair_hours": 4}]
+    toml = "has_breakers = false\n[supply.common_mode.TOWER]\nfailure_rate_per_year = 0.1\nrepair_hours = 15"
+    return study_of(rows, loads, sources, toml)
+
+
+def dual_transformers(busbars=True, **line_columns):
+    """Billinton and Allan, Reliability Evaluation of Power Systems, chapter 8."""
+    rows = [
+        item("BUS5", "busbar", "S", rate=0.01, repair=5),
+        item("BUS6", "busbar", "B", rate=0.02, repair=2),
+    ]
+    rows = rows if busbars else []
+    for n in "12":
+        rows.append(item(f"L{n}", "line", "S", f"m{n}", 0.5, 10, from_switch="breaker", **line_columns))
+        rows.append(item(f"T{n}", "transformer", f"m{n}", "B", 0.01, 100, to_switch="breaker"))
+    return study_of(rows, [{"id": "B", "node": "B", "load_mw": 10, "customers": 100}])

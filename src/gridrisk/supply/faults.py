@@ -243,7 +243,7 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
     # A wait for repair belongs to the repair class: here stays only the switching that it replaces.
     # The repair class counts it by itself, unless the route was there and the transfer failed.
     replaced = waits and (given.kind == ALONE or given.kind == DURING_REPAIR)
-    unmoved = replaced and given.kind == ALONE and row.before != UNAFFECTED
+    unmoved = replaced and row.share < 1
     moved_count, moved_hours = rate * replaced, rate * lasts * replaced
     s.row[0, given.column] += count - moved_count
     s.row[1, given.column] += hours - moved_hours

@@ -121,11 +121,12 @@ def _describe(structure: Structure, types: np.ndarray, heads: Ints) -> pd.DataFr
 def _sentence(kind: int, names: list[str], plural: bool, is_source: bool) -> str:
     fault = f"{'loss of' if is_source else 'fault on'} {names[0]}"
     out = f"{_and(names)} {'are out together' if plural else 'is out'}"
+    during = f" during the repair of {names[1]}" if len(names) > 1 else ""
     return {
         ALONE: f"{fault}, supply restored by switching",
-        UNMOVED: f"{fault}, the transfer to another feed fails",
+        UNMOVED: f"{fault}{during}, the transfer to another feed fails",
         STICKS: f"{fault}, {names[-1]} {'fails to blow' if names[-1].startswith('fuse ') else 'sticks'}",
-        DURING_REPAIR: f"{fault} during the repair of {names[-1]}, supply restored by switching",
+        DURING_REPAIR: f"{fault}{during}, supply restored by switching",
         DURING_MAINTENANCE: f"{fault} while {names[-1]} is out for maintenance",
         DURING_STORM: f"{_and(names)} fail in the same storm",
         NO_ROUTE: f"{out}, no route left",

@@ -10,7 +10,8 @@ def numbers(count: int) -> list[int]:
     return cast(list[int], list(np.arange(count)))
 
 
-NOBODY = numbers(1)[0] - 1
+(ZERO,) = numbers(1)
+NOBODY = ZERO - 1
 
 # What a vertex is.
 ZONE, DISCONNECTOR, FUSE, BREAKER, SOURCE = numbers(5)

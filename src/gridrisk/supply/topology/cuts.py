@@ -5,15 +5,18 @@ load was restored. So each cut is found by extending a smaller set along its rou
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Flags, Ints
-from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, numbers
+from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
 from gridrisk.supply.topology.operation import mark_routes, release
 from gridrisk.supply.topology.search import lose
+from gridrisk.supply.topology.tree import offsets
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     ALREADY,
     BLOCKED,
@@ -25,6 +28,7 @@ from gridrisk.supply.topology.walk import (
     ROUTE,
     Records,
     Walk,
+    add_range,
     copy,
     emit,
     gather,
@@ -50,17 +54,25 @@ class Cuts:
     """By outage, whether its routes were too long to search for partners."""
 
 
+class _Known(NamedTuple):
+    outages: Outages
+    marks: Ints
+    single_start: Ints
+    singles: Records
+
+
 def find_cuts(walk: Walk, outages: Outages, order: int) -> Cuts:
     """Cuts of the third order are left out when they would take more than `MOST_TRIPLE_SEARCHES`."""
     count = len(outages.vertex_start) - 1
-    marks = np.zeros(count, np.int64)
+    known = _Known(outages, np.zeros(count, np.int64), np.zeros(count + 1, np.int64), walk.rows[:0])
 
     def run(job: int, sets: Ints) -> tuple[Records, Ints]:
         sizes = np.zeros(len(sets), np.int64)
-        return gather(_extend_sets, walk, len(sets), outages, marks, sets, sizes, job), sizes
+        return gather(_extend_sets, walk, len(sets), known, sets, sizes, job), sizes
 
     alone = np.column_stack([np.arange(count), np.full(count, -1)])
     singles, sizes = run(_ALONE, alone)
+    known = known._replace(single_start=offsets(singles["first"], count), singles=singles)
     ranked = np.sort(sizes)
     skipped = sizes >= ranked[np.cumsum(ranked) > MOST_PAIR_SEARCHES].min(initial=count + 1)
     searched = ~skipped & (sizes > 0)
@@ -92,20 +104,19 @@ def _distinct(rows: Records, order: int, count: int) -> Records:
 
 
 @compiled
-def _extend_sets(
-    w: Walk, outages: Outages, marks: Ints, sets: Ints, sizes: Ints, job: int, first: int, last: int
-) -> None:
+def _extend_sets(w: Walk, known: _Known, sets: Ints, sizes: Ints, job: int, first: int, last: int) -> None:
     """For each set of one or two outages, emit its own loss, its candidates or the cuts that they complete.
 
     `sizes` gets the number of candidates.
     """
+    outages = known.outages
     for index in range(first, last):
         one, two = sets[index, 0], sets[index, 1]
         remove_outage(w, outages, one)
         remove_outage(w, outages, two)
         lose(w, MANUAL, ALREADY)
         stamp = mark_routes(w)
-        list_touching(w, outages, ROUTE, 0 * stamp, marks, stamp)
+        list_touching(w, outages, ROUTE, ZERO, known.marks, stamp)
         sizes[index] = w.sizes[CANDIDATES]
         if job == _ALONE:
             copy(w, ALREADY, LOST)
@@ -116,34 +127,42 @@ def _extend_sets(
             if job == _LIST:
                 emit(w, one, more, NOBODY, NOBODY, NOBODY, UNAFFECTED, UNAFFECTED)
             else:
-                _try_cut(w, outages, one, two, more)
+                _try_cut(w, known, one, two, more)
         release(w)
 
 
-@inner
-def _try_cut(w: Walk, outages: Outages, one: int, two: int, more: int) -> None:
+@inlined
+def _try_cut(w: Walk, known: _Known, one: int, two: int, more: int) -> None:
     """Emit the loads that are lost to all of the outages and to no fewer."""
     kept = w.sizes[REMOVED]
-    remove_outage(w, outages, more)
+    remove_outage(w, known.outages, more)
     lose(w, MANUAL, LOST)
     subtract(w, LOST, ALREADY)
+    w.sizes[OTHER] = 0
+    for row in range(known.single_start[more], known.single_start[more + 1]):
+        add_range(w, OTHER, int(known.singles[row].start), int(known.singles[row].stop))
+    subtract(w, LOST, OTHER)
     if w.sizes[LOST]:
         _find_plain(w)
-        for partner in (two, one):
-            if w.sizes[LOST] and (partner == two or two >= 0):
-                put_back(w, 0 * kept)
-                remove_outage(w, outages, partner)
-                remove_outage(w, outages, more)
+        if two >= 0:
+            for partner in (one, two):
+                _exchange(w, known.outages, partner, more)
                 lose(w, MANUAL, OTHER)
                 subtract(w, LOST, OTHER)
+            _exchange(w, known.outages, one, two)
         _emit_cut(w, one, more, two)
-        put_back(w, 0 * kept)
-        remove_outage(w, outages, one)
-        remove_outage(w, outages, two)
     put_back(w, kept)
 
 
 @inner
+def _exchange(w: Walk, outages: Outages, one: int, two: int) -> None:
+    """Have just these two outages in force."""
+    put_back(w, ZERO)
+    remove_outage(w, outages, one)
+    remove_outage(w, outages, two)
+
+
+@inlined
 def _find_plain(w: Walk) -> None:
     """After a search, put into PLAIN the loads that would be lost even without interlocks."""
     if w.sizes[BLOCKED]:

@@ -2,8 +2,9 @@
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Ints
-from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZONE
+from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZERO, ZONE
 from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     ALREADY,
     ANCHORS,
@@ -41,7 +42,7 @@ def spread(w: Walk, kept: int, step: int) -> None:
         place += 1
 
 
-@inner
+@inlined
 def find_feeding(w: Walk, kept: int) -> None:
     """After a trip, list in FEEDING the breakers, fuses and sources through which the fault was fed."""
     w.sizes[FEEDING] = 0
@@ -73,7 +74,7 @@ def release(w: Walk) -> None:
     for place in range(w.sizes[HELD]):
         w.vertices[w.lists[HELD, place]].held = 0
     w.sizes[HELD] = w.sizes[ALREADY] = 0
-    put_back(w, w.sizes[HELD])
+    put_back(w, ZERO)
 
 
 @compiled
@@ -85,7 +86,7 @@ def operate_without(w: Walk, vertices: Ints) -> None:
     operate(w)
 
 
-@inner
+@inlined
 def _close_bypass(w: Walk) -> None:
     """Bridge the gap by idle equipment that includes a breaker, such as a transfer bus or a standby unit."""
     sided = tick(w)
@@ -111,7 +112,7 @@ def _add_anchor(w: Walk, here: int, side: int, sided: int) -> None:
         push(w, ANCHORS, here)
 
 
-@inner
+@inlined
 def _extend_side(w: Walk, here: int, sided: int) -> None:
     """A side of the gap is the working vertices that lead away from it, up to the first branching or load."""
     ways, onward, side = 0, here, w.vertices[here].side
@@ -123,10 +124,10 @@ def _extend_side(w: Walk, here: int, sided: int) -> None:
         _add_anchor(w, onward, side, sided)
 
 
-@inner
+@inlined
 def _find_bypass(w: Walk, anchor: int, sided: int) -> bool:
     stamp = begin_queue(w, anchor)
-    entry = 0 * stamp
+    entry = ZERO
     while entry < w.sizes[QUEUE]:
         here = w.lists[QUEUE, entry]
         for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
@@ -142,7 +143,7 @@ def _find_bypass(w: Walk, anchor: int, sided: int) -> bool:
     return False
 
 
-@inner
+@inlined
 def _has_breaker(w: Walk, entry: int) -> bool:
     while entry > 0 and w.vertices[w.lists[QUEUE, entry]].role != BREAKER:
         entry = w.lists[QUEUE_FROM, entry]
@@ -163,7 +164,7 @@ def mark_routes(w: Walk) -> int:
     return stamp
 
 
-@inner
+@inlined
 def use_neighbours(w: Walk) -> None:
     """If what is removed lies on a closed loop, add its neighbours to USED: their ways were its other half."""
     looped = False

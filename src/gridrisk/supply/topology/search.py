@@ -7,7 +7,8 @@ vertices; the live part is 0.
 """
 
 from gridrisk.network.compiled import inner
-from gridrisk.supply.topology.codes import AUTOMATIC, MANUAL, NOBODY, REPAIR
+from gridrisk.supply.topology.codes import AUTOMATIC, MANUAL, NOBODY, REPAIR, ZERO
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     BLOCKED,
     CLOSING,
@@ -79,7 +80,7 @@ def split(w: Walk) -> None:
                 w.vertices[part].segment = segment
 
 
-@inner
+@inlined
 def _sort_removed(w: Walk) -> None:
     """Shell's sort of the live vertices that are removed, with `live` as the last entry."""
     count = 0
@@ -99,7 +100,7 @@ def _sort_removed(w: Walk) -> None:
             w.lists[SORTED, place] = value
 
 
-@inner
+@inlined
 def _cut_tree(w: Walk) -> None:
     """Sweep the numbers once. STACK holds the removed ancestors; each of their children heads a piece."""
     count = depth = done = position = 0
@@ -126,7 +127,7 @@ def _cut_tree(w: Walk) -> None:
     w.sizes[STARTS] = w.sizes[PIECES] = count
 
 
-@inner
+@inlined
 def _follow_links(w: Walk, piece: int, start: int, stop: int) -> None:
     """Join a piece to whatever the links of one of its segments reach, until it is live."""
     for link in range(w.vertices[start].link, w.vertices[stop].link):
@@ -160,7 +161,7 @@ def part_of(w: Walk, vertex: int) -> int:
     return _leader(w, w.lists[PIECES, rank(w, STARTS, vertex) - 1])
 
 
-@inner
+@inlined
 def _restore(w: Walk, step: int) -> None:
     """Feed each dead part that holds load, the heaviest first, by the shortest way through open points."""
     w.sizes[TARGETS] = 0
@@ -188,7 +189,7 @@ def _restore(w: Walk, step: int) -> None:
 def _find_supply(w: Walk, target: int, step: int) -> bool:
     """Search breadth first from a dead part. On success the queue's last entry ends the path."""
     stamp = begin_queue(w, target)
-    entry = 0 * stamp
+    entry = ZERO
     while entry < w.sizes[QUEUE]:
         here = w.lists[QUEUE, entry]
         if here >= w.live:
@@ -253,7 +254,7 @@ def enter(w: Walk, entry: int, near: int, far: int, part: int, step: int, stamp:
     return True
 
 
-@inner
+@inlined
 def _is_taken(w: Walk, entry: int, interlock: int, step: int) -> bool:
     """Whether another switch of the group is closed. Only a crew undoes what an earlier outage closed."""
     while entry > 0:
@@ -283,7 +284,7 @@ def close_path(w: Walk) -> None:
         entry = w.lists[QUEUE_FROM, entry]
 
 
-@inner
+@inlined
 def chance_unfed(w: Walk, part: int, step: int) -> float:
     """After `split`, the probability that every way to a dead part has an open point that fails to close.
 
@@ -301,7 +302,7 @@ def chance_unfed(w: Walk, part: int, step: int) -> float:
             entry = w.sizes[QUEUE] - 1
             while entry > 0:
                 far = w.lists[QUEUE_FAR, entry]
-                if w.vertices[far].chance < 1 and not w.vertices[far].trial:
+                if w.vertices[far].chance < 1 and not (w.vertices[far].trial or w.vertices[far].held):
                     w.vertices[far].trial = 1
                     push(w, TRIALS, far)
                 entry = w.lists[QUEUE_FROM, entry]

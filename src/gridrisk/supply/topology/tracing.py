@@ -21,6 +21,7 @@ from gridrisk.supply.topology.codes import (
     TEMPORARY,
     TRIP,
     UNAFFECTED,
+    ZERO,
     ZONE,
 )
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
@@ -33,6 +34,7 @@ from gridrisk.supply.topology.operation import (
     use_neighbours,
 )
 from gridrisk.supply.topology.search import chance_unfed, lose, split
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     ALREADY,
     CANDIDATES,
@@ -51,10 +53,12 @@ from gridrisk.supply.topology.walk import (
     emit,
     probe,
     put_back,
-    rank,
     remove,
     tick,
 )
+
+# A share below 1 is what marks the row of a failed transfer.
+_NEARLY_ONE = 1 - 1e-15
 
 
 class Context(NamedTuple):
@@ -78,7 +82,7 @@ def trace_singles(w: Walk, c: Context, first: int, last: int) -> None:
     """
     for mode in range(first, last):
         _trip(w, c, mode)
-        _restore_in_steps(w, c, NOBODY, mode, MANUAL)
+        _restore_in_steps(w, c, NOBODY, mode)
         _emit_changes(w, c, NOBODY, mode, NOBODY)
 
 
@@ -122,13 +126,13 @@ def trace_overlaps(
             partner = partners[place]
             c.marks[0, partner] = c.marks[1, partner] = stamp
             for mode in range(c.outages.mode_start[partner], c.outages.mode_start[partner + 1]):
-                _overlap(w, c, outage, mode, MANUAL)
-        list_touching(w, c.outages, ROUTE, 0 * stamp, c.marks[0], stamp)
+                _overlap(w, c, outage, mode, ZERO + 1)
+        list_touching(w, c.outages, ROUTE, ZERO, c.marks[0], stamp)
         for place in range(w.sizes[CANDIDATES]):
             other = w.lists[CANDIDATES, place]
             for mode in range(c.outages.mode_start[other], c.outages.mode_start[other + 1]):
                 if c.outages.mode_kind[mode] == PASSIVE:
-                    _overlap(w, c, outage, mode, TRIP)
+                    _overlap(w, c, outage, mode, ZERO)
         for place in range(w.sizes[ROUTE]):
             zone = w.lists[ROUTE, place]
             if w.vertices[zone].role == ZONE and w.vertices[zone].flooded != stamp:
@@ -136,7 +140,7 @@ def trace_overlaps(
         release(w)
 
 
-@inner
+@inlined
 def _overlap_trip_zone(w: Walk, c: Context, outage: int, zone: int, stamp: int) -> None:
     """Trace the faults that trip the zone. Those that trip nothing else share one search."""
     kept, trip = w.sizes[REMOVED], tick(w)
@@ -155,17 +159,17 @@ def _overlap_trip_zone(w: Walk, c: Context, outage: int, zone: int, stamp: int) 
             vertex = w.vertices[c.outages.vertices[entry]]
             inside &= vertex.out == 1 or vertex.trip == trip
         for mode in range(c.outages.mode_start[other], c.outages.mode_start[other + 1]):
-            if c.outages.mode_kind[mode] != PASSIVE and (not inside or _trips_more(w, c, mode, SHARED)):
-                _overlap(w, c, outage, mode, TRIP)
+            if c.outages.mode_kind[mode] != PASSIVE and (not inside or _may_worsen(w, c, mode, SHARED)):
+                _overlap(w, c, outage, mode, ZERO)
 
 
 @inner
-def _overlap(w: Walk, c: Context, outage: int, mode: int, last_step: int) -> None:
-    """Trace one fault during an outage. Unless `last_step` is MANUAL, the two are known to form no cut."""
+def _overlap(w: Walk, c: Context, outage: int, mode: int, partnered: int) -> None:
+    """Trace one fault during an outage; unless they are partners, only if the trip itself may be worse."""
     if c.outages.mode_kind[mode] != RECLOSED:
         _trip(w, c, mode)
-        if w.sizes[STAGES + TRIP] and (last_step == MANUAL or _trips_more(w, c, mode, STAGES + TRIP)):
-            _restore_in_steps(w, c, outage, mode, last_step)
+        if partnered or _may_worsen(w, c, mode, STAGES + TRIP):
+            _restore_in_steps(w, c, outage, mode)
             _emit_changes(w, c, outage, mode, NOBODY)
 
 
@@ -184,7 +188,7 @@ def _trip(w: Walk, c: Context, mode: int) -> None:
 
 
 @inner
-def _restore_in_steps(w: Walk, c: Context, outage: int, mode: int, last_step: int) -> None:
+def _restore_in_steps(w: Walk, c: Context, outage: int, mode: int) -> None:
     """After `_trip`, the loads still out after each step. A blown fuse waits for the crew."""
     kept, kind = w.sizes[REMOVED], c.outages.mode_kind[mode]
     copy(w, STAGES + TRIP, STAGES + RECLOSING)
@@ -193,7 +197,7 @@ def _restore_in_steps(w: Walk, c: Context, outage: int, mode: int, last_step: in
         w.sizes[STAGES + RECLOSING] = 0
     for step in range(AUTOMATIC, REPAIR):
         copy(w, STAGES + step - 1, STAGES + step)
-        if step == MANUAL and (kind == TEMPORARY or last_step != MANUAL):
+        if step == MANUAL and kind == TEMPORARY:
             w.sizes[STAGES + step] = 0
         if not (w.sizes[STAGES + step] and c.steps[step]):
             continue
@@ -204,12 +208,12 @@ def _restore_in_steps(w: Walk, c: Context, outage: int, mode: int, last_step: in
                 if w.vertices[w.lists[FEEDING, place]].role == FUSE:
                     remove(w, w.lists[FEEDING, place])
         lose(w, step, STAGES + step)
-        if outage < 0 and w.sizes[CLOSING] and not reclosed:
-            _emit_transfers(w, c, mode, step)
+        if w.sizes[CLOSING] and not reclosed:
+            _emit_transfers(w, c, outage, mode, step)
         put_back(w, kept)
 
 
-@inner
+@inlined
 def _reclose(w: Walk) -> bool:
     """Whether a device that cleared the fault closes again; if so, find the loads that the others leave out."""
     kept = w.sizes[REMOVED]
@@ -223,17 +227,21 @@ def _reclose(w: Walk) -> bool:
     return any_recloses
 
 
-@inner
-def _emit_transfers(w: Walk, c: Context, mode: int, step: int) -> None:
-    """What the transfers of one step rely on: other equipment if they are automatic, and open points that close."""
-    if step == AUTOMATIC:
+@inlined
+def _emit_transfers(w: Walk, c: Context, outage: int, mode: int, step: int) -> None:
+    """What the transfers of one step rely on: other equipment if they are automatic, and open points that close.
+
+    During another outage only the loads count that the fault would not trip anyway.
+    """
+    if step == AUTOMATIC and outage < 0:
         stamp = mark_routes(w)
-        list_touching(w, c.outages, ROUTE, 0 * stamp, c.marks[0], stamp)
+        list_touching(w, c.outages, ROUTE, ZERO, c.marks[0], stamp)
         for place in range(w.sizes[CANDIDATES]):
             emit(w, NOBODY, mode, w.lists[CANDIDATES, place], NOBODY, NOBODY, step, step)
     certain = True
     for place in range(w.sizes[CLOSING]):
-        certain &= w.vertices[w.lists[CLOSING, place]].chance == 1
+        switch = w.vertices[w.lists[CLOSING, place]]
+        certain &= switch.chance == 1 or switch.held == 1
     if certain:
         return
     later = step + 1
@@ -243,10 +251,16 @@ def _emit_transfers(w: Walk, c: Context, mode: int, step: int) -> None:
     for segment in range(w.sizes[PIECES]):
         part = w.lists[PIECES, segment]
         start, stop = w.vertices[w.lists[STARTS, segment]].load, w.vertices[w.lists[STARTS, segment + 1]].load
-        if part > 0 and start < stop and rank(w, STAGES + step, start) % 2 == 0:
-            chance = chance_unfed(w, part, step)
-            if chance > 0:
-                emit(w, NOBODY, mode, NOBODY, start, stop, step, later).share = chance
+        chance = -1.0
+        while part > 0 and start < stop:
+            still_out, until = probe(w, STAGES + step, start, stop)
+            tripped, until = probe(w, STAGES + TRIP, start, until)
+            before, until = _usual_band(c, mode, start, until)
+            if tripped and not still_out and before == UNAFFECTED:
+                chance = chance_unfed(w, part, step) if chance < 0 else chance
+                if chance > 0:
+                    emit(w, outage, mode, NOBODY, start, until, step, later).share = min(chance, _NEARLY_ONE)
+            start = until
 
 
 @inner
@@ -267,14 +281,14 @@ def _usual_band(c: Context, mode: int, load: int, stop: int) -> tuple[int, int]:
 
 
 @inner
-def _trips_more(w: Walk, c: Context, mode: int, name: int) -> bool:
-    """Whether a set holds a load that is not out already and that the mode does not usually trip."""
+def _may_worsen(w: Walk, c: Context, mode: int, name: int) -> bool:
+    """Whether a set holds a load that is not out already and that the mode usually spares, or drops for a moment."""
     for place in range(0, w.sizes[name], 2):
         load, stop = w.lists[name, place], w.lists[name, place + 1]
         while load < stop:
             already, until = probe(w, ALREADY, load, stop)
             before, load = _usual_band(c, mode, load, until)
-            if not already and before == UNAFFECTED:
+            if not already and before <= AUTOMATIC:
                 return True
     return False
 
