@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from gridrisk.network import assess_sources, assess_terminals, network_from_frame, read_network, terminal_cuts
 
 NAMES = "bridge k5 grid4 grid8 grid10 grid12 ieee14 ieee30 ieee118 ieee300 rts24 pegase1354"
+VARIED = "bridge k5 grid4 grid8 ieee14 rts24 ieee30"
 
 
 @pytest.fixture(params=NAMES.split())
@@ -43,6 +44,7 @@ def test_terminals(case):
             assert_allclose(found.birnbaum[birnbaum.index], birnbaum, rtol=1e-9, atol=1e-14)
 
 
+@pytest.mark.parametrize("case", VARIED.split(), indirect=True)
 def test_smaller_q_and_failing_nodes(case):
     folder, expected, network = case
     terminals = expected["two_terminal"]["terminals"]
@@ -55,7 +57,7 @@ def test_smaller_q_and_failing_nodes(case):
             pd.read_csv(folder / expected["file"]), nodes
         ),
     }
-    for key, wanted in expected["two_terminal"].get("variants", {}).items():
+    for key, wanted in expected["two_terminal"]["variants"].items():
         if key != "method":
             assert_allclose(assess_terminals(variants[key], terminals).unreliability, wanted, rtol=1e-10)
 

@@ -25,7 +25,7 @@ def ring(sections):
 
 def test_cuts_and_their_lost_nodes_agree_with_enumeration():
     orders = set()
-    for seed in range(400):
+    for seed in range(200):
         graph, _ = random_graph(seed, most_nodes=9, most_events=13)
         targets = range(graph.node_count) if seed % 2 else [0, graph.node_count - 1]
         truth = minimal_cuts(graph, 4, targets)

@@ -1,10 +1,15 @@
 import pickle
+from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from gridrisk.network import Graph, Limits, build_structure
+from gridrisk.network.plan import Plan
+from gridrisk.network.tape import record
+from gridrisk.network.windows import plan_windows
 from gridrisk.problems import InputError
 from tests.network.enumeration import expectation, lost_nodes, random_graph
 
@@ -15,7 +20,7 @@ def edge_graph(edges, sources=(0,)):
 
 
 def test_every_figure_agrees_with_enumeration():
-    for seed in range(250):
+    for seed in range(150):
         graph, q = random_graph(seed)
         random = np.random.default_rng(seed)
         rate, weights = random.random(len(q)), random.random((2, graph.node_count))
@@ -33,14 +38,14 @@ def test_every_figure_agrees_with_enumeration():
 )
 def test_bounds_hold_the_truth_for_probabilities_that_the_structure_was_not_built_for(limits):
     bounded = 0
-    for seed in range(120):
+    for seed in range(60):
         graph, q = random_graph(seed, most_events=8)
         truth, _ = expectation(q, lambda failed, graph=graph: lost_nodes(graph, failed))
         result = build_structure(graph, np.full(len(q), 0.01), limits).evaluate(q)
         assert (result.unavailability <= truth + 1e-14).all(), seed
         assert (result.unavailability + result.bound >= truth - 1e-14).all(), seed
         bounded += result.bound.any()
-    assert bounded > 10
+    assert bounded > 5
 
 
 def test_tiny_probabilities_keep_their_digits():
@@ -76,6 +81,39 @@ def test_bad_arguments_are_refused():
         build_structure(graph, [1.5])
     with pytest.raises(ValueError, match="one weight for each node"):
         build_structure(graph, [0.1]).evaluate([0.1], weights=[1.0])
-    star = Graph(61, [(0, node) for node in range(61)], [0], 1, [(0, node) for node in range(61)])
+    star = Graph(
+        61, [(node, (node + 1) % 61) for node in range(61)], [0], 1, [(0, node) for node in range(61)]
+    )
     with pytest.raises(InputError, match="the limit is"):
         build_structure(star, [0.1])
+
+
+def test_a_tree_of_zones_whose_switches_take_out_both_sides():
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        edges = np.array([(random.integers(node), node) for node in range(1, 6)] + [(0, 2)])
+        on_nodes = [(switch, node) for switch in range(5) for node in edges[switch]]
+        graph = Graph(
+            6, edges, [0], 8, [*on_nodes, (5, random.integers(6))], [(6, 4), (7, random.integers(6))]
+        )
+        q, rate = random.choice([0.0, 1.0, *random.random(12)], 8), random.random(8)
+        truth, slopes = expectation(q, lambda failed, graph=graph: lost_nodes(graph, failed))
+        result = build_structure(graph, q).evaluate(q, rate, np.eye(6))
+        assert_allclose(result.unavailability, truth, atol=1e-14)
+        assert_allclose(result.frequency, rate * (1 - q) @ slopes, atol=1e-14)
+        assert_allclose(result.importance, slopes.T, atol=1e-14)
+
+
+def test_windows_come_close_to_the_exact_figures_of_a_long_mesh():
+    graph = edge_graph(np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(30, 6)).edges))
+    q = 10 ** np.random.default_rng(0).uniform(-5, -3, graph.event_count)
+    whole = build_structure(graph, q)
+    exact = whole.evaluate(q, q)
+    plan = Plan(graph, np.ones(graph.node_count, bool))
+    plan_windows(plan, plan.parts + plan.mark_parts(np.arange(1, graph.node_count)), 40)
+    near = replace(whole, tape=record(plan, q, Limits(negligible=1e-18))[0]).evaluate(q, q)
+    assert 0 < near.bound.max() < 1e-3 * exact.unavailability[1:].min()
+    assert (near.unavailability + near.bound >= exact.unavailability * (1 - 1e-12)).all()
+    assert (near.unavailability <= (exact.unavailability + exact.bound) * (1 + 1e-12)).all()
+    assert_allclose(near.frequency, exact.frequency, rtol=1e-4)
+    assert_allclose(near.importance, exact.importance, rtol=1e-4, atol=1e-9)

@@ -41,7 +41,7 @@ class Connection:
 
 
 def assess_sources(network: Network, sources: Iterable[object], limits: Limits | None = None) -> Availability:
-    """For every node, the probability of reaching none of the sources; and the importance of every element."""
+    """Every node's probability of reaching none of the sources, and every element's importance."""
     structure = build_structure(network.graph(network.numbers(sources, "source")), network.q, limits)
     found = structure.evaluate(network.q, network.failure_rate_per_year)
     columns = {"unavailability": found.unavailability, "error_bound": found.bound}

@@ -1,11 +1,19 @@
-"""Numba's decorator, with the package's options and with types that a checker can follow."""
+"""Numba's decorator, with the package's options and with types that a checker can follow.
+
+Numba notices changes only in the file of a cached function: after editing a kernel that lives in another
+file, delete this package's `__pycache__`.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+ZERO = cast(int, np.int64(0))
+"""For counters that are passed on: numba would compile the callee once more for a literal 0."""
 
 
 def compiled(function: Function) -> Function:

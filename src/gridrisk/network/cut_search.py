@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.compiled import ZERO, compiled, inner
 from gridrisk.network.cut_tree import CutTree
 from gridrisk.network.graph import Ints
 
@@ -18,7 +18,7 @@ _STAMP, _STEPS, _OUT, _ROWS = range(4)
 
 
 class Known(NamedTuple):
-    """Ranges of nodes lost to lower cuts, sorted by key and start. A cut's key is the sum of its groups' keys."""
+    """Ranges of nodes lost to lower cuts, by key and start. A cut's key is the sum of its groups' keys."""
 
     group_keys: Ints
     keys: Ints
@@ -177,7 +177,7 @@ def _search(tree: CutTree, tops: Ints, known: Known, work: _Work, steps: int) ->
         for item in range(first, end):
             work.candidates[0, item - first] = tree.groups_at.items[item]
         work.counts[0], work.tried[0] = end - first, 0
-        depth = np.int64(0)
+        depth = ZERO
         while depth >= 0:
             if work.counters[_STEPS] > steps or work.counters[_ROWS] > len(work.rows):
                 return False
@@ -200,6 +200,6 @@ def _search(tree: CutTree, tops: Ints, known: Known, work: _Work, steps: int) ->
                 work.counts[depth] = work.tried[depth] = 0
                 _stamp_path(tree, work, exit_node, depth)
             elif depth:
-                _stamp_path(tree, work, exit_node, np.int64(0))
+                _stamp_path(tree, work, exit_node, ZERO)
                 _keep_stamped(work, depth)
     return True

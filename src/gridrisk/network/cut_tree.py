@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from gridrisk.network.graph import Flags, Graph, Ints, components, edges_to_nodes, reachable
+from gridrisk.network.graph import Flags, Graph, Ints, components, distinct, edges_to_nodes, reachable
 
 
 class Lists(NamedTuple):
@@ -17,7 +17,7 @@ class Lists(NamedTuple):
 
 
 class CutTree(NamedTuple):
-    """Node 0 feeds all sources. Only nodes fail. The subtree of node `i` is the nodes from `i` to `ends[i]`."""
+    """Node 0 feeds all sources. Only nodes fail. The subtree of node `i` is `range(i, ends[i])`."""
 
     parents: Ints
     ends: Ints
@@ -65,7 +65,7 @@ def _lists(pairs: Ints, count: int) -> Lists:
 
 
 def _simple(edges: Ints) -> Ints:
-    return np.unique(np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1), axis=0)
+    return distinct(np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1))
 
 
 def _without_dead_ends(edges: Ints, needed: Flags) -> Ints:
@@ -121,7 +121,8 @@ def _ways_out(edges: Ints, parents: Ints, ends: Ints) -> Ints:
     siblings_only = (lowest >= parents) & (highest < ends[parents])
     dominates = np.bincount(parents[~siblings_only], minlength=len(parents)) == 0
     down = parents[arcs[:, 1]] == arcs[:, 0]
-    return arcs[~(down & (closed[arcs[:, 1]] | dominates[arcs[:, 0]]))]
+    useless: Flags = down & (closed[arcs[:, 1]] | dominates[arcs[:, 0]])
+    return arcs[~useless]
 
 
 def _group(hits: Ints, event_count: int, edges: Ints, chains: Flags) -> tuple[Ints, Ints]:

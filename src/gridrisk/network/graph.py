@@ -52,6 +52,13 @@ def components(node_count: int, edges: Ints) -> Ints:
     return connected_components(matrix, directed=False)[1].astype(np.int64)
 
 
+def distinct(pairs: Ints) -> Ints:
+    """The different rows, sorted."""
+    base = pairs.max(initial=0) + 1
+    keys = np.sort(pairs[:, 0] * base + pairs[:, 1])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], base))
+
+
 def reachable(graph: Graph, starts: Ints) -> Flags:
     """Which nodes are connected to one of `starts` when everything works."""
     component = components(graph.node_count, graph.edges)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridrisk.network.compiled import inner, kernel
+from gridrisk.network.compiled import ZERO, inner, kernel
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.network.states import FED, find_mark, find_state, follow_mark, merge_links, write_state
 
@@ -99,7 +99,7 @@ def choose_runs(a: Table, b: Table, whole: int, most: int, negligible: float) ->
     fits, too_many = -1, (_level(negligible) if negligible > 0 else 2 * LEVELS) + 1
     while True:
         limit = (fits + too_many) // 2
-        total = _fill_runs(runs, np.int64(0), a_levels, b_below, limit)
+        total = _fill_runs(runs, ZERO, a_levels, b_below, limit)
         total += _fill_runs(runs, len(a.chance), a_marks, b_below, limit)
         total += _fill_runs(runs, a_rows, b_marks, a_below, limit)
         if limit == fits:
@@ -179,11 +179,11 @@ def _combine(
 ) -> tuple[int, int]:
     """Fill `found` and `targets`; return the numbers of states and of marks."""
     through = sure | gone
-    states = marks = np.int64(0)
+    states = marks = ZERO
     for i in range(len(a.chance)):
         for j in range(offsets[i + 1] - offsets[i]):
             out = (a.words[a.starts[i]] | b.words[b.starts[j]]) & ~sure
-            count = merge_links(links, _gather(b, j, links, _gather(a, i, links, np.int64(0))), out, through)
+            count = merge_links(links, _gather(b, j, links, _gather(a, i, links, ZERO)), out, through)
             end = write_state(links, count, out, gone, found.words, found.starts[states])
             state = find_state(indexes[0], found.starts, found.words, states, end)
             if state == states:
@@ -209,12 +209,12 @@ def _combine(
                         marks += 1
                     found.mark_chance[new] += table.mark_chance[mark] * chance
                     targets[entry] = FIRST_MARK + new
-    return int(states), int(marks)
+    return states, marks
 
 
 @kernel
 def _sorted(found: Table, ranks: Ints, mark_count: int) -> tuple[Table, Ints]:
-    """The table with its states in the order of `ranks`, each state's marks by level; and the marks' places."""
+    """The table with states in the order of `ranks` and their marks by level; and the marks' places."""
     owners = np.empty(mark_count, np.int64)
     for mark in range(mark_count):
         # Marks of many nodes add up here. None may outrank its state, or it would outrun it in a join.

@@ -39,7 +39,7 @@ class Network:
     def numbers(self, names: Iterable[object], role: str, least: int = 1) -> list[int]:
         """The numbers of at least `least` different nodes; `role` says what they are in a refusal."""
         texts = [names] if isinstance(names, str) else [str(name) for name in names]
-        problems = []
+        problems: list[Problem] = []
         for text, count in Counter(texts).items():
             if text not in self._number_of:
                 hint = did_you_mean(text, self.nodes) if len(problems) < 10 else ""

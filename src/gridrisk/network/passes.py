@@ -23,8 +23,8 @@ class Chances(NamedTuple):
 
 
 class Fates(NamedTuple):
-    """For each mark, given its state: the least probability that it is never fed, how much more it can be, and
-    the slope of the former."""
+    """For each mark, given its state: the least probability that it is never fed, how much more it can be,
+    and the slope of the former."""
 
     lower: Floats
     gap: Floats

@@ -1,4 +1,4 @@
-"""The plan of a calculation: which parts of the network are joined, and in what order (bucket elimination)."""
+"""The plan of a calculation: which parts are joined, and in what order (bucket elimination)."""
 
 from array import array
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.graph import Flags, Graph, Ints, edges_to_nodes
+from gridrisk.network.graph import Flags, Graph, Ints, distinct, edges_to_nodes
 from gridrisk.problems import InputError, Problem
 
 SOURCE, NOWHERE = -1, -2
@@ -59,16 +59,16 @@ class Plan:
         graph = self.graph
         tables = np.full(len(graph.edges), LINK_TABLE)
         tables[graph.event_edges[:, 1]] = self.first_event_table + graph.event_edges[:, 0]
-        starts, ends = self.names[graph.edges].T.tolist()
-        for table, start, end in zip(tables.tolist(), starts, ends, strict=True):
-            if start != end and NOWHERE not in (start, end):
-                yield Part(table, (start, end), False, SOURCE in (start, end))
+        starts, ends = self.names[graph.edges].T
+        useful = (starts != ends) & (starts != NOWHERE) & (ends != NOWHERE)
+        for table, start, end in np.column_stack([tables, starts, ends])[useful].tolist():
+            yield Part(table, (start, end), False, SOURCE in (start, end))
         for source in np.unique(self.names[graph.sources]).tolist():
             if source != SOURCE:
                 yield Part(LINK_TABLE, (source, SOURCE), False, True)
 
     def _event_parts(self) -> Iterable[Part]:
-        rows = np.unique(self.graph.event_nodes, axis=0)
+        rows = distinct(self.graph.event_nodes)
         rows = rows[self.names[rows[:, 1]] >= 0]
         self.event_sizes += np.bincount(rows[:, 0], minlength=self.graph.event_count)
         if (largest := self.event_sizes.max(initial=0)) > MOST_ITEMS_OF_EVENT:
@@ -77,10 +77,10 @@ class Plan:
             )
             raise InputError(Problem("event-too-wide", message))
         nodes, start = rows[:, 1].tolist(), 0
-        for event, size in enumerate(self.event_sizes.tolist()):
-            if size:
-                yield Part(self.first_event_table + event, tuple(nodes[start : start + size]))
-                start += size
+        events = np.flatnonzero(self.event_sizes)
+        for event, size in zip(events.tolist(), self.event_sizes[events].tolist(), strict=True):
+            yield Part(self.first_event_table + event, tuple(nodes[start : start + size]))
+            start += size
 
     def join(self, a: Part, b: Part, kind: int = EXACT, without: int = SOURCE) -> Part:
         """Plan one join. The node `without` leaves the boundary: nothing else may touch it."""

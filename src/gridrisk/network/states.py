@@ -94,7 +94,7 @@ def _mix(digest: int, word: int) -> int:
 
 @inner
 def find_state(index: Ints, starts: Ints, words: Ints, new: int, end: int) -> int:
-    """The number of the state just written as number `new`: an earlier one if it is known. Open addressing."""
+    """The number of the state just written as number `new`: an earlier one if it is known."""
     start = starts[new]
     digest = end - start
     for position in range(start, end):

@@ -1,5 +1,8 @@
 """Unavailability and frequency of loss at every node, and the importance of every event."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +13,7 @@ from gridrisk.network.join import FIRST_MARK
 from gridrisk.network.ordering import find_order
 from gridrisk.network.passes import find_chances, find_fates, loss_gradient
 from gridrisk.network.plan import Plan
+from gridrisk.network.spurs import Spurs, find_spurs, gather_inwards, spread_outwards
 from gridrisk.network.tape import Limits, Tape, record
 from gridrisk.network.windows import plan_windows
 
@@ -21,7 +25,7 @@ class Evaluation:
     unavailability: Floats
     """By node, the probability Q of reaching no source. The truth lies from Q to Q + `bound`."""
     frequency: Floats
-    """By node, how often loss begins: the sum over events of rate × (1 − q) × ∂Q/∂q, in the unit of the rates."""
+    """By node, how often loss begins: Σ rate × (1 − q) × ∂Q/∂q over events, in the unit of the rates."""
     bound: Floats
     """By node; 0 where nothing was left out. It does not cover rounding."""
     importance: Floats
@@ -33,6 +37,7 @@ class Structure:
     """A network prepared for evaluation with any probabilities."""
 
     tape: Tape
+    spurs: Spurs
     connected: Flags
     """By node, whether it reaches a source when everything works."""
 
@@ -51,19 +56,37 @@ class Structure:
             raise ValueError("rates and weights must be finite, with one weight for each node in a row")
         chances = find_chances(self.tape, down, 1 - down, flow)
         fates = find_fates(self.tape, chances)
-        lower, gap, slope = (values[FIRST_MARK : FIRST_MARK + count] for values in fates)
+        steps, cells = np.zeros(len(self.spurs.events)), self.spurs.cells
+        lower, gap, slope = (np.append(values[FIRST_MARK : FIRST_MARK + count], steps) for values in fates)
+        spread_outwards(self.spurs, down, flow, lower, gap, slope)
         importance = np.zeros((len(rows), len(down)))
-        for number, row in enumerate(rows):
-            gradient = loss_gradient(self.tape, chances, fates, row)
-            importance[number] = gradient.clip(0) if (row >= 0).all() else gradient
+        for row, gradient in zip(rows, importance, strict=True):
+            by_cell = np.bincount(cells, row, len(lower)).astype(np.float64)
+            gather_inwards(self.spurs, down, lower, by_cell, gradient)
+            gradient += loss_gradient(self.tape, chances, fates, by_cell[:count])
+            if (row >= 0).all():  # No failure helps, so anything below 0 comes from rounding or dropping.
+                gradient.clip(0, out=gradient)
         return Evaluation(
-            np.where(self.connected, lower.clip(max=1), 1.0),
-            slope.clip(0),
-            np.minimum(gap, 1 - lower).clip(0),
+            np.where(self.connected, lower[cells].clip(max=1), 1.0),
+            slope[cells].clip(0),
+            np.minimum(gap, 1 - lower)[cells].clip(0),
             importance,
         )
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Planning makes many small objects and no cycles; scanning them again and again is worse than linear."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def build_structure(graph: Graph, q: ArrayLike, limits: Limits | None = None) -> Structure:
     """Prepare a network. `q` only steers what is dropped past the limits; bounds hold for any probabilities.
 
@@ -77,14 +100,15 @@ def build_structure(graph: Graph, q: ArrayLike, limits: Limits | None = None) ->
     limits = limits or Limits()
     reference = probabilities(q, graph.event_count)
     connected = reachable(graph, graph.sources)
-    plan = Plan(graph, connected)
+    spurs, meshed = find_spurs(graph, connected)
+    plan = Plan(graph, meshed)
     parts = plan.parts + plan.mark_parts(np.flatnonzero(plan.names[: graph.node_count] >= 0))
     order = find_order(parts, limits.width)
     if order.complete:
         plan.eliminate(parts, order.nodes)
     else:
         plan_windows(plan, parts, limits.width)
-    return Structure(record(plan, reference, limits)[0], connected)
+    return Structure(record(plan, reference, limits)[0], spurs, connected)
 
 
 def load_compiled_code() -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner, kernel
+from gridrisk.network.compiled import ZERO, compiled, inner, kernel
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.network.join import FIRST_MARK, Shorts, Table, choose_runs, join
 from gridrisk.network.plan import FIRST_NODE_TABLE, LINK_TABLE, NEED_TABLE, SOURCE, Plan
@@ -15,6 +15,7 @@ _LEAST_CHANCE = 1e-6
 """Pruning takes no outcome of an event as rarer than this, so that one with q = 0 keeps its importance."""
 _ALWAYS_WHOLE = 20_000
 _LEAST_ALLOWANCE = 400
+_FREE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Limits:
     per_join: int = 4_000_000
     """Combinations kept in one join."""
     negligible: float = 1e-24
-    """Large joins drop combinations that are less probable than this, even when there is room."""
+    """Large joins drop combinations less probable than this, even when there is room. Past two million
+    combinations the threshold rises, to at most 1e10 times this. With 0, only the other limits apply."""
     width: int = 40
     """The widest boundary, in nodes. A network that needs more is solved in overlapping windows."""
 
@@ -53,7 +55,7 @@ def record(plan: Plan, q: Floats, limits: Limits) -> tuple[Tape, Table]:
     """The tape of a plan, pruned for probabilities near `q`, and the table of its last join."""
     joins = np.array(plan.joins, np.int64).reshape(-1, 5)
     ends = np.array(plan.boundary_ends, np.int64)
-    shares = np.minimum(np.diff(ends)[2::3], 16.0) ** 4 + 1e-3
+    shares = np.minimum(np.diff(ends)[2::3], 16.0) ** 3 + 1e-3
     leaves, state_starts, mark_starts = _leaves(plan, q, len(joins))
     first = state_starts[plan.first_event_table : plan.first_join_table]
     runs, run_starts, targets, target_starts, last = _record(
@@ -157,6 +159,18 @@ def _append(store: Shorts, starts: Ints, number: int, values: Shorts) -> Shorts:
     return store
 
 
+@inner
+def _allowance(limits: tuple[int, int, float], spent: int, share: float) -> tuple[int, float]:
+    """How many combinations the next join may keep, and the probability below which it drops them.
+
+    One threshold for all joins gives the least bound for the work, so half of the budget goes to whichever
+    join needs it. The rest is shared out, so that the last joins are not starved.
+    """
+    combinations, per_join, negligible = limits
+    most = max(_LEAST_ALLOWANCE, int((combinations - spent) * share), (combinations // 2 - spent) // 4)
+    return min(per_join, most), negligible * min(1e10, max(1.0, spent / _FREE) ** 10)
+
+
 @compiled
 def _record(
     joins: Ints,
@@ -169,8 +183,8 @@ def _record(
     shares: Floats,
     limits: tuple[int, int, float],
 ) -> tuple[Shorts, Ints, Shorts, Ints, Table]:
-    """Each join may use its share of the combinations that remain. Completes the two arrays of starts."""
-    remaining, per_join, negligible = limits
+    """Returns the runs and targets with their starts, and the last table. Completes the starts it is given."""
+    spent = ZERO
     first = len(state_starts) - 1 - len(joins)
     last_use = np.zeros(len(state_starts), np.int64)
     for number in range(len(joins)):
@@ -196,12 +210,12 @@ def _record(
                     tables[table - first + 1] = leaves
             boundary = boundaries[ends[at + side] : ends[at + side + 1]]
             a, b = b, _aligned(given, boundary, bit_of, joins[number, 2 + side])
-        most = min(per_join, max(_LEAST_ALLOWANCE, int(remaining * shares[number])))
-        new_runs = choose_runs(a, b, min(most, _ALWAYS_WHOLE), most, negligible)
+        most, negligible = _allowance(limits, spent, shares[number])
+        new_runs = choose_runs(a, b, min(most, max(_ALWAYS_WHOLE, _FREE // 8 - spent)), most, negligible)
         table = first + number
         result, new_targets = join(a, b, new_runs, sure, gone, mark_starts[table])
         tables.append(result)
-        remaining -= max(0, len(new_targets) - _LEAST_ALLOWANCE)
+        spent += max(0, len(new_targets) - _LEAST_ALLOWANCE)
         state_starts[table + 1] = state_starts[table] + len(result.chance)
         mark_starts[table + 1] = mark_starts[table] + len(result.marks)
         runs = _append(runs, run_starts, number, new_runs)

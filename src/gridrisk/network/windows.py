@@ -106,7 +106,8 @@ def _plan_window(
     start = core.parts[seed].boundary
     for cluster, window in _ever_smaller(core, start, route_nodes):
         near = {number for node in cluster for number in core.parts_at[node]} & waiting
-        followed = {seed} | {number for number in near if window.issuperset(core.parts[number].boundary)}
+        inner = window.intersection(islice(core.around(cluster), _SURROUNDED_NODES // 2))
+        followed = {seed} | {number for number in near if inner.issuperset(core.parts[number].boundary)}
         numbers = sorted({seed}.union(*(core.parts_at[node] for node in window)))
         parts = [core.parts[number]._replace(marked=number in followed) for number in numbers]
         outside = {node for part in parts for node in part.boundary} - window

@@ -78,7 +78,7 @@ def command(
         result |= _influence(network, named, influence) if influence else {}
     if cuts is not None:
         result |= _cuts((source_cuts if sources else terminal_cuts)(network, named, cuts), cuts)
-    if result.get("exact_error_bound", 0 if classical else result["error_bound"]) > _LARGE_BOUND:
+    if (result["error_bound"] if method == "exact" else result.get("exact_error_bound", 0)) > _LARGE_BOUND:
         note("warning: the network is past the limits of the exact method; mind the error bound")
     if as_json:
         print_json(result)

@@ -15,8 +15,8 @@ _STEPS = 3_000_000
 def eliminate_nodes(mesh: Mesh, start: int, end: int, order: Sequence[int] = ()) -> tuple[Link, list[int]]:
     """Remove every other node k by p_ij ← p_ij ∨ p_ik·p_kj. Returns the last link and the order used.
 
-    The nodes of `order` go first. Of up to 6 more every order is tried, and the lowest reliability wins, since
-    the method overstates it. Otherwise the node with fewest neighbours goes next.
+    The nodes of `order` go first. Of up to 6 more every order is tried, and the lowest reliability wins,
+    since the method overstates it. Otherwise the node with fewest neighbours goes next.
     """
     mesh, budget = copied(mesh), Budget(_STEPS, "node-elimination")
     for node in order:

@@ -55,7 +55,7 @@ def estimate(
 def compare(
     network: Network, terminals: Iterable[object], order: Sequence[object] = (), pivots: int | None = None
 ) -> tuple[Connection, dict[str, Estimate | str]]:
-    """The exact result, and for each method its estimate, or the reason why the network is too large for it."""
+    """The exact result, and each method's estimate or its reason for refusing so large a network."""
     start, end = _pair(network, terminals)
     exact = assess_terminals(network, [network.nodes[start], network.nodes[end]])
     results: dict[str, Estimate | str] = {}
@@ -74,7 +74,7 @@ def compare(
 def all_pairs(
     network: Network, method: str = "exact", nodes: Iterable[object] | None = None
 ) -> tuple[pd.DataFrame, float]:
-    """The unreliability between each two nodes, from row to column; and the largest error against the truth."""
+    """The unreliability between each two nodes, from row to column; and the largest error."""
     numbers = network.numbers(network.nodes if nodes is None else nodes, "terminal")
     names = [network.nodes[number] for number in numbers]
     most = MOST_EXACT_PAIR_NODES if method == "exact" else MOST_CLASSICAL_PAIR_NODES
