@@ -58,7 +58,8 @@ def solve_at(tree: FaultTree, time: float, method: Method, most: int) -> Solutio
 def solve_mean_time(tree: FaultTree, method: Method) -> MeanTime:
     """The integral of the survival function, by the trapezoidal rule in the logarithm of time.
 
-    That rule converges exponentially for so smooth an integrand. The lives are fitted anew, over their whole range.
+    That rule converges exponentially for so smooth an integrand. The lives are fitted anew, over their whole
+    range.
     """
     part = Part(tree)
     lives = [event.life for event in tree.events.values() if event.life]
@@ -82,7 +83,7 @@ def solve_mean_time(tree: FaultTree, method: Method) -> MeanTime:
 def _refine(
     part: Part, attempt: Callable[[StagesOf], _Attempt], method: Method, time: float
 ) -> tuple[_Attempt, float]:
-    """Solve with ever finer fits until two in a row agree. Returns the last, and its change from the one before."""
+    """Solves with finer fits until two in a row agree. Returns the last, and its change."""
     if method == "two-moment" or all(map(exact_stages, _durations(part.tree))):
         return attempt(_two_moment), 0.0
     previous, agreed = None, None
@@ -131,13 +132,11 @@ def _two_moment(tree: FaultTree) -> list[Stages]:
 def _fitted(tree: FaultTree, time: float, tolerance: float, max_stages: int) -> list[Stages]:
     """A repair matters mostly through its mean, which every fit keeps, so its fit may be looser."""
     lives = [
-        fitted_stages(_target(tree, event, event.life, time), tolerance, max_stages)[0]
-        if event.life
-        else _NEVER
+        fitted_stages(_target(tree, event, event.life, time), tolerance, max_stages) if event.life else _NEVER
         for event in tree.events.values()
     ]
     targets = (Target(repair.time, time, 0.3) for repair in tree.repairs.values())
-    return lives + [fitted_stages(target, 3 * tolerance, max_stages)[0] for target in targets]
+    return lives + [fitted_stages(target, 3 * tolerance, max_stages) for target in targets]
 
 
 def _target(tree: FaultTree, event: Event, life: Distribution, time: float) -> Target:

@@ -19,7 +19,7 @@ def distinct(states: States) -> tuple[Indices, Indices]:
 
 
 def essentials(logic: Logic, states: States) -> States:
-    """The failed states without the failures that play no part in the top event, so that more of them are equal."""
+    """The states without the failures that play no part in the top event, so that more are equal."""
     if logic.use_row or logic.tree.dependencies:
         return states
     kept = np.zeros_like(states)

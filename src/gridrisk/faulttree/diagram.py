@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from gridrisk.faulttree.tree import Gate, TooLargeError
 MAX_NODES = 2**25
 MAX_STEPS = 100_000_000
 _ORDERS: tuple[Callable[[float], float], ...] = (lambda size: -size, lambda size: 0, lambda size: size)
-_BUDGETS = (300_000, 4_000_000, MAX_STEPS)
+_TURNS = ((0, 60_000), (2, 60_000), (0, 6_000_000), (1, 6_000_000), (2, 6_000_000), (0, MAX_STEPS))
+"""Which order to try, with how many steps. Large inputs first is nearly always the best."""
 
 
 @dataclass(frozen=True)
 class Diagram:
-    """A level is the event in `names`, or else an independent module whose own diagram is at `roots[level]`."""
+    """A level is the event in `names`, or else a module whose own diagram is at `roots[level]`."""
 
     nodes: Table
     names: list[str]
@@ -53,11 +55,11 @@ class Diagram:
 def build_diagram(gates: Mapping[str, Gate], top: str) -> Diagram:
     """No order of variables suits every tree, so three take turns, with growing budgets of work."""
     formula = Formula(gates, top)
-    for budget in _BUDGETS:
-        for order in _ORDERS:
-            program = formula.compile(order)
-            with suppress(TooLargeError):
-                return execute(program.instructions, program.names, program.modules, program.top, budget)
+    compiled = cache(formula.compile)
+    for order, steps in _TURNS:
+        program = compiled(_ORDERS[order])
+        with suppress(TooLargeError):
+            return execute(program.instructions, program.names, program.modules, program.top, steps)
     raise TooLargeError(f"its decision diagram needs more than {MAX_NODES:,} nodes or {MAX_STEPS:,} steps")
 
 
@@ -72,7 +74,7 @@ def execute(program: Table, names: list[str], modules: Table, top: int, steps: i
     slots[1] = 1
     nodes = np.array([[kernels.TERMINAL_LEVEL, 0, 0], [kernels.TERMINAL_LEVEL, 1, 1]], np.int32)
     counters, stack = np.array([2, 2, steps], np.int64), np.zeros((len(names) + 2, 4), np.int32)
-    capacity = 2**13
+    capacity = 2**15
     while counters[POSITION] < len(program):
         position = counters[POSITION]
         table = np.empty((capacity, 3), np.int32)
@@ -91,6 +93,6 @@ def execute(program: Table, names: list[str], modules: Table, top: int, steps: i
         counters[NODE_COUNT] = kernels.compact(table, renamed)
         slots[live], slots[:2] = renamed[slots[live]], (0, 1)
         nodes = table[: counters[NODE_COUNT]].copy()
-        if stuck or capacity < 2**17 or 4 * len(nodes) > capacity:
+        if stuck or 8 * len(nodes) > capacity:
             capacity = min(4 * capacity, MAX_NODES)
     return Diagram(nodes, names, np.where(modules >= 0, slots[modules], -1).astype(np.int32), int(slots[top]))

@@ -1,4 +1,4 @@
-"""The numerical expressions of Open-PSA files. A random deviate stands for its mean, as in SCRAM's point estimates."""
+"""The numerical expressions of Open-PSA files. A random deviate stands for its mean."""
 
 import math
 from collections.abc import Callable
@@ -132,5 +132,21 @@ _OPERATIONS: dict[str, tuple[Callable[..., float], range | tuple[int, ...]]] = {
     "geq": (lambda a, b: a >= b, (2,)),
 } | {
     name: (getattr(math, name), (1,))
-    for name in "exp log log10 sqrt ceil floor sin cos tan asin acos atan sinh cosh tanh".split()
+    for name in [
+        "exp",
+        "log",
+        "log10",
+        "sqrt",
+        "ceil",
+        "floor",
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+    ]
 }

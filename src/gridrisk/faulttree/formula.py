@@ -1,4 +1,4 @@
-"""Prepares static gates for a decision diagram: simplifies them, finds the modules, and orders the variables."""
+"""Prepares static gates for a decision diagram: simplifies them, finds modules, and orders variables."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -15,7 +15,7 @@ _MAX_INSTRUCTIONS = 2_000_000
 
 @dataclass(frozen=True)
 class Program:
-    """Instructions for `kernels.run`. A level is the event in `names`, or the module in slot `modules[level]`."""
+    """For `kernels.run`. A level is the event in `names`, or the module in slot `modules[level]`."""
 
     instructions: Table
     names: list[str]
@@ -29,7 +29,7 @@ class Formula:
     def __init__(self, gates: Mapping[str, Gate], top: str) -> None:
         self.kinds, self.needed = ["", ""], [0, 0]
         self.inputs: list[list[int]] = [[], []]
-        self._known: dict[tuple[str, int, frozenset[int]], int] = {}
+        self._known: dict[tuple[str, frozenset[int]], int] = {}
         self.top = self._load(gates, top)
         self._merge_into_parents()
         self._gather_companions()
@@ -71,7 +71,7 @@ class Formula:
         kind, inputs = "or" if needed == 1 else "and", list(dict.fromkeys(inputs))
         if len(inputs) == 1:
             return inputs[0]
-        key = (kind, 0, frozenset(inputs))
+        key = (kind, frozenset(inputs))
         if key not in self._known:
             self._known[key] = self._add(kind, inputs)
         return self._known[key]
@@ -122,7 +122,7 @@ class Formula:
                 self.inputs[node] = list(dict.fromkeys(merged))
 
     def _gather_companions(self) -> None:
-        """Nodes that always appear together, in gates of one kind, get a gate of their own: often a new module."""
+        """Nodes that always appear together, in gates of one kind, get a gate of their own."""
         companions: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for node, parents in self._parents().items():
             if not self.inputs[node] or len(parents) > 1:
@@ -155,7 +155,7 @@ class Formula:
         return modules, sizes
 
     def compile(self, priority: Callable[[float], float]) -> Program:
-        """Variables are ordered as a depth-first walk meets them, taking inputs by the `priority` of their size."""
+        """Variables are in depth-first order, with each gate's inputs by the `priority` of their size."""
         modules, sizes = self._modules()
         keys = [priority(size) for size in sizes]
         order = self._walk([sorted(inputs, key=keys.__getitem__) for inputs in self.inputs])[0]

@@ -201,7 +201,7 @@ def _life(given: dict[str, float]) -> Distribution:
 
 
 def _settle_spares(tree: FaultTree, words_of: dict[str, list[str]]) -> FaultTree:
-    """Refuses spares that overlap, and switches on from the start the events that the top also uses directly."""
+    """Refuses spares that overlap, and switches on the events that the top also uses directly."""
     spares = {name: gate for name, gate in tree.gates.items() if gate.kind == "spare"}
     if sum(len(gate.inputs) for gate in spares.values()) > _MAX_SPARE_UNITS:
         raise InputError(
@@ -220,8 +220,8 @@ def _settle_spares(tree: FaultTree, words_of: dict[str, list[str]]) -> FaultTree
         for unit in gate.inputs:
             for member in sorted(spare_module(tree, unit) & {*events, *spares}):
                 if unit_of.setdefault(member, unit) != unit:
-                    text = f"{quote(member)} is part of two spare units, {quote(unit_of[member])} and {quote(unit)}"
-                    problems.append(tree.problem("bad-spare", name, text))
+                    text = f"{quote(member)} is in both {quote(unit_of[member])} and {quote(unit)}"
+                    problems.append(tree.problem("bad-spare", name, f"spare units overlap: {text}"))
                     break
                 if unit == gate.inputs[0]:
                     continue

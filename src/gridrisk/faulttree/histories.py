@@ -1,7 +1,8 @@
 """Draws batches of histories of a tree, with forced failures and the weights that undo the forcing.
 
-Before each step, hazards are multiplied so that a set number of failures is expected before the deadline: the end
-of the next repair, or the horizon. A weight is the likelihood ratio, so estimates are unbiased for any forcing.
+Before each step, hazards are multiplied so that a set number of failures is expected before the deadline: the
+end of the next repair, or the horizon. A weight is the likelihood ratio, so estimates are unbiased for any
+forcing.
 
 Weights would grow with every repair that a forced history survives. So a history splits when repairs begin:
 a forced branch runs until the top event or the end of the repairs, and only it counts for that spell, while
@@ -18,7 +19,7 @@ from gridrisk.faulttree.logic import FAILED, Flags, Indices, Logic, States
 from gridrisk.faulttree.tree import TooLargeError
 
 _MIXTURE = {1: np.array([1.0]), 3: np.array([0.85, 0.1, 0.05])}
-"""The shares of histories drawn with each table of forcing: the only one, or the tuned, the broad and none."""
+"""The share of histories drawn with each table of forcing: the only one, or tuned, broad and none."""
 _TOO_LONG = "its histories have too many failures and repairs to simulate"
 
 
@@ -41,7 +42,7 @@ class Histories:
 
 @dataclass
 class _Batch:
-    """The trunks and branches still running, one column each. `used` is a life's age or a repair's time so far."""
+    """The running trunks and branches, one column each. `used` is a life's age or a repair's progress."""
 
     number: Indices
     path: Indices
@@ -79,7 +80,8 @@ class _Step:
 class Sampler:
     """Draws histories until its allowance of work is spent.
 
-    A table of forcing has a row for each level, which is a number of failed events, and a column for each event.
+    A table of forcing has a row for each level, which is a number of failed events, and a column for each
+    event.
     """
 
     def __init__(self, logic: Logic, generator: np.random.Generator, max_work: float) -> None:
@@ -105,7 +107,7 @@ class Sampler:
         return self._run(count, horizon, np.array([*tables, np.zeros(self.table_shape)]))[0]
 
     def trial(self, horizon: float, table: Floats) -> tuple[Floats, Floats]:
-        """The failures and the forced hazard by level and event in a small run, weighted by the top events after."""
+        """Failures and forced hazard by level and event in a small run, weighted by later top events."""
         self._steps = steps = []
         run, paths = self._run(max(self.batch // 5, min(self.batch, 1000)), horizon, table[None])
         self._steps = None
@@ -184,7 +186,8 @@ class Sampler:
     def _renew(self, batch: _Batch, new_branches: int) -> None:
         """Renews what has ended, and times the repairs that begin.
 
-        Long repairs cause most top events, so the first columns, which are new branches, draw at half the hazard.
+        Long repairs cause most top events, so the first columns, which are new branches, draw at half the
+        hazard.
         """
         events, present = len(self.logic.events), self.logic.present(batch.states)
         batch.used *= present
@@ -199,7 +202,8 @@ class Sampler:
     def _advance(self, batch: _Batch, horizon: float, tables: Floats) -> Indices:
         """Moves each path to its next event, and returns the process that ends. Past the horizon its clock is ∞.
 
-        What remains of a life's cumulative hazard is exponential whatever its age, so it is drawn afresh each time.
+        What remains of a life's cumulative hazard is exponential whatever its age, so it is drawn afresh each
+        time.
         """
         events = len(self.logic.events)
         speeds = self.logic.speeds(batch.states)
@@ -238,7 +242,7 @@ class Sampler:
         return np.minimum(gained, 1e100)
 
     def _scale(self, batch: _Batch, speeds: Floats, waits: Floats, horizon: float) -> tuple[Floats, Floats]:
-        """Factors by path and by event. Their product makes rare events as likely as the rest, and one be due."""
+        """Factors by path and by event that make one failure due, and rare events as likely as the rest."""
         balance = np.ones(len(self.logic.events))
         for row, life in self.lives:
             balance[row] = 1 / np.clip(life.hazard(horizon), 1e-100, 1)

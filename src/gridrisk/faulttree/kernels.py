@@ -67,7 +67,7 @@ def _branch(nodes: Table, operation: int, f: int, level: int, side: int) -> int:
 def _apply(
     nodes: Table, unique: Table, memo: Table, stack: Table, counters: Counters, operation: int, f: int, g: int
 ) -> int:
-    """Bryant's apply (1986), on an explicit stack of (f, g, level, low). `_OPEN` when room or steps run out."""
+    """Bryant's apply (1986), on a stack of (f, g, level, low). `_OPEN` when room or steps run out."""
     depth = 0
     while True:
         if f > g and operation != DIFFERENCE:
@@ -127,7 +127,7 @@ def run(
 
 @numba.njit(cache=True)
 def compact(nodes: Table, renamed: Table) -> int:
-    """Keep the nodes marked in `renamed` and all below them. Leaves their new numbers there; returns their count."""
+    """Keeps the nodes marked in `renamed` and all below. Leaves their new numbers there; returns a count."""
     for node in range(renamed.size - 1, 1, -1):
         if renamed[node]:
             renamed[nodes[node, 1]] = renamed[nodes[node, 2]] = 1
@@ -155,7 +155,7 @@ def chances(nodes: Table, roots: Table, true: Floats, false: Floats, found: Floa
 
 @numba.njit(cache=True)
 def slopes(nodes: Table, roots: Table, true: Floats, false: Floats, found: Floats, weight: Floats) -> Floats:
-    """The derivative by each level's probability, by a reverse pass. `weight` starts as 1 at the top, else 0."""
+    """The derivative by each level's probability, in reverse. `weight` starts as 1 at the top, else 0."""
     slope = np.zeros(roots.size)
     for node in range(nodes.shape[0] - 1, 1, -1):
         level, low, high = nodes[node, 0], nodes[node, 1], nodes[node, 2]
@@ -170,7 +170,7 @@ def slopes(nodes: Table, roots: Table, true: Floats, false: Floats, found: Float
 
 @numba.njit(cache=True)
 def tally(nodes: Table, roots: Table, levels: Floats, found: Floats) -> None:
-    """For each family of sets: their number, the sum of their products, and the largest. `levels` likewise."""
+    """For each family of sets, as in `levels`: their number, the sum of their products, and the largest."""
     found[1, 0] = found[1, 1] = found[1, 2] = 1
     for node in range(2, nodes.shape[0]):
         level, low, high = nodes[node, 0], nodes[node, 1], nodes[node, 2]

@@ -1,8 +1,9 @@
 """How a tree's state answers a failure or a repair. Exploration and simulation share these rules.
 
-A batch of states is an array with one column for each state and one row for each thing remembered: every event
-and gate, the input that each spare gate uses, which of those inputs are switched on, and each dependency.
-The dynamic gates follow Storm (Volk, Junges and Katoen, IEEE Trans. Industrial Informatics 14(1), 2018).
+A batch of states is an array with one column for each state and one row for each thing remembered: every
+event and gate, the input that each spare gate uses, which of those inputs are switched on, and each
+dependency. The dynamic gates follow Storm (Volk, Junges and Katoen, IEEE Trans. Industrial Informatics 14(1),
+2018).
 """
 
 from collections.abc import Callable
@@ -18,7 +19,7 @@ States = NDArray[np.int8]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Toss = Callable[[Floats], tuple[Indices, Flags, Floats]]
-"""Decides chances, one for each state: the state each outcome belongs to, whether it happened, and its weight."""
+"""Decides one chance for each state. For each outcome: its state, whether it happened, and its weight."""
 
 WORKING, FAILED, FAILSAFE = 0, 1, 2
 _WAITING, _SPENT, _FIRING = 0, 1, 2
@@ -176,7 +177,7 @@ class Logic:
             self._switch_on(states, spare)
 
     def _claim(self, states: States, spare: int, failed: Flags) -> None:
-        """A gate whose unit has failed takes the next one that works and is free; with none left, it fails."""
+        """A gate whose unit has failed takes the next that works and is free, or else fails."""
         used = states[self.use_row[spare]]
         for position, unit in enumerate(self.inputs[spare]):
             unusable = failed[position].copy()

@@ -1,9 +1,9 @@
 """The Markov chain of a state space whose processes are chains of stages.
 
-A state's block is the Kronecker sum of its processes' generators, each times its speed. A transition's block is
-the Kronecker product of identities with speed × exit vector for the process that ends, and with the start vector
-for each process that begins. The blocks of all states are formed at once, by arithmetic on mixed-radix indices.
-A process that is not under way in a state has no dimension there.
+A state's block is the Kronecker sum of its processes' generators, each times its speed. A transition's block
+is the Kronecker product of identities with speed × exit vector for the process that ends, and with the start
+vector for each process that begins. The blocks of all states are formed at once, by arithmetic on mixed-radix
+indices. A process that is not under way in a state has no dimension there.
 """
 
 from collections.abc import Sequence
@@ -54,7 +54,7 @@ class _Layout:
         self.offsets = np.append(0, np.cumsum(self.sizes))
 
     def phases_of(self, states: Indices) -> tuple[Indices, Indices]:
-        """Every phase of these states: the position of its state among them, and its number within the state."""
+        """Every phase of these states: the position of its state among them, and its number there."""
         sizes = self.sizes[states]
         position = np.repeat(np.arange(states.size), sizes)
         return position, np.arange(position.size) - (np.cumsum(sizes) - sizes)[position]

@@ -61,7 +61,7 @@ def read_xml(data: bytes, file: str) -> Element:
 
 
 def _decode(data: bytes) -> str:
-    """By the declared encoding, if that is a single-byte one and the file has not since been saved as UTF-8."""
+    """By the declared single-byte encoding, unless the file has since been saved as UTF-8."""
     declared = re.match(
         rb"""<\?xml[^>]{0,80}encoding=["']((?i:iso-8859-\d\d?|windows-125\d|koi8-[ru]))["']""", data
     )

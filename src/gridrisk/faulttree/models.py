@@ -21,7 +21,7 @@ _HOURS = {"hours": 1.0, "days": 24.0, "years": HOURS_PER_YEAR}
 
 @dataclass(frozen=True)
 class ModelResult:
-    """`cut_sets` has the columns `events` (joined by " + "), `probability` (within the first year) and `weight`."""
+    """`cut_sets` has the columns `events` (joined by " + "), `probability` (in year one) and `weight`."""
 
     failure_rate_per_year: float
     stderr: float
@@ -42,7 +42,7 @@ def templates() -> dict[str, bytes]:
 
 
 def find_model(name: str, files: Mapping[str, bytes]) -> tuple[str, bytes]:
-    """The file that a `model` cell names: in the study's `models/`, with or without extension, else a template."""
+    """The file that a `model` cell names: in `models/`, with or without extension, else a template."""
     wanted = name.strip().replace("\\", "/").casefold().removeprefix("models/")
     own = {file: data for file, data in files.items() if file.casefold().startswith("models/")}
     known = []
@@ -100,6 +100,6 @@ def _hours_per_unit(tree: FaultTree, settings: FaultTreeSettings) -> float:
     units = {file.casefold(): unit for file, unit in settings.time_units.items()}
     unit = units.get(str(path)) or units.get(path.name) or units.get(path.stem) or settings.time_unit
     if unit is None:
-        text = 'names no unit of time; in study.toml, under [faulttree], set time_unit = "hours", "days" or "years"'
+        text = 'names no time unit; in study.toml, set [faulttree] time_unit = "hours", "days" or "years"'
         raise InputError(Problem("missing-time-unit", text, tree.file))
     return _HOURS[unit]

@@ -18,19 +18,23 @@ class Split:
 
 def spare_module(tree: FaultTree, name: str) -> set[str]:
     """What is switched on together with an input of a spare gate: all below it, down to other spare gates."""
-    spares = {gate for gate, found in tree.gates.items() if found.kind == "spare"}
-    return reach([name], lambda node: () if node in spares else tree.inputs_of(node))
+    gates = tree.gates
+    return reach(
+        [name], lambda node: gates[node].inputs if node in gates and gates[node].kind != "spare" else ()
+    )
 
 
 def prune(tree: FaultTree) -> FaultTree:
     """The tree without the elements that cannot affect its top event."""
-    return _restrict(tree, tree.top, reach([tree.top], _influences(tree).__getitem__))
+    influences = tree.inputs_of if tree.is_static else _influences(tree).__getitem__
+    return _restrict(tree, tree.top, reach([tree.top], influences))
 
 
 def split(tree: FaultTree) -> Split | None:
     """The independent parts of a pruned tree, or None if it has to be solved whole.
 
-    A repaired part can work again after failing, so it is solved apart only where its failure is the top event.
+    A repaired part can work again after failing, so it is solved apart only where its failure is the top
+    event.
     """
     top = tree.gates.get(tree.top)
     if top is None or top.kind in DYNAMIC_KINDS:

@@ -79,7 +79,7 @@ class _Reader:
         self._values: dict[str, Expression | None] = {}
 
     def collect(self, container: Element, scope: str, public: bool) -> None:
-        """Registers the definitions in a container. A private one is known by its path, such as `tree.gate`."""
+        """Registers a container's definitions. A private one is known by its path, such as `tree.gate`."""
         for element in container.children:
             name = element.attributes.get("name", "").strip()
             is_public = element.attributes.get("role", "public" if public else "private") != "private"
@@ -221,7 +221,7 @@ class _Reader:
         return Event(unavailability=Unavailability(value, Problem("", "", self.file, element.row, name[:80])))
 
     def _expand_group(self, group: Element, scope: str) -> None:
-        """Each member becomes an `or` of the events, named like `[A B]`, in which it fails alone or with others."""
+        """Each member becomes an `or` of its failures alone and with others, named like `[A B]`."""
         members = [self._resolve("event", member, scope) for member in _part(group, "members")]
         distribution, model = _part(group, "distribution"), group.attributes.get("model", "")
         if len(distribution) != 1:

@@ -35,7 +35,7 @@ _MAX_APPORTIONED = 1000
 
 @dataclass(frozen=True)
 class Curve:
-    """At each time: the probability of the top event, that of its absence, and each cut set's part of the first."""
+    """At each time: the probabilities of the top event and of its absence, and each cut set's part."""
 
     failed: Floats
     working: Floats
@@ -141,7 +141,7 @@ class Solver:
 
 
 def _apportion(diagram: Diagram, curves: dict[str, Curve], top: Floats) -> dict[CutSet, Floats]:
-    """Shares the top probability among cut sets in proportion to the products of their parts' probabilities."""
+    """Shares the top probability among cut sets, in proportion to the product of each one's parts."""
     last = {name: float(curve.failed[-1]) for name, curve in curves.items()}
     products = find_products(diagram, last, _MAX_APPORTIONED, coherent=True)
     found: dict[CutSet, float] = {}

@@ -21,8 +21,9 @@ _LAST_HAZARD = 14.0
 class Stages:
     """Begins in stage i with probability `start[i]`, leaves it at `rates[i]` for the next, and ends after the last.
 
-    `start` is the vector α of the phase-type form, and the generator T is bidiagonal. Every acyclic phase-type
-    distribution can be written so (Cumani, 1982). A first stage of rate 0 holds the lives that outlast the horizon.
+    `start` is the vector α of the phase-type form, and the generator T is bidiagonal. Every acyclic
+    phase-type distribution can be written so (Cumani, 1982). A first stage of rate 0 holds the lives that
+    outlast the horizon.
     """
 
     start: Floats
@@ -56,7 +57,7 @@ def exact_stages(distribution: Distribution) -> Stages | None:
 
 
 def two_moment_stages(distribution: Distribution) -> Stages:
-    """The chain with the same mean and variance: two Erlangs mixed, or two exponentials with balanced means."""
+    """The same mean and variance, from two Erlangs mixed or two exponentials with balanced means."""
     if exact := exact_stages(distribution):
         return exact
     c2, mean = distribution.squared_variation, distribution.mean
@@ -73,21 +74,21 @@ def two_moment_stages(distribution: Distribution) -> Stages:
     return Stages(np.array([1 - shorter, shorter] + [0] * (k - 2)), np.full(k, (k - shorter) / mean))
 
 
-def fitted_stages(target: Target, tolerance: float, max_stages: int) -> tuple[Stages, float]:
-    """The shortest chain whose root-mean-square relative error is within `tolerance`, or else the best; and its error."""
+def fitted_stages(target: Target, tolerance: float, max_stages: int) -> Stages:
+    """The shortest chain whose root-mean-square error is within `tolerance`, or else the best."""
     if exact := exact_stages(target.distribution):
-        return exact, 0.0
+        return exact
     fits = []
     for count in (count for count in _STAGE_COUNTS if count <= max_stages):
         fits.append(_fit(target, count))
         if fits[-1][1] <= tolerance:
             break
-    return min(fits, key=lambda fit: fit[1])
+    return min(fits, key=lambda fit: fit[1])[0]
 
 
 @lru_cache(maxsize=4096)
 def _fit(target: Target, count: int) -> tuple[Stages, float]:
-    """Variable projection: the rates by nonlinear least squares, the start vector for them by non-negative ones.
+    """The rates by nonlinear least squares, and the start vector for them by non-negative least squares.
 
     The logarithms of the rates lie on a broken line, which begins as the best geometric spacing on a grid.
     """

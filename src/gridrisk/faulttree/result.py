@@ -21,7 +21,7 @@ class WeakSpot:
 
 @dataclass(frozen=True)
 class Importance:
-    """With P the top probability, p the event's, and P₁ and P₀ the top's when the event is failed and working."""
+    """P is the top's probability, p the event's, and P₁ and P₀ the top's with it failed and working."""
 
     event: str
     probability: float
@@ -53,7 +53,7 @@ class ModelSize:
 
 @dataclass(frozen=True)
 class MeanTime:
-    """The mean time to the top event. It is infinite if the top event may never happen, and NaN if unknown."""
+    """The mean time to the top event: infinite if that may never happen, and NaN if unknown."""
 
     mean: float
     method: str

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridrisk.faulttree.distributions import Floats
+from gridrisk.faulttree.histories import tempered
 from gridrisk.faulttree.logic import Flags
 from gridrisk.faulttree.result import Solution
 from gridrisk.faulttree.simulation import RELATIVE_ERROR, doubts, mean_and_error
-from gridrisk.faulttree.histories import tempered
 from gridrisk.faulttree.tree import FaultTree, gates_bottom_up
 
 _MAX_WORK = 1e9
@@ -33,7 +33,7 @@ def sample_static(tree: FaultTree, probabilities: Mapping[str, float], time: flo
     while count * sampler.size < _MAX_WORK and count < 10_000_000:
         weights, count = np.append(weights, sampler.draw(raised)[1]), count + sampler.batch
         mean, stderr = mean_and_error(weights, count)
-        if count >= 100_000 and 0 < mean and stderr <= RELATIVE_ERROR * mean:
+        if count >= 100_000 and mean > 0 and stderr <= RELATIVE_ERROR * mean:
             break
     mean, warnings = min(mean, 1.0), doubts(tree.file, weights, count)
     return Solution(
@@ -49,7 +49,7 @@ class _Sampler:
         self.batch = int(np.clip(2e7 / self.size, 400, 100_000))
 
     def draw(self, raised: Floats) -> tuple[Flags, Floats]:
-        """The draws in which the top is failed, and their weights. A share of natural draws bounds the weights."""
+        """The draws in which the top is failed, and their weights, which the natural draws keep bounded."""
         is_natural = self.generator.random(self.batch) < _NATURAL_SHARE
         chances = self.generator.random((raised.size, self.batch))
         failed = (chances < self.natural[:, None]) | ((chances < raised[:, None]) & ~is_natural)

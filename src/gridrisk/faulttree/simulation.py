@@ -77,13 +77,13 @@ def simulate_mean_time(tree: FaultTree, seed: int, relative_error: float = RELAT
 
 
 def _mean_time_from_tail(sampler: Sampler, relative_error: float) -> MeanTime:
-    """Once every unit has been renewed a few times the hazard is constant, and the remaining mean is its inverse."""
+    """After a few renewals of every unit the hazard is constant, and the remaining mean is its inverse."""
     lives = [event.life for event in sampler.logic.events if event.life]
     horizon = 6 * max(life.mean for life in lives)
     forcing = _tune(sampler, horizon)
     runs: list[Histories] = []
     while len(runs) < 20 or (sampler.can_repeat() and not _is_precise(runs, relative_error)):
-        runs.append(sampler.run(sampler.batch // 2, horizon, forcing))
+        runs.append(sampler.run(sampler.batch // 8, horizon, forcing))
     grid = np.linspace(0, horizon, 61)
     failed = np.array([np.histogram(run.times, grid, weights=run.weights)[0] / run.count for run in runs])
     # The jackknife: the estimate from all runs, then from all but each one.
@@ -128,7 +128,7 @@ def _is_precise(runs: list[Histories], relative_error: float) -> bool:
 
 
 def _tune(sampler: Sampler, time: float) -> list[Floats]:
-    """No tables of forcing if the top event is common; else a tuned one, and a broad one for its blind spots."""
+    """No tables of forcing for a common top event; else a tuned one, and a broad one for its blind spots."""
     failed = sampler.run(500, time, []).times.size
     sampler.fit_batch(500)
     if failed > 100:
@@ -141,7 +141,7 @@ def _tune(sampler: Sampler, time: float) -> list[Floats]:
 
 
 def _cross_entropy(forcing: Floats, failures: Floats, exposure: Floats) -> Floats:
-    """Failures over hazard in the histories that failed, shrunk to a factor for each level times one for each event."""
+    """Failures over exposure, shrunk towards a factor for each level times one for each event."""
     fitted = forcing
     for axis in (1, 0, 1):
         seen, expected = failures.sum(axis, keepdims=True), (fitted * exposure).sum(axis, keepdims=True)

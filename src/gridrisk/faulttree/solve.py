@@ -12,7 +12,7 @@ from gridrisk.problems import InputError, Problem, warning
 def solve_tree(
     tree: FaultTree, time: float, method: Method = "accurate", *, seed: int = 0, cut_sets: int = 100
 ) -> Solution:
-    """The probability that the top event has happened by `time`, and the `cut_sets` heaviest minimal cut sets.
+    """The probability of the top event by `time`, and the `cut_sets` heaviest minimal cut sets.
 
     `time` is in hours for a TOML tree, and in the file's own unit otherwise. `seed` affects only simulation.
     """
@@ -31,7 +31,8 @@ def solve_tree(
 def mean_time_to_failure(tree: FaultTree, method: Method = "accurate", *, seed: int = 0) -> MeanTime:
     """The mean time to the top event, in the tree's unit of time.
 
-    It is NaN for a tree with negation or with probabilities given by formulas, where a first failure has no meaning.
+    It is NaN for a tree with negation or with probabilities given by formulas, where a first failure has no
+    meaning.
     """
     tree = prune(tree)
     if not tree.is_coherent or any(event.unavailability for event in tree.events.values()):
@@ -105,7 +106,7 @@ def _worse(tree: FaultTree, forward: Solution, backward: Solution) -> Solution:
     if high.probability - low.probability <= noise:
         return forward
     text = (
-        f"the order of simultaneous failures matters: the probability is {forward.probability:.6g} in the order "
-        f"written and {backward.probability:.6g} in reverse. The larger is reported; another order may exceed it"
+        f"the order of simultaneous failures matters: {forward.probability:.6g} in the order "
+        f"written and {backward.probability:.6g} in reverse. The larger is reported; others may exceed it"
     )
     return replace(high, warnings=(*high.warnings, warning("order-matters", text, tree.file)))

@@ -16,7 +16,7 @@ from gridrisk.faulttree.result import Importance
 
 @dataclass(frozen=True)
 class Products:
-    """The heaviest minimal cut sets with the products of their events' probabilities; the count and sum of all."""
+    """The heaviest minimal cut sets with their products of probabilities; the count and sum of all."""
 
     heaviest: dict[CutSet, float]
     count: int
@@ -28,7 +28,8 @@ def find_products(
 ) -> Products:
     """The cut sets stay in a zero-suppressed diagram, so only those asked for are ever listed.
 
-    With negation, a cut set is a minimal set of events whose failure, with all others working, is the top event.
+    With negation, a cut set is a minimal set of events whose failure, with all others working, is the top
+    event.
     """
     if not coherent:
         diagram = _rebuild(diagram, kernels.OR, kernels.NODE)
@@ -49,8 +50,9 @@ def find_products(
 def _rebuild(diagram: Diagram, operation: int, make: int) -> Diagram:
     """Each node anew, with `operation(high, low)` as its high branch.
 
-    With `OR` this gives the smallest monotone function above the diagram's. With `DIFFERENCE` it gives a monotone
-    function's minimal solutions: those without the variable, and with it those that are new (Rauzy, 1993).
+    With `OR` this gives the smallest monotone function above the diagram's. With `DIFFERENCE` it gives a
+    monotone function's minimal solutions: those without the variable, and with it those that are new (Rauzy,
+    1993).
     """
     slots = 2 * np.arange(len(diagram.nodes), dtype=np.int32) - 1
     slots[:2] = 0, 1
@@ -105,7 +107,7 @@ def find_importance(diagram: Diagram, probabilities: Mapping[str, float]) -> tup
     if top == 0:
         return ()
     levels = {name: level for level, (name, root) in enumerate(diagram.levels()) if root < 0}
-    slopes = diagram.derivatives(failed)
+    slopes = diagram.derivatives(failed).tolist()
 
     def given(name: str, value: float, slope: float) -> float:
         linear = top + (value - probabilities[name]) * slope
@@ -117,7 +119,7 @@ def find_importance(diagram: Diagram, probabilities: Mapping[str, float]) -> tup
 
     found = []
     for name, chance in probabilities.items():
-        slope = float(slopes[levels[name]]) if name in levels else 0.0
+        slope = slopes[levels[name]] if name in levels else 0.0
         if_failed, if_working = given(name, 1, slope), given(name, 0, slope)
         reduction = top / if_working if if_working else math.inf
         found.append(

@@ -1,7 +1,8 @@
 """The action of a chain's matrix exponential, on a grid of times that may span many decades.
 
 Early times are reached by uniformisation, a sum of non-negative terms that keeps the digits of tiny
-probabilities. Its cost grows with the fastest rate times the time, so later times are reached by implicit steps.
+probabilities. Its cost grows with the fastest rate times the time, so later times are reached by implicit
+steps.
 """
 
 import math
@@ -32,7 +33,7 @@ class Transient:
 
 
 def solve_transient(chain: Chain, outlets: sparse.csr_array, times: Floats) -> Transient:
-    """`outlets[j, i]` is the rate from phase i into outlet j. `times` start at 0, then rise by a fifth at most."""
+    """`outlets[j, i]` is the rate from phase i to outlet j. `times` are 0, then rise by a fifth at most."""
     result = Transient(np.full(times.size, chain.start.sum()), np.zeros((times.size, outlets.shape[0])))
     if not chain.can_fail.any() or not chain.leaving.any():
         return result
@@ -104,7 +105,7 @@ def _resolvent_series() -> tuple[Floats, Floats]:
 
 
 class _Stepper:
-    """Long steps. Each needs solutions of (I − γhQᵀ) x = b: one sweep without repairs, else GMRES over sweeps."""
+    """Long steps, which solve (I − γhQᵀ) x = b: by one sweep without repairs, else GMRES over sweeps."""
 
     def __init__(self, chain: Chain) -> None:
         self.chain = chain

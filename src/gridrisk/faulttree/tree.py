@@ -56,7 +56,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Gate:
-    """`needed` is the k of an `atleast` gate. An `and` of nothing is failed, and an `or` of nothing is not."""
+    """`needed` is the k of an `atleast` gate. An empty `and` is failed, and an empty `or` is not."""
 
     kind: GateKind
     inputs: tuple[str, ...]
@@ -65,7 +65,7 @@ class Gate:
     @property
     def threshold(self) -> int:
         """How many inputs of an `and`, `or` or `atleast` gate must fail."""
-        return {"and": len(self.inputs), "or": 1}.get(self.kind, self.needed)
+        return 1 if self.kind == "or" else len(self.inputs) if self.kind == "and" else self.needed
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,8 @@ class Repair:
 class FaultTree:
     """Elements by name. `rows` gives the line of the file on which each is defined.
 
-    Events with a fixed probability fail at the start in the order of `rows`, or its reverse with `reverse_start`.
+    Events with a fixed probability fail at the start in the order of `rows`, or its reverse with
+    `reverse_start`.
     """
 
     top: str
@@ -150,7 +151,7 @@ def reach(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> 
 
 
 def gates_bottom_up(gates: Mapping[str, Gate]) -> list[str]:
-    """The gates, each after its inputs, in an order that does not depend on the order of their definitions."""
+    """The gates, each after its inputs, in an order that does not depend on that of their definitions."""
     order = TopologicalSorter({name: gates[name].inputs for name in sorted(gates)}).static_order()
     return [name for name in order if name in gates]
 
