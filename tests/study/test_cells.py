@@ -169,6 +169,15 @@ def test_a_date_that_far_too_many_rows_share_is_blanked():
     assert study("reading.keep_repeated_dates = true", **tables).equipment["installation_year"].notna().all()
 
 
+def test_a_date_that_a_few_rows_share_is_kept_with_a_warning():
+    rows = [
+        ["id", "type", "load_at_risk_mw", "installed"],
+        *([at, "other", 1, "1990-12-31"] for at in range(12)),
+    ]
+    result = study(equipment=as_csv(rows), load_points=None, sources=None)
+    assert (set(result.equipment["installation_year"]), codes(result)) == ({1990}, ["placeholder-date"])
+
+
 def test_rows_are_numbered_as_in_the_file():
     cells = read_cells(b'Title\n\nid,name\na,"two\nlines"\n\nb,x\n', "t.csv", ["id"])
     assert (cells.header_row, cells.frame.index.tolist()) == (3, [4, 7])
@@ -178,6 +187,7 @@ def test_rows_are_numbered_as_in_the_file():
     ("data", "code", "row"),
     [
         (b"id,p\na,0,5\n", "extra-cells", 2),
+        (b"id,p,q\na,1,\nb,0,5,\n", "extra-cells", 3),
         (b'id,p\n"a,1\nb,2\n', "open-quote", 2),
         (b'id,p\n"a,1\n"b" x,2\n', "open-quote", 2),
         (b"id,p,p\na,1,2\n", "duplicate-column", 1),

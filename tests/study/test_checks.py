@@ -92,7 +92,7 @@ def test_a_doubtful_row_draws_a_warning(cells, code):
 
 
 def test_unknown_columns_are_kept_in_silence():
-    result = study(equipment=line_table(length_km=2, Owner="Us", Repairs=3, Failures=2, notes="1,5", row="x"))
+    result = study(equipment=line_table(length_km=2, Owner="Us", notes="1,5", row="x"))
     assert not result.warnings
     assert result.equipment.loc[0, ["extra.Owner", "extra.notes", "extra.row", "row"]].tolist() == [
         "Us",
@@ -100,6 +100,12 @@ def test_unknown_columns_are_kept_in_silence():
         "x",
         2,
     ]
+
+
+def test_a_count_of_failures_or_repairs_is_not_taken_for_a_rate_or_a_time():
+    result = study(equipment=line_table(length_km=2, Repairs=3, Failures=2))
+    assert_same(result, study(equipment=line_table(length_km=2)))
+    assert codes(result) == ["near-miss"] * 2
 
 
 def test_an_unfed_load_is_refused_with_the_likely_typo_unless_allowed():
@@ -171,6 +177,7 @@ def test_a_network_needs_its_three_tables(table):
 
 def test_a_table_in_two_files_is_refused():
     assert [each.code for each in errors(more={"Sources.xlsx": b""})] == ["two-files"]
+    assert_same(study(more={"sources.txt": "Where the figures come from"}), study())
 
 
 def test_outages_are_checked_against_the_register():

@@ -120,13 +120,14 @@ def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
     return moment
 
 
-def repeated_date(texts: Sequence[str]) -> str | None:
-    """A full date that at least 50 rows share, ten times as many as share any of at least 30 others.
+def repeated_date(texts: Sequence[str]) -> tuple[str, bool] | None:
+    """A full date that stands out by how many rows share it, and whether it is surely a placeholder.
 
-    No fleet that was built over many years enters service so; it is the date typed for "not known".
+    It stands out in at least 10 rows and 5 % of all, five times as many as the next. It is sure in at least
+    50 rows, ten times as many as any of 30 or more others: no fleet built over many years enters service so.
     """
-    counts = Counter(text for text in texts if len(text) >= 5 and not re.fullmatch(r"\d{4}\.0", text))
-    if len(counts) <= 30:
-        return None
-    (text, most), (_, next_most) = counts.most_common(2)
-    return text if most >= max(50, 10 * next_most) and text.casefold() not in BLANKS else None
+    counts = Counter(text for text in texts if len(text) >= 5 and not re.fullmatch(r"\d{4}[.,]0+", text))
+    (text, most), (_, next_most), *_ = *counts.most_common(2), ("", 0), ("", 0)
+    if most >= max(50, 10 * next_most) and len(counts) > 30:
+        return text, True
+    return (text, False) if most >= max(10, 5 * next_most, counts.total() / 20) else None

@@ -20,7 +20,8 @@ _NOT_INPUT = ("thumbs.db", "desktop.ini", "__macosx")
 def read_files(folder: Path) -> dict[str, bytes]:
     """Every input file of a study, and the answer to each of its queries, by relative POSIX path."""
     paths = input_paths(folder)
-    files, problems = {}, []
+    files = {}
+    problems: list[Problem] = []
     check_size(
         sum(path.stat().st_size for path in paths.values() if path.is_file()),
         "",

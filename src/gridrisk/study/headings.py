@@ -71,7 +71,7 @@ def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.82)
 
 
 def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list[Problem]:
-    needs = [(name,) for name, column in COLUMNS[table].items() if column.required]
+    needs: list[tuple[str, ...]] = [(name,) for name, column in COLUMNS[table].items() if column.required]
     if table == "load_points":
         needs.append(("load_mw", "peak_mw"))
     if table == "equipment":

@@ -16,11 +16,13 @@ from gridrisk.study.text import name_key, quote
 from gridrisk.study.units import is_unit, unit_key
 
 _HEADER_SEARCH_ROWS = 100
+_MOST_SUMS = 5
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|totalt|"
     r"разом|всього|усього|підсумок|сума|итого|всего)($|[ :.])",
     re.IGNORECASE,
 )
+_SPLIT_NUMBER = re.compile(r",[0-9]+,[0-9]+,")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
 
 
@@ -92,11 +94,14 @@ def clean(cell: str) -> str:
 def _grid(
     rows: list[Sequence[str]], index: NDArray[np.int64], width: int, file: str, delimiter: str
 ) -> tuple[NDArray[np.object_], list[Problem]]:
+    """The cells as a rectangle. A row that alone ends in a spare comma may hold an unquoted decimal comma."""
     problems, short = [], []
+    uneven = delimiter == "," and len({len(row) for row in rows if len(row) >= width}) > 1
     for position, row in enumerate(rows):
         if len(row) == width:
             continue
-        if any(cell.strip() for cell in row[width:]) and not row[0].startswith("#"):
+        shifted = uneven and len(row) > width and _SPLIT_NUMBER.search(",".join(row))
+        if (shifted or any(cell.strip() for cell in row[width:])) and not row[0].startswith("#"):
             message = f"has {len(row)} cells under {width} headings; quote any that holds {quote(delimiter)}"
             problems.append(Problem("extra-cells", message, file, int(index[position])))
         elif 1 < len(row) < width and any(row) and not _TOTAL.match(row[0]):
@@ -128,29 +133,36 @@ def _data_rows(
     labels = grid[np.arange(len(grid)), filled.argmax(axis=1)]
     for position in np.flatnonzero(counts == 1):
         keep[position] &= not labels[position].startswith(("# ", "//", "--", "```"))
-    totals = [at for at, label in enumerate(labels) if _TOTAL.match(label) and _only_figures(grid[at])]
-    others = keep & (counts > 1)
-    others[totals] = False
-    always = filled[others].all(axis=0)
-    skipped = {at: "a total" for at in totals if (always & ~filled[at]).any() or _sums(grid, others, at)}
-    last = int(np.flatnonzero(counts > 1)[-1]) if (counts > 1).any() else len(grid)
-    if (
-        last < len(grid)
-        and not filled[last, 0]
-        and _sums(grid, others, last)
-        and _only_figures(grid[last], 0)
-    ):
-        skipped[last] = "a total"
-    apart = last in skipped
-    for position in range(last + 1, len(grid)):
-        apart = apart or not keep[position] or position in skipped
-        if keep[position] and (apart or len(labels[position].split()) > 2):
-            skipped.setdefault(position, "a note")
-    for position, kind in sorted(skipped.items()):
-        keep[position] = False
-        message = f"{quote(labels[position])} is taken for {kind} and left out"
-        problems.append(warning("skipped-row", message, file, int(index[position])))
+    skipped = dict.fromkeys(_totals(grid, filled, keep, labels), "a total")
+    wide = np.flatnonzero(counts > 1).tolist()
+    apart = bool(wide) and wide[-1] in skipped
+    for at in range(wide[-1] + 1, len(grid)) if wide else ():
+        apart = apart or not keep[at] or at in skipped
+        if keep[at] and (apart or len(labels[at].split()) > 2):
+            skipped.setdefault(at, "a note")
+    for at, kind in sorted(skipped.items()):
+        keep[at] = False
+        message = f"{quote(labels[at])} is taken for {kind} and left out"
+        problems.append(warning("skipped-row", message, file, int(index[at])))
     return keep
+
+
+def _totals(
+    grid: NDArray[np.object_], filled: NDArray[np.bool_], keep: NDArray[np.bool_], labels: NDArray[np.object_]
+) -> list[int]:
+    """Rows called a total that lack what all others have or that hold sums; a nameless last row of sums."""
+    named = [
+        at for at, label in enumerate(labels.tolist()) if _TOTAL.match(label) and _only_figures(grid[at])
+    ]
+    wide = filled.sum(axis=1) > 1
+    others = keep & wide
+    others[named] = False
+    always = filled[others].all(axis=0)
+    last = {*np.flatnonzero(wide)[-1:].tolist(), *np.flatnonzero(keep)[-1:].tolist()}
+    nameless = [at for at in last if not filled[at, 0] and _only_figures(grid[at], 0)]
+    lacking = [at for at in named if (always & ~filled[at]).any()]
+    doubtful = sorted({*named, *nameless}.difference(lacking))[-_MOST_SUMS:]
+    return lacking + [at for at in doubtful if _sums(grid, others, at)]
 
 
 def _only_figures(row: NDArray[np.object_], labels: int = 1) -> bool:

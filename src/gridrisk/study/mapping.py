@@ -108,7 +108,7 @@ def _apply(rule: Rule, column: Column, rows: Rows, style: Style, table: Table) -
             problems += _points_as_thousands(texts, table, heading)
     parsed = parse_column(texts, column, style, table.get("voltage_kv"))
     if column.kind == "year" and rule.column and not rows.options.keep_repeated_dates:
-        _blank_repeated_date(texts, parsed)
+        problems += _doubt_repeated_date(texts, parsed, rows.cells.file, heading)
     given = ~is_blank(parsed.values)
     table[column.name][given] = parsed.values[given]
     for position, (code, message) in sorted(parsed.faults.items()):
@@ -153,11 +153,19 @@ def _points_as_thousands(texts: Array, table: Table, heading: str) -> list[Probl
     return []
 
 
-def _blank_repeated_date(texts: Array, parsed: Parsed) -> None:
-    if repeated := repeated_date(texts.tolist()):
-        positions = np.flatnonzero((texts == repeated) & ~np.isnan(parsed.values))
+def _doubt_repeated_date(texts: Array, parsed: Parsed, file: str, heading: str) -> list[Problem]:
+    """Blank an installation date that is surely a placeholder, and warn of one that may be."""
+    text, sure = repeated_date(texts.tolist()) or ("", False)
+    positions = np.flatnonzero((texts == text) & ~np.isnan(parsed.values))
+    if sure:
         parsed.values[positions] = np.nan
         parsed.placeholders += positions.tolist()
+    elif len(positions):
+        message = (
+            f"{len(positions):,} rows say {quote(text)}; if it is a placeholder, list it under `unknown`"
+        )
+        return [warning("placeholder-date", message, file, None, heading)]
+    return []
 
 
 def _placeholders(texts: Array, parsed: Parsed, table: Table, heading: str) -> list[Problem]:

@@ -70,7 +70,8 @@ def _grouped_evenly(digits: str, separator: str) -> bool:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: 0,5 and 1.234,5 prove a comma; 1,234 proves nothing."""
-    marks, cells = set(), list(texts)
+    marks: set[str] = set()
+    cells = list(texts)
     joined = "".join(cells)
     commas = "," in joined
     for text in dict.fromkeys(cells) if commas else cells if "." in joined else ():

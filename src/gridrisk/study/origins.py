@@ -10,7 +10,7 @@ from gridrisk.settings.mappings import Origin, TableSettings
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.synonyms import table_names
 from gridrisk.study.text import name_key
-from gridrisk.study.workbooks import sheet_names
+from gridrisk.study.workbooks import is_workbook, sheet_names
 
 SETTINGS_FILE = "study.toml"
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -46,11 +46,12 @@ def usual_file(table: str, files: Mapping[str, bytes], mapped: Collection[str]) 
     for names in (table_names(table)[:1], table_names(table)[1:]):
         found = [(file, "") for file in sorted(files) if is_named(file, names)]
         for book in (
-            file for file in sorted(files) if is_named(file, ["study"]) and file[-3:] not in "csv tsv txt"
+            file for file in sorted(files) if is_named(file, ["study"]) and is_workbook(files[file])
         ):
             sheets = sheet_names(files[book], book)
             found += [(book, sheet) for sheet in sheets if name_key(sheet) in map(name_key, names)]
         found = [(file, sheet) for file, sheet in found if sheet or table in names or file not in mapped]
+        found = [each for each in found if not each[0].lower().endswith(".txt")] or found  # Else it is notes.
         if len(found) > 1:
             places = " and in ".join(f"{file}, sheet {sheet}" if sheet else file for file, sheet in found)
             raise InputError(Problem("two-files", f"the {table} table is in {places}; keep one", found[0][0]))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import PurePath
 
-from gridrisk.problems import InputError
+from gridrisk.problems import InputError, Problem
 from gridrisk.study.cells import Cells, read_cells
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.headings import resembles
@@ -160,7 +160,8 @@ def _text(value: str) -> str:
 
 def _read_sheets(data: bytes, file: str, known: list[str]) -> dict[str, Cells]:
     """Every sheet that holds a table."""
-    tables, problems = {}, []
+    tables = {}
+    problems: list[Problem] = []
     for sheet in sheet_names(data, file):
         try:
             tables[sheet] = read_cells(data, file, known, sheet=sheet)

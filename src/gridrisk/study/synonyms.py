@@ -39,7 +39,9 @@ def words(kind: str) -> dict[str, str]:
 @cache
 def _stems(table: str) -> dict[str, list[str]]:
     synonyms = configs.load("synonyms.toml")["columns"]
-    return {name: [name, *synonyms.get(name, [])] for name in COLUMNS[table]}
+    return {
+        name: [name, *synonyms.get(name, []), *synonyms.get(f"{table}.{name}", [])] for name in COLUMNS[table]
+    }
 
 
 @cache

@@ -103,7 +103,8 @@ def _read_distinct(texts: list[str], column: Column, style: Style) -> tuple[Arra
             return np.array([float(text or "nan") for text in texts], dtype=np.float64), {}
         except ValueError:
             pass  # Something like 1.234.567 is left to the full reader.
-    values, errors = blank(column, len(texts)), {}
+    values = blank(column, len(texts))
+    errors: dict[int, ValueError] = {}
     for code, text in enumerate(texts):
         try:
             if text and (value := _READERS[column.kind](text, column, style)) is not None:
