@@ -20,7 +20,7 @@ class _Plot:
     log_y: bool = True
 
 
-_PLOTS = {
+PLOTS = {
     "footing": _Plot(
         "Flashovers against footing resistance",
         "At one flash per km² a year; multiply by the local flash density.",
@@ -56,8 +56,8 @@ _PLOTS = {
 def lightning_figures(curves: pd.DataFrame, design: str) -> dict[str, go.Figure]:
     """The figures of one design by plot name, from a table of `design, plot, series, x, y`."""
     own = curves[curves["design"] == design]
-    points = {name: own[own["plot"] == name] for name in _PLOTS}
-    return {name: _figure(_PLOTS[name], rows) for name, rows in points.items() if len(rows)}
+    points = {name: own[own["plot"] == name] for name in PLOTS}
+    return {name: _figure(PLOTS[name], rows) for name, rows in points.items() if len(rows)}
 
 
 def lightning_page(curves: pd.DataFrame, design: str) -> str:

@@ -1,16 +1,80 @@
-"""The run as a page that opens offline."""
+"""The run as a site that opens offline: one page, its scripts, and one data file for each table."""
 
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from gridrisk.dashboards import resources
+from gridrisk.dashboards.breakdowns import Matrix, risk_matrix
+from gridrisk.dashboards.lightning_figures import PLOTS
+from gridrisk.dashboards.overview import overview_of
+from gridrisk.dashboards.packing import pack, write_table
+from gridrisk.dashboards.wording import CLASSES, HEADINGS
+from gridrisk.plain_json import jsonable
 from gridrisk.results import Run
+
+_EQUIPMENT_COLUMNS = [
+    *("id", "type", "from_node", "to_node", "third_node", "from_substation", "to_substation", "in_network"),
+    *("normally_open", "has_breakers", "from_switch", "to_switch", "control", "voltage_kv", "length_km"),
+    *("rating_mva", "installation_year", "condition", "tower", "footing_ohm", "has_spare", "common_mode"),
+    *("stuck_probability", "repair_cost", "replacement_cost"),
+]
+_UNSHOWN_TABLES = ("register_outages", "register_substations", "events")
+_UNSHOWN_SUMMARY = ("settings", "inputs", "run_dir")
+_OPTIONAL_SUMMARY = {"history": []} | dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
 
 
 def write_dashboard(run: Run, folder: Path) -> None:
-    """Write the indices, the rankings and the weak spots to `index.html`."""
-    folder.mkdir()
-    tables = [pd.DataFrame([run.summary["system"]])]
-    tables += [run.tables[name].head(20) for name in ("assets", "substations", "cuts")]
-    body = "".join(table.to_html(index=False) for table in tables)
-    (folder / "index.html").write_text(f'<!doctype html><meta charset="utf-8">{body}', encoding="utf-8")
+    """Write `index.html` and all that it loads into a folder. No file takes its name from the study."""
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    matrix = risk_matrix(run.tables["assets"])
+    tables = _shown_tables(run, matrix)
+    for name, table in tables.items():
+        write_table(name, table, folder / "data")
+    (folder / "dashboard.js").write_bytes(resources.script("core", "diagram", "views", "main.js"))
+    (folder / "dashboard.css").write_bytes(resources.styles())
+    (folder / "plotly.min.js").write_bytes(resources.plotly_script())
+
+    overview = overview_of(run, matrix)
+    content = _page_content(Run(run.summary, tables)) | {
+        "quality": overview["quality"],
+        "classes": list(CLASSES.items()),
+        "matrix": {"rates": matrix.rate_labels, "costs": matrix.cost_labels},
+        "lightning_plots": [{"name": name} | asdict(plot) for name, plot in PLOTS.items()],
+    }
+    _write_page(folder, "index.html", run=content, currency=run.summary["currency"], **overview)
+
+
+def write_plan_page(run: Run, folder: Path) -> None:
+    """Write the Plan view alone, as an `index.html` that needs no other file."""
+    folder.mkdir(parents=True, exist_ok=True)
+    content = _page_content(run) | {"packed": [pack(name, table) for name, table in run.tables.items()]}
+    scripts = [resources.plotly_script(), resources.script("core", "views/plan.js", "plan_page.js")]
+    texts = [script.decode() for script in scripts]
+    _write_page(folder, "plan.html", run=content, styles=resources.styles().decode(), scripts=texts)
+
+
+def _write_page(folder: Path, template: str, **values: Any) -> None:
+    (folder / "index.html").write_bytes(resources.template(template).render(values).encode(errors="replace"))
+
+
+def _shown_tables(run: Run, matrix: Matrix) -> dict[str, pd.DataFrame]:
+    tables = {name: table for name, table in run.tables.items() if name not in _UNSHOWN_TABLES}
+    tables["assets"] = tables["assets"].assign(matrix_cell=matrix.cells)
+    tables["register_equipment"] = tables["register_equipment"][_EQUIPMENT_COLUMNS]
+    for name in ("register_load_points", "register_sources"):
+        tables[name] = tables[name][["id", "node", "substation"]]
+    return tables
+
+
+def _page_content(run: Run) -> dict[str, Any]:
+    """What the scripts know before they load any table."""
+    summary = {key: value for key, value in run.summary.items() if key not in _UNSHOWN_SUMMARY}
+    return {
+        **_OPTIONAL_SUMMARY,
+        **jsonable(summary),
+        "rows": {name: len(table) for name, table in run.tables.items()},
+        "headings": {name: heading._asdict() for name, heading in HEADINGS.items()},
+    }

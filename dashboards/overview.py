@@ -1,0 +1,107 @@
+"""What the first page says. It is written into the HTML, so that it reads at once and without scripts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.dashboards.breakdowns import BANDS, Matrix, risk_by_class, risk_by_origin
+from gridrisk.results import Run
+
+_TOP_ASSETS = 8
+_TOP_SUBSTATIONS = 6
+_SPARK_RUNS = 30
+INDICES = {
+    "risk": ("Risk", "¤ a year"),
+    "eens_mwh": ("Energy not supplied", "MWh a year"),
+    "saifi": ("SAIFI", "interruptions per customer a year"),
+    "saidi_hours": ("SAIDI", "hours per customer a year"),
+    "caidi_hours": ("CAIDI", "hours per interruption"),
+}
+
+
+def overview_of(run: Run, matrix: Matrix) -> dict[str, Any]:
+    """The values of `templates/overview.html`."""
+    assets = run.tables["assets"]
+    return {
+        "indices": [_index(run, key) for key in INDICES],
+        "top_assets": assets.head(_TOP_ASSETS).query("risk > 0").to_dict("records"),
+        "top_substations": run.tables["substations"].head(_TOP_SUBSTATIONS).to_dict("records"),
+        "by_class": risk_by_class(run),
+        "by_origin": risk_by_origin(run),
+        "matrix": matrix,
+        "matrix_rows": _matrix_rows(assets, matrix),
+        "quality": quality_of(run),
+    }
+
+
+def quality_of(run: Run) -> dict[str, float]:
+    """How much of the result rests on less than full data."""
+    assets = run.tables["assets"]
+    total = run.summary["system"]["risk"]
+    on_defaults = float(assets["risk_share"][assets["uses_default"]].sum())
+    return {
+        "assets": len(assets),
+        "on_defaults": int(assets["uses_default"].sum()),
+        "risk_on_defaults": on_defaults / total if total else 0.0,
+        "outside_network": int((~assets["in_network"]).sum()),
+        "without_wear": int(assets["wear_out_probability"].isna().sum()),
+        "without_lightning": int(
+            (assets["flash_density_per_km2_year"].isna() & assets["type"].eq("line")).sum()
+        ),
+        "warnings": len(run.tables["warnings"]),
+    }
+
+
+def has_customers(run: Run) -> bool:
+    """Without customers on a network, the customer indices are not zero but unknown."""
+    return bool(run.summary["system"]["customers"])
+
+
+def _index(run: Run, key: str) -> dict[str, Any]:
+    known = key in ("risk", "eens_mwh") or has_customers(run)
+    value = run.summary["system"][key] if known else None
+    changes = run.summary.get("changes")
+    before = changes["system"].get(key, {}).get("before") if changes else None
+    label, unit = INDICES[key]
+    return {
+        "key": key,
+        "label": label,
+        "unit": unit if known else "needs load points on a network",
+        "value": value,
+        "change": value / before - 1 if before and value is not None else None,
+        "spark": _spark(run.summary.get("history", [])[-_SPARK_RUNS:], key) if known else "",
+    }
+
+
+def _spark(history: Sequence[Mapping[str, Any]], key: str) -> str:
+    """Points of a line in a box of 60 × 20. The box spans at least a tenth of the value, so noise stays flat."""
+    values = np.array([entry[key] for entry in history if entry.get(key) is not None], float)
+    if len(values) < 3 or not values.any():
+        return ""
+    span = max(float(np.ptp(values)), 0.1 * float(values.max()))
+    heights = 10 - 16 * (values - (values.max() + values.min()) / 2) / span
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(np.linspace(1, 59, len(values)), heights, strict=True))
+
+
+def _matrix_rows(assets: pd.DataFrame, matrix: Matrix) -> list[dict[str, Any]]:
+    """The rows from the most frequent down; each cell has its count and its highest-ranked asset."""
+    cells, firsts, counts = np.unique(matrix.cells, return_index=True, return_counts=True)
+    found = {
+        int(cell): {"count": int(size), "first": assets["id"].iloc[first]}
+        for cell, first, size in zip(cells, firsts, counts, strict=True)
+    }
+    highest = max((sum(divmod(cell, BANDS)) for cell in found if cell >= 0), default=2 * BANDS)
+
+    def describe(cell: int) -> dict[str, Any]:
+        level = int(np.clip(3 - (highest - sum(divmod(cell, BANDS))), 0, 3))
+        return {"cell": cell, "level": level, "count": 0} | found.get(cell, {})
+
+    return [
+        {
+            "label": matrix.rate_labels[row],
+            "cells": [describe(row * BANDS + column) for column in range(BANDS)],
+        }
+        for row in reversed(range(BANDS))
+    ]

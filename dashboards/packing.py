@@ -1,0 +1,41 @@
+"""Tables as scripts, since a page opened from a file may load scripts but may not fetch.
+
+A table travels by column, each deflated and in base64: numbers and flags as little-endian single-precision
+floats (seven digits), and text or lists of text as JSON. `static/core/data.js` unpacks them.
+"""
+
+import base64
+import json
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+
+def write_table(name: str, table: pd.DataFrame, folder: Path) -> None:
+    """Write `NAME.js`, which hands the table to the page."""
+    (folder / f"{name}.js").write_bytes(f"gridriskReceive({json.dumps(pack(name, table))});\n".encode())
+
+
+def pack(name: str, table: pd.DataFrame) -> dict[str, object]:
+    """The table as JSON can hold it."""
+    columns = [{"name": str(label), **_packed(column)} for label, column in table.items()]
+    return {"name": name, "length": len(table), "columns": columns}
+
+
+def _packed(column: pd.Series) -> dict[str, str]:
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        kind = "flag" if pd.api.types.is_bool_dtype(column.dtype) else "number"
+        with np.errstate(over="ignore"):
+            data = column.to_numpy("<f4", na_value=np.nan).tobytes()
+    else:
+        if pd.api.types.is_datetime64_any_dtype(column.dtype):
+            column = column.dt.strftime("%Y-%m-%d %H:%M").str.removesuffix(" 00:00")
+        values = column.to_numpy(object, na_value="").tolist()
+        kind, data = "text", json.dumps(values, separators=(",", ":"), default=_plain).encode()
+    return {"kind": kind, "data": base64.b64encode(zlib.compress(data, 1)).decode()}
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)

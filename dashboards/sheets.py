@@ -1,0 +1,160 @@
+"""Formatted sheets of a workbook. Text is always written as a string, so it cannot run as a formula."""
+
+import math
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+import xlsxwriter
+
+from gridrisk.dashboards.wording import DIGITS, Kind, count, heading
+
+_A4 = 9
+_LINE_POINTS = 15
+_WIDEST_COLUMN = 90
+_HEADER_ROW = 3
+_STYLES: dict[str, dict[str, object]] = {
+    "title": {"bold": True, "font_size": 15},
+    "remark": {"font_color": "#566270"},
+    "band": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17599C"},
+    "text": {},
+    "wrapped": {"text_wrap": True},
+    "unit": {"font_color": "#566270", "text_wrap": True, "indent": 1},
+    "rank": {"align": "left"},
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A sheet that shows the top of one table. `columns` are names with spaces between them."""
+
+    title: str
+    remark: str
+    columns: str
+    most_rows: int = 1000
+
+
+class Book:
+    """A workbook that is saved when its `with` block ends."""
+
+    def __init__(self, path: Path, currency: str) -> None:
+        self._path, self._currency, self._content = path, currency, BytesIO()
+        self._book = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self._formats: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._book.close()
+        self._path.write_bytes(self._content.getvalue())
+
+    def style(self, name: str) -> Any:
+        """One of the named styles, or else a number format."""
+        if name not in self._formats:
+            self._formats[name] = self._book.add_format(
+                {"valign": "top"} | _STYLES.get(name, {"num_format": name})
+            )
+        return self._formats[name]
+
+    def add_sheet(self, title: str, widths: tuple[int, ...]) -> "Sheet":
+        """A sheet that prints one page wide."""
+        cells = self._book.add_worksheet(title)
+        for column, width in enumerate(widths):
+            cells.set_column(column, column, width)
+        cells.set_paper(_A4)
+        cells.fit_to_pages(1, 0)
+        cells.set_footer("&L&A&RPage &P of &N")
+        return Sheet(self, cells, widths)
+
+    def add_listing(self, listing: Listing, table: pd.DataFrame, whole_file: str) -> None:
+        """A sheet with a frozen header and filters, which says so if it holds only the top of the table."""
+        shown = table.head(listing.most_rows)[listing.columns.split()]
+        sheet = self.add_sheet(listing.title, tuple(_width(str(name), shown[name]) for name in shown))
+        sheet.write_title(listing.title)
+        part = f" The first {count(len(shown))} of {count(len(table))} rows: {whole_file} has all."
+        sheet.write_remark(listing.remark + (part if len(shown) < len(table) else ""))
+        cells = sheet.cells
+        for position, name in enumerate(map(str, shown)):
+            label, unit, kind = heading(name)
+            align = "left" if kind in ("text", "flag") else "right"
+            header = self._book.add_format(
+                _STYLES["band"] | {"text_wrap": True, "valign": "top", "align": align}
+            )
+            cells.write_string(
+                _HEADER_ROW, position, f"{label}\n{unit.replace('¤', self._currency)}".strip(), header
+            )
+            for row, value in enumerate(shown[name].tolist(), _HEADER_ROW + 1):
+                sheet.write_cell(row, position, value, kind)
+        cells.set_row(_HEADER_ROW, 4 * _LINE_POINTS)
+        cells.freeze_panes(_HEADER_ROW + 1, 0)
+        cells.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(shown), shown.shape[1] - 1)
+        cells.repeat_rows(_HEADER_ROW)
+        cells.set_landscape()
+
+
+class Sheet:
+    """A worksheet, written from the top down."""
+
+    def __init__(self, book: Book, cells: Any, widths: tuple[int, ...]) -> None:
+        self._book, self.cells, self._widths, self._row = book, cells, widths, 0
+
+    def write_title(self, text: str) -> None:
+        """The first line."""
+        self._write_across(text, "title")
+
+    def write_remark(self, text: str) -> None:
+        """A line in grey."""
+        self._write_across(text, "remark")
+
+    def write_band(self, text: str) -> None:
+        """The coloured head of a part of the summary."""
+        self.cells.hide_gridlines(2)
+        self._row += 1
+        self.cells.write_row(self._row, 0, [None] * len(self._widths), self._book.style("band"))
+        self._write_across(text, "band")
+
+    def write_line(self, text: str, value: float = math.nan, unit: str = "", rank: int | None = None) -> None:
+        """A line of the summary: rank, wrapped text, figure and unit."""
+        if rank is not None:
+            self.cells.write_number(self._row, 0, rank, self._book.style("rank"))
+        self.cells.write_string(self._row, 1, text, self._book.style("wrapped"))
+        self.write_cell(self._row, 2, value, "number")
+        self.cells.write_string(self._row, 3, unit, self._book.style("unit"))
+        lines = max(math.ceil(len(text) / self._widths[1]), math.ceil(len(unit) / (self._widths[3] + 2)), 1)
+        self.cells.set_row(self._row, lines * _LINE_POINTS + 2)
+        self._row += 1
+
+    def write_cell(self, row: int, column: int, value: Any, kind: Kind) -> None:
+        """A value in the format of its kind; a missing one leaves the cell empty."""
+        if kind == "flag":
+            self.cells.write_string(row, column, "yes" if value else "no", self._book.style("text"))
+        elif isinstance(value, pd.Timestamp):
+            self.cells.write_datetime(row, column, value, self._book.style("yyyy-mm-dd hh:mm"))
+        elif isinstance(value, str):
+            if value:
+                self.cells.write_string(row, column, value, self._book.style("wrapped"))
+        elif isinstance(value, int | float) and math.isfinite(value):
+            self.cells.write_number(row, column, value, self._book.style(_number_format(value, kind)))
+
+    def _write_across(self, text: str, style: str) -> None:
+        self.cells.write_string(self._row, 0, text, self._book.style(style))
+        self._row += 1
+
+
+def _number_format(value: float, kind: Kind) -> str:
+    """No more decimals than three significant digits need."""
+    if kind == "percent":
+        return "0.00%"
+    if kind != "number" or value == 0:
+        return "#,##0"
+    decimals = DIGITS - 1 - math.floor(math.log10(abs(value)))
+    return "0.00E+00" if decimals > 7 else "#,##0" + ("." + "0" * decimals if decimals > 0 else "")
+
+
+def _width(name: str, column: pd.Series) -> int:
+    if heading(name).kind != "text":
+        return max(10, *(len(word) + 3 for word in heading(name).label.split()), 14 if "risk" in name else 0)
+    return min(max(10, *(len(str(value)) + 2 for value in column.tolist())), _WIDEST_COLUMN)

@@ -1,0 +1,109 @@
+/* Can I trust it: the records against the prediction, and how firm the ranks are. */
+
+const TRUST_INDICES = [
+  { name: "saifi", label: "SAIFI", unit: "interruptions per customer", inside: "years_inside_saifi" },
+  { name: "saidi_hours", label: "SAIDI", unit: "hours per customer", inside: "years_inside_saidi" },
+];
+
+function recordChart(years, { name, label, unit }) {
+  const rows = years.rows();
+  const x = rows.map((row) => `${row.year}${row.share_of_year < 0.999 ? " (part)" : ""}`);
+  const values = (prefix) => rows.map((row) => row[`${prefix}_${name}`]);
+  const marks = (title, prefix, marker) => series(title, x, values(prefix), 0, { mode: "markers", marker });
+  const range = {
+    type: "bar",
+    name: `${formatPercent(run.trust.coverage)} range`,
+    x,
+    base: values("low"),
+    y: rows.map((row) => row[`high_${name}`] - row[`low_${name}`]),
+    customdata: rows.map((row) => `${formatNumber(row[`low_${name}`])} to ${formatNumber(row[`high_${name}`])}`),
+    hovertemplate: "%{customdata}",
+    marker: { color: "#d5e2f0" },
+    width: 0.55,
+  };
+  const traces = [
+    range,
+    marks("Predicted", "predicted", { symbol: "line-ew-open", size: 18, color: "#17599c", line: { width: 2 } }),
+    marks("Recorded", "recorded", { size: 8, color: "#1c2530" }),
+    marks("Without exceptional events", "ordinary", { symbol: "diamond-open", size: 12, color: "#d55e00" }),
+  ];
+  const layout = { xaxis: axis("", { type: "category" }), yaxis: axis(capitalised(unit), { rangemode: "tozero", hoverformat: ".3~r" }), hovermode: "x unified" };
+  return titledChart(`${label}, year by year`, null, traces, { height: 330, ...layout });
+}
+
+function spreadChart(spread, { name, label, unit }) {
+  const trace = series(label, spread.columns[name], spread.columns.percent, 0, { hovertemplate: "%{y} % of years are below %{x:.3~r}<extra></extra>" });
+  return titledChart(`${label} of a single year`, null, [trace], { height: 260, xaxis: axis(capitalised(unit), { rangemode: "tozero" }), yaxis: axis("Years below, %") });
+}
+
+/** Recorded against predicted, for both indices, by whatever `first` names. */
+function recordTable(table, name, first) {
+  const columnsOf = ({ name: index, label }) => {
+    const [low, high, inside] = ["low", "high", "inside"].map((prefix) => `${prefix}_${index}`);
+    const range = (row) => [row[inside] === 0 && html("b", { class: "worse" }, "outside "), `${formatNumber(row[low])} to ${formatNumber(row[high])}`];
+    return [
+      ...["recorded", "ordinary", "predicted"].map((prefix) => ({ name: `${prefix}_${index}`, label: `${label} ${prefix}`, unit: index === "saifi" ? "" : "h", kind: "number" })),
+      { name: low, label: "Range", kind: "number", cell: range },
+    ];
+  };
+  const columns = [...first, { name: "events", kind: "count" }, ...TRUST_INDICES.flatMap(columnsOf)];
+  return dataTable(table, { name, columns, pageSize: 15 });
+}
+
+function rankSection(ranks) {
+  const worst = largest([...ranks.columns.rank_high], 1);
+  const position = (rank) => `${(100 * Math.log(rank)) / Math.log(worst + 1)}%`;
+  const span = (row) => {
+    const style = `left: ${position(row.rank_low)}; right: calc(100% - ${position(row.rank_high + 1)})`;
+    return html("div", { class: "span" }, html("span", null, `${formatCount(row.rank_low)} to ${formatCount(row.rank_high)}`), html("div", null, html("i", { style })));
+  };
+  const columns = [
+    ...["rank", ASSET_ID, { name: "rank_low", label: "Range of ranks", cell: span }, { name: "top_share", label: "Draws in the top ten", kind: "percent" }, "risk"],
+    { name: "risk_low", label: "Range of risk", unit: "¤/yr", kind: "number", cell: (row) => `${formatNumber(row.risk_low)} to ${formatNumber(row.risk_high)}` },
+  ];
+  return section(
+    "How firm the ranks are",
+    note(`The failure rates are varied within their uncertainty, and the assets are ranked again. A range holds ${formatPercent(run.trust.coverage)} of the draws.`),
+    dataTable(ranks, { name: "trust_ranks", columns, pageSize: 20 }),
+  );
+}
+
+function trustTiles({ log, coverage, ...trust }) {
+  const ofIndex = ({ name, label, unit, inside }) => [
+    trust[name] && [`${label} predicted`, formatNumber(trust[name].mean), `${unit}; ${formatPercent(coverage)} of years from ${formatNumber(trust[name].low)} to ${formatNumber(trust[name].high)}`],
+    log && [`${label} recorded`, formatNumber(log[`recorded_${name}`]), `${formatNumber(log[`ordinary_${name}`])} without exceptional events${log.whole_years ? `; ${log[inside]} of ${counted(log.whole_years, "whole year")} inside the range` : ""}`],
+  ];
+  return trust.saifi && tiles(TRUST_INDICES.flatMap(ofIndex));
+}
+
+views.set("trust", {
+  async render() {
+    const { trust } = run;
+    if (!trust) return heading("Trust", "This run holds no comparison with records.");
+    const names = ["ranks", "spread", "years", "substations", "causes", "log_causes"];
+    const [ranks, spread, years, substations, causes, logCauses] = await loadTables(...names.map((name) => `trust_${name}`));
+    const lead = trust.log
+      ? `The outage log from ${trust.log.first_day} to ${trust.log.last_day}, against the prediction. Single years scatter by chance: about ${formatPercent(trust.coverage)} of them should fall inside the range. “Ordinary” leaves out exceptional events.`
+      : "There is no outage log to check the prediction against. Add one, with customers and customer minutes, to see recorded against predicted indices.";
+    const year = { name: "year", kind: "year", cell: (row) => [String(row.year), row.share_of_year < 0.999 && tag("part")] };
+    const charts = (draw, table) => html("div", { class: "charts" }, TRUST_INDICES.map((index) => draw(table, index)));
+    return [
+      heading("Trust", lead),
+      trustTiles(trust),
+      years.length > 0
+        ? section("By year", charts(recordChart, years), recordTable(years, "trust_years", [year]))
+        : spread.length > 0 && section("What single years should look like", charts(spreadChart, spread)),
+      substations.length > 0 &&
+        section("By substation", note("What failures of each substation's equipment add to the system's indices, a year."), recordTable(substations, "trust_substations", [SUBSTATION])),
+      causes.length > 0 &&
+        section(
+          "By cause",
+          recordTable(causes, "trust_causes", ["cause"]),
+          html("h3", null, "As the log names them"),
+          recordTable(logCauses, "trust_log_causes", ["cause", { name: "group", label: "Counted as" }]),
+        ),
+      ranks.length > 0 && rankSection(ranks),
+      notesSection(trust.notes),
+    ];
+  },
+});
