@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, linalg, signal, stats
+from scipy import integrate, linalg, stats
 
 from gridrisk.faulttree import mean_time_to_failure, solve_tree
 from gridrisk.faulttree.simulation import simulate, simulate_mean_time
-from tests.faulttree.trees import generator_and_battery, load_sharing, toml
+from tests.faulttree.trees import generator_and_battery, load_sharing, mean_of_lives_below, toml
 
 
 def by_events(solution):
@@ -128,14 +128,9 @@ def test_a_state_with_two_cut_sets_is_shared_equally(gates):
 
 
 def test_twelve_units_fall_back_to_simulation_and_match_a_convolution():
-    """Survivors share the whole load, so the system lasts the mean of the twelve lives."""
     found = solve_tree(toml(load_sharing(12, 12, 2)), 9000)
-    cells = np.diff(stats.weibull_min(2, scale=10_000).cdf(np.arange(-5, 108_006, 10)))
-    total = cells
-    for _ in range(11):
-        total = signal.fftconvolve(total, cells)[: cells.size]
     assert (found.method, found.warnings[0].code) == ("simulation", "simulated")
-    assert found.probability == pytest.approx(total.sum() - total[-1] / 2, rel=0.01)
+    assert found.probability == pytest.approx(mean_of_lives_below(9000, 12, 2), rel=0.01)
 
 
 def test_a_simulation_repeats_and_ignores_the_order_of_definitions():

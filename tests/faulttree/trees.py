@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+from scipy import stats
+
 from gridrisk.faulttree import parse_tree
 
 
@@ -40,6 +43,15 @@ def load_sharing(units, needed, shape, repair_hours=None):
     if repair_hours:
         lines += [f"repairs.crew = {{ time.exponential.mean_hours = {repair_hours}, restores = {names} }}"]
     return "\n".join(lines)
+
+
+def mean_of_lives_below(hours, units, shape):
+    """By convolution. When survivors share the whole load, the last one fails at the mean of the lives."""
+    edges = (np.arange(4002) - 0.5) * hours * units / 4000
+    total = cells = np.diff(stats.weibull_min(shape, scale=10_000).cdf(edges))
+    for _ in range(units - 1):
+        total = np.convolve(total, cells)[: cells.size]
+    return total.sum() - total[-1] / 2
 
 
 def toml(text):

@@ -55,10 +55,10 @@ class Exponential(Distribution):
         return 1.0
 
     def hazard(self, age: ArrayLike) -> Floats:
-        return np.asarray(age, float) * self.rate
+        return np.asarray(age, np.float64) * self.rate
 
     def age_at(self, hazard: ArrayLike) -> Floats:
-        return np.asarray(hazard, float) / self.rate
+        return np.asarray(hazard, np.float64) / self.rate
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Gamma(Distribution):
         found[early] = -np.log1p(-special.gammainc(self.shape, scaled[early]))
         with np.errstate(divide="ignore"):
             found[~early] = -np.log(special.gammaincc(self.shape, scaled[~early]))
-        return found.reshape(np.shape(age))
+        return np.asarray(found.reshape(np.shape(age)))
 
     def age_at(self, hazard: ArrayLike) -> Floats:
         wanted = np.atleast_1d(np.asarray(hazard, float))
@@ -137,7 +137,7 @@ class Gamma(Distribution):
         found = np.empty_like(wanted)
         found[early] = special.gammaincinv(self.shape, -np.expm1(-wanted[early]))
         found[~early] = special.gammainccinv(self.shape, np.exp(-wanted[~early]))
-        return self.scale * found.reshape(np.shape(hazard))
+        return np.asarray(self.scale * found.reshape(np.shape(hazard)))
 
 
 def range_fault(distribution: Distribution) -> str:

@@ -97,6 +97,7 @@ def _lognormal_mean(first: float, second: float, level: float | None = None) -> 
 
 
 _MANY = range(1, 10_000)
+_ANGLES = ("sin", "cos", "tan")
 _LIFE_LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
 _OPERATIONS: dict[str, tuple[Callable[..., float], range | tuple[int, ...]]] = {
     "exponential": (lambda rate, time: -math.expm1(-rate * time), (2,)),
@@ -130,23 +131,6 @@ _OPERATIONS: dict[str, tuple[Callable[..., float], range | tuple[int, ...]]] = {
     "gt": (lambda a, b: a > b, (2,)),
     "leq": (lambda a, b: a <= b, (2,)),
     "geq": (lambda a, b: a >= b, (2,)),
-} | {
-    name: (getattr(math, name), (1,))
-    for name in [
-        "exp",
-        "log",
-        "log10",
-        "sqrt",
-        "ceil",
-        "floor",
-        "sin",
-        "cos",
-        "tan",
-        "asin",
-        "acos",
-        "atan",
-        "sinh",
-        "cosh",
-        "tanh",
-    ]
+    **{name: (getattr(math, name), (1,)) for name in ("exp", "log", "log10", "sqrt", "ceil", "floor")},
+    **{name: (getattr(math, name), (1,)) for base in _ANGLES for name in (base, f"a{base}", f"{base}h")},
 }

@@ -108,7 +108,8 @@ class Sampler:
 
     def trial(self, horizon: float, table: Floats) -> tuple[Floats, Floats]:
         """Failures and forced hazard by level and event in a small run, weighted by later top events."""
-        self._steps = steps = []
+        steps: list[_Step] = []
+        self._steps = steps
         run, paths = self._run(max(self.batch // 5, min(self.batch, 1000)), horizon, table[None])
         self._steps = None
         credit = np.zeros(max((int(step.path.max(initial=0)) for step in steps), default=0) + run.count)
@@ -177,7 +178,7 @@ class Sampler:
             repairing = self.logic.present(batch.states)[len(self.logic.events) :].any(axis=0)
             alive = alive & (repairing | (batch.path == batch.number))
             beginning = np.flatnonzero(alive & repairing & ~batch.in_spell)
-            batch.in_spell = repairing
+            batch.in_spell = np.asarray(repairing)
         if beginning.size or not alive.all():
             batch.keep(np.append(beginning, np.flatnonzero(alive)))
             batch.path[: beginning.size] = next_path + np.arange(beginning.size)
@@ -200,7 +201,7 @@ class Sampler:
             batch.needed[row, new] = duration.age_at(hazard * (1 + slowed))
 
     def _advance(self, batch: _Batch, horizon: float, tables: Floats) -> Indices:
-        """Moves each path to its next event, and returns the process that ends. Past the horizon its clock is ∞.
+        """Moves each path to its next event, or its clock to ∞ past the horizon. Returns what ends.
 
         What remains of a life's cumulative hazard is exponential whatever its age, so it is drawn afresh each
         time.
@@ -219,7 +220,7 @@ class Sampler:
             on = running[row]
             hazard = batch.hazard[row, on] + self.generator.standard_exponential(on.size) / own[row, on]
             waits[row, on] = (life.age_at(hazard) - batch.used[row, on]) / speeds[row, on]
-        ended = waits.argmin(axis=0)
+        ended: Indices = waits.argmin(axis=0)
         wait = np.maximum(waits[ended, np.arange(ended.size)], 0)
         over = batch.clock + wait >= horizon
         batch.used += speeds * np.where(over, 0, wait)

@@ -22,7 +22,7 @@ def solve_independent(tree: FaultTree, time: float, method: Method, seed: int, m
         solution = sample_static(tree, probabilities, time, seed)
         text = f"the probability was simulated, without cut sets, because {limit}"
         return replace(solution, warnings=(warning("simulated", text, tree.file), *solution.warnings))
-    curve = ((time, _top(diagram, probabilities)),)
+    curve: tuple[tuple[float, float], ...] = ((time, _top(diagram, probabilities)),)
     if time and any(event.life or event.unavailability for event in tree.events.values()):
         earlier = [time * tenth / 10 for tenth in range(1, 10)]
         curve = (*((moment, _top(diagram, _probabilities(tree, moment))) for moment in earlier), *curve)

@@ -87,7 +87,7 @@ class Logic:
         failing = np.flatnonzero(ended < len(self.events))
         states[ended[failing], failing] = FAILED
         for number, rows in enumerate(self.restored, len(self.events)):
-            states[np.ix_(rows, np.flatnonzero(ended == number))] = WORKING
+            states[np.ix_(np.array(rows), np.flatnonzero(ended == number))] = WORKING
         return self._settle(states, toss)
 
     def present(self, states: States) -> Flags:

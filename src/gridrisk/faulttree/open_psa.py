@@ -14,7 +14,7 @@ from gridrisk.faulttree.expressions import (
     checked_probability,
 )
 from gridrisk.faulttree.markup import Element, read_xml
-from gridrisk.faulttree.tree import Event, FaultTree, Gate, RefusedError, check_count, find_faults
+from gridrisk.faulttree.tree import Event, FaultTree, Gate, GateKind, RefusedError, check_count, find_faults
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.study.text import did_you_mean, quote
 
@@ -27,6 +27,7 @@ _DEFINITIONS = (
     "define-CCF-group",
 )
 _EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule", "define-consequence")
+_PLAIN_KINDS: dict[str, GateKind] = {"and": "and", "or": "or", "null": "or", "not": "not", "xor": "xor"}
 _ARITIES = {"not": 1, "null": 1, "imply": 2, "iff": 2}
 _MAX_PARAMETER_DEPTH = 200
 
@@ -160,15 +161,13 @@ class _Reader:
         inputs = tuple([self._argument(child, owner, scope) for child in element.children])
         if not inputs or len(inputs) != _ARITIES.get(tag, len(inputs)):
             raise RefusedError(f"<{tag[:80]}> with {len(inputs)} inputs is not supported")
-        if tag == "and" or tag == "or" or tag == "not" or tag == "xor":
-            return Gate(tag, inputs)
+        if tag in _PLAIN_KINDS:
+            return Gate(_PLAIN_KINDS[tag], inputs)
 
         def negation(gate: Gate) -> Gate:
             return Gate("not", (self._inner(gate, owner),))
 
         match tag:
-            case "null":
-                return Gate("or", inputs)
             case "nand" | "nor" | "iff":
                 return negation(Gate("and" if tag == "nand" else "or" if tag == "nor" else "xor", inputs))
             case "imply":

@@ -19,7 +19,7 @@ _LAST_HAZARD = 14.0
 
 @dataclass(frozen=True)
 class Stages:
-    """Begins in stage i with probability `start[i]`, leaves it at `rates[i]` for the next, and ends after the last.
+    """Begins in stage i with probability `start[i]`, leaves it at `rates[i]`, and ends after the last.
 
     `start` is the vector α of the phase-type form, and the generator T is bidiagonal. Every acyclic
     phase-type distribution can be written so (Cumani, 1982). A first stage of rate 0 holds the lives that
@@ -64,7 +64,7 @@ def two_moment_stages(distribution: Distribution) -> Stages:
     if c2 >= 1:
         fast_share = (1 + math.sqrt((c2 - 1) / (c2 + 1))) / 2
         slow_share = 1 / (2 * (c2 + 1) * fast_share)
-        # As a chain: a slow exponential is a fast one, preceded by a slow one with probability 1 − slow / fast.
+        # A slow exponential is a fast one, preceded by a slow one with probability 1 − slow / fast.
         both = slow_share * (1 - slow_share / fast_share)
         return Stages(np.array([both, 1 - both]), 2 * np.array([slow_share, fast_share]) / mean)
     k = math.ceil(1 / c2)
@@ -108,7 +108,7 @@ def _fit(target: Target, count: int) -> tuple[Stages, float]:
     inside = (np.clip(logs, lowest + 0.01, highest - 0.01) for logs in trials)
     best = min(inside, key=lambda logs: float(np.sum(residuals(logs) ** 2)))
     found = optimize.least_squares(
-        residuals, best, bounds=(lowest, highest), ftol=1e-2, max_nfev=25, diff_step=1e-6
+        residuals, best, bounds=(lowest, highest), ftol=1e-2, max_nfev=25, diff_step=np.full(knots.size, 1e-6)
     )
     rates = rates_of(found.x)
     start, errors = problem.solve(rates)
@@ -140,10 +140,10 @@ class _Problem:
     def solve(self, rates: Floats) -> tuple[Floats, Floats]:
         """The best start vector, led by the share that never ends, and the weighted errors."""
         rows = [self._ended_by_stage(rates) * self.weights[:, None], np.full(rates.size, 1e3)]
-        wanted = [self.ended * self.weights, [1e3]]
+        wanted = [self.ended * self.weights, np.array([1e3])]
         if self.is_whole_life:
             rows.append(30 * _remaining_means(rates) / self.distribution.mean)
-            wanted.append([30.0])
+            wanted.append(np.array([30.0]))
         matrix, values = np.vstack(rows), np.concatenate(wanted)
         never = np.zeros(values.size)
         never[self.ages.size] = 0 if self.is_whole_life else 1e3

@@ -11,6 +11,7 @@ import numpy as np
 from gridrisk.faulttree import kernels
 from gridrisk.faulttree.blame import CutSet
 from gridrisk.faulttree.diagram import Diagram, execute
+from gridrisk.faulttree.distributions import Floats
 from gridrisk.faulttree.result import Importance
 
 
@@ -42,7 +43,7 @@ def find_products(
     number, total, _ = tallies[family.top]
     heaviest = {
         cut: math.prod(sorted(probabilities[name] for name in cut))
-        for cut in _heaviest(family, chances.tolist(), memoryview(tallies[:, 2].copy()), most)
+        for cut in _heaviest(family, chances.tolist(), tallies[:, 2], most)
     }
     return Products(heaviest, int(min(number, 1e300)), float(total))
 
@@ -69,7 +70,7 @@ def _rebuild(diagram: Diagram, operation: int, make: int) -> Diagram:
     return execute(program, diagram.names, modules, int(slots[diagram.top]))
 
 
-def _heaviest(family: Diagram, chances: list[float], best: "memoryview[float]", most: int) -> list[CutSet]:
+def _heaviest(family: Diagram, chances: list[float], best: Floats, most: int) -> list[CutSet]:
     """Best-first search. `best` is the largest product below each node, so no branch is followed in vain."""
     found: list[CutSet] = []
     tickets = count()

@@ -100,7 +100,7 @@ def _resolvent_series() -> tuple[Floats, Floats]:
     """
     series = Polynomial([1 / math.factorial(n) for n in range(_SOLVES)])
     numerator = (series * Polynomial([1, -_GAMMA]) ** _SOLVES).cutdeg(_SOLVES - 1)
-    exponential = numerator(Polynomial([1 / _GAMMA, -1 / _GAMMA])).coef[::-1]
+    exponential = numerator(Polynomial([1 / _GAMMA, -1 / _GAMMA])).coef[::-1].astype(np.float64)
     return exponential, _GAMMA * np.cumsum(exponential[::-1])[::-1]
 
 

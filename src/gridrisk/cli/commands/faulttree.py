@@ -116,7 +116,7 @@ def _print_summary(top: str, solution: "Solution", life: "MeanTime", unit: str) 
     say(f"Probability of {top} at {solution.time:g} {unit}: {probability} ({solution.method})")
     if math.isfinite(life.mean):
         say(f"Mean time to failure: {_figure(life.mean, life.stderr, is_fitted)} {unit} ({life.method})")
-    elif life.mean == math.inf and len(solution.curve) > 1:
+    elif life.mean == math.inf and len(solution.curve) > 1 and solution.probability < 1:
         say("Mean time to failure: infinite, since the top event may never happen")
     if size := solution.size:
         say(f"Markov model: {size.states:,} states, {size.events:,} events, {size.phases:,} phases")
@@ -137,6 +137,5 @@ def _print_tables(solution: "Solution") -> None:
         headings = ["event", "p", "Birnbaum", "criticality", "diagnostic", "RAW", "RRW"]
         print_table("Importance", headings, map(astuple, solution.importance[:_ROWS_SHOWN]))
         say("P is the top probability; P1 and P0 are the same with the event failed and working.")
-        say(
-            "Birnbaum = P1 - P0, criticality = (P - P0) / P, diagnostic = p P1 / P, RAW = P1 / P, RRW = P / P0."
-        )
+        say("Birnbaum = P1 - P0, criticality = (P - P0) / P, diagnostic = p P1 / P.")
+        say("RAW = P1 / P, RRW = P / P0.")
