@@ -38,6 +38,21 @@ def test_what_is_left_feeds_exactly_the_loads_that_can_be_restored(seed):
     assert result.load_points["fed"].all()
 
 
+def test_a_bus_coupler_is_preferred_to_a_feeder_tie():
+    rows = [item(f"T{bus}", "transformer", "S", bus, has_breakers=True) for bus in "AB"]
+    rows += [
+        item("FEEDER", "line", "A", "F"),
+        item("D1", "disconnector", "F", "G"),
+        item("BACK", "line", "G", "H"),
+    ]
+    rows += [
+        item("A-TIE", "disconnector", "H", "S", normally_open=True),
+        item("D2", "disconnector", "A", "a"),
+    ]
+    rows += [item("COUPLER", "breaker", "a", "B", normally_open=True)]
+    assert without(study_of(rows, "ABH"), "TA")[0].closed == ("COUPLER",)
+
+
 def test_lines_do_not_stay_joined_through_a_bus_that_is_out():
     rows = [item("BUS", "busbar", "M", rate=0.1), item("L1", "line", "S", "M"), item("L2", "line", "M", "B")]
     _, result = without(

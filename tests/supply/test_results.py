@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridrisk.problems import InputError
 from gridrisk.settings.supply import CommonMode
 from gridrisk.supply import CLASSES, assess_supply, build_structure, list_outages, structure_key
 from gridrisk.supply.topology import cuts as cut_search
@@ -123,11 +124,24 @@ def test_cuts_read_as_an_engineer_says_them():
     assert {
         "fault on F-SPUR, fuse FUF fails to blow",
         "fault on F-MAIN1, the transfer to another feed fails",
-        "fault on G-MAIN1 during the repair of F-MAIN1, supply restored by switching",
+        "fault on G-SPUR, supply restored by switching",
         "fault on F-MAIN1 while G-MAIN2 is out for maintenance",
         "F-MAIN1 and G-MAIN1 fail in the same storm",
         "F-MAIN1 and G-MAIN1 are out together, no route left",
     } <= set(cuts.index)
+
+
+def test_a_fault_during_a_repair_is_named_with_both_items():
+    rows = [item(name, "line", "S", "B", 1, has_breakers=True) for name in ("L1", "L2")]
+    cuts = assess(study_of([*rows, item("TIE", "disconnector", "B", "S", normally_open=True)], "B")).cuts
+    assert cuts["description"][0] == "fault on L1 during the repair of L2, supply restored by switching"
+    assert cuts["frequency_per_year"].tolist() == pytest.approx([10 / 8770] * 2)
+
+
+def test_a_common_mode_past_the_limit_is_refused():
+    rows = [item(f"L{n:02}", "line", "S", "B", 0.1, has_breakers=True, common_mode="All") for n in range(60)]
+    with pytest.raises(InputError, match='row 2, common_mode: the group "All" takes out 60'):
+        assess(study_of(rows, "B"))
 
 
 def test_a_short_list_holds_the_heaviest_cuts():

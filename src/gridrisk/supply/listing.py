@@ -19,7 +19,8 @@ from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Ledger, by_load
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.walk import Records
 
-MOST_LOADS_NAMED = 20
+# How many load points are named: for each of the heaviest cuts, and for each of the rest.
+_HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST = 300, 500, 20
 
 
 def list_cuts(
@@ -71,7 +72,8 @@ def _loads(
     sizes = over_ranges(ledger.weights, start, stop)
     earlier = np.cumsum(stop - start) - (stop - start)
     earlier -= earlier[np.searchsorted(cut, cut)]
-    entry, load = expand(start, np.minimum(stop - start, MOST_LOADS_NAMED - earlier).clip(0))
+    room = np.where(cut < _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST) - earlier
+    entry, load = expand(start, np.minimum(stop - start, room).clip(0))
     names = structure.load_ids[structure.numbering.loads[load]].tolist()
     ends = np.searchsorted(cut[entry], np.arange(count + 1)).tolist()
     return {

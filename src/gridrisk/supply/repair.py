@@ -15,7 +15,7 @@ from gridrisk.supply.topology.cuts import outages_of
 from gridrisk.supply.topology.walk import Records
 
 # The step, in years, of the difference that gives an item's effect on the frequency.
-_STEP_YEARS = 1e-7
+_STEP_YEARS = 1e-9
 # The cuts' shares are stretched by at most this to cover cuts of higher orders; the rest stays unattributed.
 _MOST_STRETCH = 1.1
 
@@ -69,14 +69,13 @@ def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple
     drops = _drops(structure, members, members.q, found.importance)
     ledger.drops[:CUSTOMERS] += HOURS_PER_YEAR * drops
 
-    step = _STEP_YEARS / max(1.0, members.rate.max(initial=0) * _STEP_YEARS * 1e3)
-    later = members.q + step * growth
+    later = members.q + _STEP_YEARS * growth
     moved = structure.exact.evaluate(
         _unavailability(members, later, count), rate, ledger.weights[CUSTOMER_HOURS:]
     )
     ledger.drops[CUSTOMERS] += (
         _drops(structure, members, later, moved.importance)[0] - drops[CUSTOMER_HOURS]
-    ) / step
+    ) / _STEP_YEARS
     return HOURS_PER_YEAR * found.unavailability, HOURS_PER_YEAR * found.bound
 
 

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.network.graph import Ints
+from gridrisk.network.plan import MOST_ITEMS_OF_EVENT
+from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.exact import Exact, prepare_exact
+from gridrisk.supply.topology.bands import Context
 from gridrisk.supply.topology.codes import MANUAL, NEVER, REPAIR, TEMPORARY, UNAFFECTED
 from gridrisk.supply.topology.cuts import Cuts, find_cuts
 from gridrisk.supply.topology.failures import KINDS, Failures, find_failures, rates_by_kind
 from gridrisk.supply.topology.layout import COLUMNS, Layout, in_network, lay_out
-from gridrisk.supply.topology.tracing import Context, trace_overlaps, trace_singles, trace_stuck
+from gridrisk.supply.topology.tracing import trace_overlaps, trace_singles, trace_stuck
 from gridrisk.supply.topology.tree import Numbering, number_tree, offsets
 from gridrisk.supply.topology.walk import Records, Walk, gather, start_walk
 
@@ -83,17 +86,19 @@ def build_structure(
     key = structure_key(equipment, load_points, sources, settings)
     layout, numbering = number_network(key)
     failures = find_failures(layout, numbering, key.equipment, key.sources)
+    _check_groups(failures, in_network(equipment))
     outages, modes = failures.outages, len(failures.outages.mode_kind)
     walk = start_walk(numbering.tree, failures.outage_count)
     cuts = find_cuts(walk, outages, key.cut_order)
 
     steps = np.isin(np.arange(NEVER), [*np.unique(layout.speed), MANUAL, REPAIR])
     marks = np.zeros((2, failures.outage_count), np.int64)
-    context = Context(outages, steps, np.zeros(modes + 1, np.int64), walk.rows[:0], marks)
+    regions = np.zeros((MANUAL, len(layout.role)), np.int64)
+    context = Context(outages, steps, np.zeros(modes + 1, np.int64), walk.rows[:0], marks, regions)
     singles = gather(trace_singles, walk, modes, context)
     bands, relied = singles[singles["before"] == UNAFFECTED], singles[singles["third"] >= 0]
     context = context._replace(band_start=offsets(bands["second"], modes), bands=bands)
-    stuck = gather(trace_stuck, walk, modes, context)
+    stuck = gather(trace_stuck, walk, modes * int(key.equipment["sticks"].any()), context)
     names = [key.equipment["id"], key.sources["id"], failures.groups]
     return Structure(
         ids=np.concatenate([np.array(part, object) for part in names]),
@@ -108,6 +113,20 @@ def build_structure(
         cuts=cuts,
         exact=prepare_exact(layout, numbering, failures),
     )
+
+
+def _check_groups(failures: Failures, equipment: pd.DataFrame) -> None:
+    """The exact engine limits how much one event can take out."""
+    sizes = np.diff(failures.outages.vertex_start)[failures.outage_count - len(failures.groups) :]
+    problems = []
+    for group in np.flatnonzero(sizes > MOST_ITEMS_OF_EVENT):
+        first = equipment.iloc[int(np.argmax(failures.row_group == group))]
+        message = (
+            f'the group "{failures.groups[group]}" takes out {sizes[group]} isolation zones at once, and the '
+            f"limit is {MOST_ITEMS_OF_EVENT}; a group is meant for circuits that share a tower or a trench"
+        )
+        problems.append(Problem("wide-common-mode", message, first["file"], int(first["row"]), "common_mode"))
+    refuse_errors(problems)
 
 
 def _find_overlaps(walk: Walk, context: Context, cuts: Cuts, relied: Records) -> Records:

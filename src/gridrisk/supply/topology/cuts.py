@@ -13,10 +13,10 @@ from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.operation import mark_routes, release
 from gridrisk.supply.topology.search import lose
 from gridrisk.supply.topology.tree import offsets
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     ALREADY,
     BLOCKED,
@@ -37,7 +37,7 @@ from gridrisk.supply.topology.walk import (
     subtract,
 )
 
-MOST_PAIR_SEARCHES = 30_000_000
+MOST_PAIR_SEARCHES = 12_000_000
 MOST_TRIPLE_SEARCHES = 4_000_000
 _ALONE, _COUNT, _LIST, _EXTEND = numbers(4)
 

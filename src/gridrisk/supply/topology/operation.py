@@ -3,8 +3,8 @@
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Ints
 from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZERO, ZONE
-from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
 from gridrisk.supply.topology.inlining import inlined
+from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
 from gridrisk.supply.topology.walk import (
     ALREADY,
     ANCHORS,

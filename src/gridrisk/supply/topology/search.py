@@ -163,7 +163,7 @@ def part_of(w: Walk, vertex: int) -> int:
 
 @inlined
 def _restore(w: Walk, step: int) -> None:
-    """Feed each dead part that holds load, the heaviest first, by the shortest way through open points."""
+    """Feed each dead part that holds load, the heaviest first, through open points."""
     w.sizes[TARGETS] = 0
     for segment in range(w.sizes[PIECES]):
         part = w.lists[PIECES, segment]
@@ -187,28 +187,51 @@ def _restore(w: Walk, step: int) -> None:
 
 @inner
 def _find_supply(w: Walk, target: int, step: int) -> bool:
-    """Search breadth first from a dead part. On success the queue's last entry ends the path."""
+    """Search breadth first from a dead part. On success the queue's last entry ends the best path found."""
     stamp = begin_queue(w, target)
-    entry = ZERO
+    entry, best, least = ZERO, NOBODY, ZERO
     while entry < w.sizes[QUEUE]:
         here = w.lists[QUEUE, entry]
-        if here >= w.live:
+        if here == 0:
+            detour = _detour(w, entry)
+            if best < 0 or detour < least:
+                best, least = entry, detour
+        elif here >= w.live:
             for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
-                far = w.neighbours[edge]
-                part = part_of(w, far)
-                if part >= 0 and enter(w, entry, here, far, part, step, stamp) and part == 0:
-                    return True
-        segment = w.vertices[here].segment if here < w.live else -1
+                _follow(w, entry, here, w.neighbours[edge], step, stamp)
+        segment = w.vertices[here].segment if 0 < here < w.live and best < 0 else -1
         while segment >= 0:
             start, stop = w.vertices[w.lists[STARTS, segment]], w.vertices[w.lists[STARTS, segment + 1]]
             for port in range(start.port, stop.port):
-                far = w.ports[port, 1]
-                part = part_of(w, far)
-                if part >= 0 and enter(w, entry, w.ports[port, 0], far, part, step, stamp) and part == 0:
-                    return True
+                _follow(w, entry, w.ports[port, 0], w.ports[port, 1], step, stamp)
             segment = w.lists[NEXT, segment]
         entry += 1
-    return False
+    if best >= 0:
+        w.sizes[QUEUE] = best + 1
+    return best >= 0
+
+
+@inner
+def _follow(w: Walk, entry: int, near: int, far: int, step: int, stamp: int) -> None:
+    part = part_of(w, far)
+    if part >= 0:
+        w.vertices[0].seen = 0
+        enter(w, entry, near, far, part, step, stamp)
+
+
+@inlined
+def _detour(w: Walk, entry: int) -> int:
+    """How poor a way to supply is: first by how far it feeds backwards, then by how far its source is.
+
+    So a bus coupler is preferred to the open point at the end of a feeder.
+    """
+    detour = w.vertices[w.lists[QUEUE_FAR, entry]].depth
+    while entry > 0:
+        near, entry = w.lists[QUEUE_NEAR, entry], w.lists[QUEUE_FROM, entry]
+        if near < w.live:
+            backwards = w.vertices[near].depth - w.vertices[w.lists[QUEUE, entry]].depth
+            detour += (1 + max(backwards, 0)) << 24
+    return int(detour)
 
 
 @inner

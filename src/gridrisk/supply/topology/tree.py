@@ -39,6 +39,8 @@ def number_tree(layout: Layout, sticks: Flags, priority_mw: Floats) -> Numbering
     vertices = np.zeros(count + 1, VERTEX)
     vertices["parent"] = -1
     vertices["parent"][:live], vertices["end"][:live] = parent, end
+    branches = layout.branches[np.argsort(number)[:live]]
+    vertices["depth"][:live] = np.cumsum(branches - np.bincount(end, branches, live + 1)[:live])
     for name in ("role", "is_open", "speed", "recloses", "interlock", "chance"):
         vertices[name][number] = getattr(layout, name)
     vertices["sticks"][number[layout.switches]] = sticks[layout.row[layout.switches]]

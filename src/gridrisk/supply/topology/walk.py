@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from gridrisk.network.compiled import inner
 from gridrisk.network.graph import Ints
-from gridrisk.supply.topology.codes import numbers
+from gridrisk.supply.topology.codes import REPAIR, numbers
 
 Records = NDArray[Any]
 
-# `neighbour`, `link`, `port`, `load` and `mw` are running totals: a vertex owns what lies up to the next one's.
-_FIXED = "parent end neighbour link port load role is_open speed recloses interlock sticks idle"
-_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded trip"
+# `neighbour`, `link`, `port`, `load` and `mw` are running totals: a vertex owns what lies up to the next's.
+# `depth` counts the lines, cables and transformers in the zones between a vertex and its source.
+_FIXED = "parent end depth neighbour link port load role is_open speed recloses interlock sticks idle"
+_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded"
 VERTEX = np.dtype(
     [(name, np.int64) for name in f"{_FIXED} {_MARKS}".split()]
     + [(name, np.float64) for name in ("chance", "mw", "weight")]
@@ -26,15 +27,15 @@ ROW = np.dtype(
 )
 
 # The names of the lists.
-_LIST_COUNT = 32
+_LIST_COUNT = 36
 _NAMES = numbers(_LIST_COUNT)
 REMOVED, SORTED, STACK, STARTS, PIECES, NEXT, TARGETS, USED, CLOSING, HELD = _NAMES[:10]
-QUEUE, QUEUE_FROM, QUEUE_NEAR, QUEUE_FAR, QUEUE_TAG, TRIALS, ANCHORS, ROUTE, FEEDING, CANDIDATES = _NAMES[
-    10:20
-]
-# These are sets of loads, written start, stop, start, stop... in the tree's order.
-# STAGES + step holds the loads that are still out after that step of restoration.
-ALREADY, LOST, OTHER, PLAIN, SHARED, SCRATCH, STAGES = _NAMES[20:27]
+QUEUE, QUEUE_FROM, QUEUE_NEAR, QUEUE_FAR, QUEUE_TAG, TRIALS, ANCHORS, ROUTE = _NAMES[10:18]
+FEEDING, KEPT_FEEDING, CANDIDATES = _NAMES[18:21]
+# These are sets of loads, written start, stop, start, stop... in the tree's order. STAGES + step holds
+# the loads that are still out after that step of restoration, and KEPT + step an earlier such answer.
+ALREADY, LOST, OTHER, PLAIN, SCRATCH, STAGES = _NAMES[21:27]
+KEPT = STAGES + REPAIR
 # Counters that follow the lengths of the lists.
 CLOCK, QUERY, BLOCKED, EMITTED = numbers(_LIST_COUNT + 4)[_LIST_COUNT:]
 
