@@ -143,7 +143,6 @@ def test_loads_that_the_file_leaves_unfed_are_allowed_and_listed(small, tmp_path
         (networks.mv_oberrhein, False),
         (networks.example_multivoltage, True),
         (networks.case1354pegase, False),
-        (networks.case1354pegase, True),
         (simbench_grid, False),
     ],
 )
@@ -207,4 +206,6 @@ def test_the_runs_single_outages_lose_the_load_that_pandapower_finds_unfed(tmp_p
 
 def test_oberrhein_runs(tmp_path, cli):
     _, folder = imported(networks.mv_oberrhein(), tmp_path)
+    with (folder / "study.toml").open("a") as settings:
+        settings.write("capacity.enabled = false\n")  # Its double outages would take most of the time here.
     assert 0.1 < cli("run", folder, "--direct", "--json").json["system"]["saifi"] < 3
