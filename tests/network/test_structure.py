@@ -117,3 +117,14 @@ def test_windows_come_close_to_the_exact_figures_of_a_long_mesh():
     assert (near.unavailability <= (exact.unavailability + exact.bound) * (1 + 1e-12)).all()
     assert_allclose(near.frequency, exact.frequency, rtol=1e-4)
     assert_allclose(near.importance, exact.importance, rtol=1e-4, atol=1e-9)
+
+
+def test_windows_of_a_core_too_large_to_search_still_hold_the_truth(monkeypatch):
+    monkeypatch.setattr("gridrisk.network.windows._MOST_SEARCHED_NODES", 0)
+    graph = edge_graph(np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 5)).edges))
+    q = np.full(graph.event_count, 0.01)
+    exact = build_structure(graph, q).evaluate(q).unavailability
+    found = build_structure(graph, q, Limits(width=4)).evaluate(q)
+    assert found.bound.any()
+    assert (found.unavailability <= exact + 1e-14).all()
+    assert (found.unavailability + found.bound >= exact - 1e-14).all()

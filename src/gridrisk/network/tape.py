@@ -183,7 +183,7 @@ def _record(
     shares: Floats,
     limits: tuple[int, int, float],
 ) -> tuple[Shorts, Ints, Shorts, Ints, Table]:
-    """Returns the runs and targets with their starts, and the last table. Completes the starts it is given."""
+    """Returns the runs and targets with their starts, and the last table. Completes the given starts."""
     spent = ZERO
     first = len(state_starts) - 1 - len(joins)
     last_use = np.zeros(len(state_starts), np.int64)

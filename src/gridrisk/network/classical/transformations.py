@@ -3,6 +3,9 @@
 import heapq
 import math
 from itertools import combinations, count
+from typing import Any
+
+import networkx as nx
 
 from gridrisk.network.classical.links import (
     ABSENT,
@@ -13,7 +16,6 @@ from gridrisk.network.classical.links import (
     connect,
     copied,
     detach,
-    eliminate,
     reduce_exactly,
 )
 
@@ -23,23 +25,43 @@ _CORNERS = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
 
 
 def transform(mesh: Mesh, start: int, end: int) -> Link:
+    """Transform each block between the terminals on its own, so that single points of failure stay exact."""
+    graph: Any = nx.from_dict_of_lists({node: list(links) for node, links in mesh.items()})
+    if not nx.has_path(graph, start, end):
+        return ABSENT
+    place = {node: position for position, node in enumerate(nx.shortest_path(graph, start, end))}
+    total, budget = PERFECT, Budget(_STEPS, "transformations")
+    blocks: list[Any] = list(nx.biconnected_components(graph))
+    for block in blocks:
+        if len(passed := sorted(block & place.keys(), key=place.__getitem__)) > 1:
+            own = {a: {b: link for b, link in mesh[a].items() if b in block} for a in sorted(block)}
+            total = total.series(_transform_block(own, passed[0], passed[-1], budget))
+    return total
+
+
+def _transform_block(mesh: Mesh, start: int, end: int, budget: Budget) -> Link:
     """Reduce to one link by series and parallel steps, delta to star, and star to delta when stuck.
 
     A delta is turned where that puts one of its corners in series. Where no star has only three arms, the
-    smallest is eliminated as a node.
+    smallest becomes a mesh.
     """
-    mesh, terminals, budget = copied(mesh), (start, end), Budget(_STEPS, "transformations")
+    terminals = start, end
     reduce_exactly(mesh, terminals, mesh)
     while len(mesh) > 2:
         budget.spend(len(mesh))
         if delta := _useful_delta(mesh, terminals):
             changed = _delta_to_star(mesh, delta)
         else:
-            node = min(mesh.keys() - terminals, key=lambda node: (len(mesh[node]), node))
+            node = min(mesh.keys() - terminals, key=lambda node: _star_rank(mesh[node], terminals))
             budget.spend(len(mesh[node]) ** 2)
-            changed = _star_to_delta(mesh, node) if len(mesh[node]) == 3 else eliminate(mesh, node)
+            changed = _star_to_delta(mesh, node) if len(mesh[node]) == 3 else _star_to_mesh(mesh, node)
         reduce_exactly(mesh, terminals, changed)
     return mesh[start].get(end, ABSENT)
+
+
+def _star_rank(links: dict[int, Link], terminals: tuple[int, int]) -> tuple[int, bool]:
+    """Small stars first; those at a terminal late, since its own links make the likeliest cut."""
+    return len(links), any(terminal in links for terminal in terminals)
 
 
 def _useful_delta(mesh: Mesh, terminals: tuple[int, int]) -> list[int]:
@@ -76,6 +98,16 @@ def _star_to_delta(mesh: Mesh, centre: int) -> list[int]:
     for i, j, k in _CORNERS:
         connect(mesh, corners[j], corners[k], Link(1 - q[i], q[i]))
     return corners
+
+
+def _star_to_mesh(mesh: Mesh, centre: int) -> list[int]:
+    """For four arms or more: each corner's links together fail as often as its arm did, if they can."""
+    logs = {node: math.log(max(link.q, 1e-300)) for node, link in detach(mesh, centre).items()}
+    share = sum(logs.values()) / (len(logs) - 1)
+    for a, b in combinations(logs, 2):
+        log_q = min(0.0, (logs[a] + logs[b] - share) / (len(logs) - 2))
+        connect(mesh, a, b, Link(-math.expm1(log_q), math.exp(log_q)))
+    return list(logs)
 
 
 def decompose(mesh: Mesh, start: int, end: int, pivots: int | None = None) -> tuple[Link, bool]:
