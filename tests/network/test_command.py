@@ -98,3 +98,9 @@ def test_a_networkx_multigraph_keeps_parallel_edges_and_isolated_nodes():
     assert found.nodes["unavailability"].tolist() == pytest.approx([0.5, 0.51, 1])
     with pytest.raises(InputError, match="one-way"):
         network_from_networkx(graph.to_directed())
+
+
+def test_names_that_differ_only_in_case_draw_a_warning(cli, write):
+    outcome = cli("network", write("id,from,to,p\na,S,Bus,0.9\nb,BUS,L,0.9\n"), "--sources", "S", "--json")
+    assert outcome.json["unavailability"]["L"] == 1
+    assert '"BUS" and "Bus"' in outcome.err

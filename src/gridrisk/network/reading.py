@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from gridrisk.network.graph import Floats
 from gridrisk.network.model import Network
-from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.study.cells import Cells, read_cells
 from gridrisk.study.limits import check_size
 from gridrisk.study.numbers import number_text
@@ -98,6 +99,7 @@ def _network(edge_cells: Cells, node_cells: Cells | None, more_nodes: Iterable[s
     edges = _elements(edge_cells, edge_cells.find("id"), _ENDS, problems)
     nodes = sorted({*more_nodes, *(end for edge in edges for end in edge.ends)})
     number = {name: position for position, name in enumerate(nodes)}
+    problems += _lookalikes(nodes, edge_cells.file)
     failing = []
     if node_cells is not None:
         problems += node_cells.warnings
@@ -124,6 +126,15 @@ def _network(edge_cells: Cells, node_cells: Cells | None, more_nodes: Iterable[s
         _rates(rates, q),
         warnings,
     )
+
+
+def _lookalikes(nodes: list[str], file: str) -> list[Problem]:
+    first: dict[str, str] = {}
+    return [
+        warning("similar-names", f"{quote(other)} and {quote(name)} are taken as different nodes", file)
+        for name in nodes
+        if (other := first.setdefault(normalize("NFKC", name).casefold(), name)) != name
+    ]
 
 
 def _rates(rates: Floats, q: Floats) -> Floats | None:
