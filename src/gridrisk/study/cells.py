@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -177,7 +178,7 @@ def _split(
             if not strict and (reader.line_num > line or any("\n" in cell for cell in row)):
                 raise csv.Error
             numbers.append(line)
-            rows.append(tuple(row))  # Lists would keep the garbage collector busy.
+            rows.append(tuple(map(sys.intern, row)))  # Shared texts and tuples are quick to scan and collect.
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
