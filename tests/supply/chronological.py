@@ -24,7 +24,7 @@ class Years:
     hours: np.ndarray
     """These two are by year, by entry of KINDS and by load point."""
     log: pd.DataFrame
-    """Unplanned sustained events: year (from 0), item, start and end (hours from 0), customers, customer_minutes."""
+    """Sustained unplanned events: year, item, start and end (hours from 0), customers, customer_minutes."""
 
 
 @dataclass
@@ -63,7 +63,7 @@ def causes_of(study, yard):
 
 
 def _arrivals(causes, years, rng, settings, bad_share):
-    """The times of all causes in order. Overhead lines draw theirs on a clock that runs fast in bad weather."""
+    """The times of all causes in order. Overhead lines follow a clock that runs fast in bad weather."""
     spells = 2 * int(years * YEAR * bad_share / settings.storm_hours + 1)
     if bad_share:
         means = np.resize(

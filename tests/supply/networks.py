@@ -18,7 +18,7 @@ def item(name, kind, start, end="", rate=0.0, repair=10.0, switching=1.0, **colu
 
 
 def study_of(equipment, loads, sources=("S",), toml="has_breakers = false"):
-    """Loads and sources are rows, or the names of their nodes; a load is then 1 MW and is named like its node."""
+    """Loads and sources are rows, or names of nodes; a load is then 1 MW and is named like its node."""
     loads = [{"id": load, "node": load, "load_mw": 1} if isinstance(load, str) else load for load in loads]
     sources = [{"id": f"G{node}", "node": node} if isinstance(node, str) else node for node in sources]
     tables = {"equipment": equipment, "load_points": loads, "sources": sources}

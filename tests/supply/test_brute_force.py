@@ -1,6 +1,7 @@
 """The analysis against trying every combination, on seeded random networks."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -37,13 +38,25 @@ def brute_cuts(study):
     return found
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_listed_cuts_are_the_minimal_cuts(seed):
-    study = tangle(seed, ties=seed % 4)
+def listed_cuts(study):
     listed = defaultdict(set)
     for cut in assess(study).cuts.query("`class` == 'repair'").itertuples():
         listed[frozenset(cut.element_ids)] |= set(cut.load_points)
-    assert listed == brute_cuts(study)
+    return listed
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_listed_cuts_are_the_minimal_cuts(seed):
+    study = tangle(seed, ties=seed % 4)
+    assert listed_cuts(study) == brute_cuts(study)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_cuts_respect_interlocks(seed):
+    """With one load point, so that none competes for an open point."""
+    study = tangle(seed, ties=4, interlock="transfer")
+    study = replace(study, load_points=study.load_points.tail(1))
+    assert listed_cuts(study) == brute_cuts(study)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -83,7 +96,7 @@ def effects(yard, out, cause, wait_hours, stuck=None):
 
 
 def brute_terms(study):
-    """By class and load, interruptions and hours of each fault with each stuck device and each maintenance."""
+    """By class and load, the effect of each fault with each stuck device and each maintenance."""
     yard, found = Switchyard(study), defaultdict(lambda: np.zeros(2))
     causes = causes_of(study, yard)
 

@@ -254,7 +254,8 @@ def test_loops_past_the_limit_keep_their_exact_repair_class(monkeypatch):
         "has_breakers = true",
     )
     whole = assess(study)
-    monkeypatch.setattr(cut_search, "MOST_PAIR_SEARCHES", 3)
+    monkeypatch.setattr(cut_search, "LEAST_PAIR_SEARCHES", 3)
+    monkeypatch.setattr(cut_search, "PAIR_SEARCHES_PER_OUTAGE", 0)
     limited = assess(study)
     assert limited.system["eens_mwh"] == whole.system["eens_mwh"] > 0
     assert [problem.code for problem in limited.warnings] == ["long-loops"]

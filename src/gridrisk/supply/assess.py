@@ -30,7 +30,7 @@ from gridrisk.supply.topology.layout import in_network
 
 @dataclass(frozen=True, eq=False)
 class SupplyResult:
-    """The tables are described in docs/supply.md. Risk is the cost of energy not supplied, without repair costs."""
+    """See docs/supply.md for the tables. Risk is the cost of energy not supplied, without repair costs."""
 
     system: dict[str, float]
     load_points: pd.DataFrame

@@ -26,7 +26,7 @@ def curtailed_states(
     known = pd.Series(expected[one < 0], (two * span + load)[one < 0])
 
     def within(outage: Ints | int) -> Floats:
-        return known.reindex(outage * span + load, fill_value=0.0).to_numpy(float)
+        return np.asarray(known.reindex(outage * span + load, fill_value=0.0), np.float64)
 
     intact = within(-1)
     both = np.maximum(within(one), intact) + np.maximum(within(two), intact) - intact

@@ -53,8 +53,8 @@ def _curtailed_size(curtailed: list[Overlap], customers: Floats) -> Floats:
         served = over_ranges(customers, states.start, states.stop)
         state = np.cumsum(np.diff(states.outages, axis=0, prepend=-1).any(axis=1))
         size = np.bincount(state, served * np.minimum(np.divide(states.part, states.probability), 1))[state]
-        interrupted += overlap.frequency() @ served
-        squared += overlap.frequency() @ (served * size)
+        interrupted += float(overlap.frequency() @ served)
+        squared += float(overlap.frequency() @ (served * size))
     return np.array([squared / interrupted])
 
 

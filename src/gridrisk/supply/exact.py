@@ -1,4 +1,4 @@
-"""The probability that no route is left, at all orders, from the exact engine on the graph of isolation zones."""
+"""The probability that no route is left, from the exact engine on the graph of isolation zones."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ class Exact:
     """By load in the tree's order."""
 
     def evaluate(self, q: Floats, rate: Floats, weights: Floats) -> network.Evaluation:
-        """The engine's figures by load instead of by node; `weights` has a row of load weights for each importance."""
+        """The engine's figures by load; `weights` has a row of load weights for each importance."""
         by_node = np.array([np.bincount(self.load_node, row, self.node_count) for row in weights])
         found, at = self.engine.evaluate(q, rate, by_node), self.load_node
         return network.Evaluation(

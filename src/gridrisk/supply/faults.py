@@ -113,7 +113,7 @@ def book_faults(structure: Structure, rates: Rates, ledger: Ledger, listed: int)
 
 
 def _heaviest(structure: Structure, rows: Records, peak: Floats, count: int) -> Records:
-    """The rows of the `count` pairs of outages (or faults and devices) with the heaviest terms, these first."""
+    """The rows of the `count` heaviest pairs of outages, or of faults and devices, in that order."""
     outages = structure.failures.outage_count
     own = structure.failures.outages.mode_outage[rows["second"]]
     other = np.where(rows["third"] >= 0, outages + rows["third"].astype(np.int64), rows["first"])

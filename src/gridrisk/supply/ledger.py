@@ -43,6 +43,11 @@ def open_ledger(load_points: pd.DataFrame, order: Ints, item_count: int) -> Ledg
     )
 
 
+def sum_by(keys: Indices, values: Floats, count: int) -> Floats:
+    """The total of the values for each key below `count`."""
+    return np.asarray(np.bincount(keys, values, count), np.float64)
+
+
 def running(values: Floats) -> Floats:
     """Totals along the last axis, from 0, so that a range's sum is a difference."""
     return np.concatenate([np.zeros((*values.shape[:-1], 1)), np.cumsum(values, axis=-1)], axis=-1)
@@ -63,7 +68,7 @@ def by_load(values: Floats, start: Indices, stop: Indices, count: int) -> Floats
 
 @inner
 def add_to_range(spans: Floats, start: int, stop: int, value: float) -> None:
-    """Add to a segment tree. Differences of running totals would drown a rare event in a common one's rounding."""
+    """Add to a segment tree. Running totals would drown a rare event in a common one's rounding."""
     low, high = start + len(spans) // 2, stop + len(spans) // 2
     while low < high:
         if low & 1:

@@ -26,7 +26,7 @@ _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST = 300, 500, 20
 def list_cuts(
     structure: Structure, types: np.ndarray, ledger: Ledger, entries: Records, count: int
 ) -> tuple[pd.DataFrame, Floats]:
-    """The `count` heaviest cuts, and by load the hours that they account for. `types` is by row of equipment."""
+    """The `count` heaviest cuts, and by load the hours that they account for. `types` is by row."""
     items = np.column_stack([entries[name] for name in ("first", "second", "third")])
     unordered = np.isin(entries["kind"], [DURING_STORM, NO_ROUTE, OVERLOAD])
     items[unordered] = np.sort(items[unordered].view(np.uint64), axis=1).view(np.int64)

@@ -53,7 +53,7 @@ class _Operator:
 
 
 def open_points_closed(structure: Structure, outages: Sequence[int]) -> tuple[str, ...]:
-    """The ids of the normally open equipment that is closed while these outages of `list_outages` are in force."""
+    """The ids of the open points that are closed while these outages of `list_outages` are in force."""
     operators: WeakKeyDictionary[Structure, _Operator] = vars(_local).setdefault(
         "operators", WeakKeyDictionary()
     )
@@ -65,7 +65,7 @@ def open_points_closed(structure: Structure, outages: Sequence[int]) -> tuple[st
 
 
 def list_outages(structure: Structure) -> pd.DataFrame:
-    """One row for each distinct forced outage: an isolation zone, a faulted switch, a source or a common mode.
+    """One row for each forced outage: an isolation zone, a faulted switch, a source or a common mode.
 
     `ids` are the items whose failure causes it. `equipment` (the zones' contents and the switches around
     them), `nodes` and `sources` are out until repair, and the open points in `closes` are closed meanwhile.
@@ -113,7 +113,7 @@ def list_outages(structure: Structure) -> pd.DataFrame:
         for outage, items in causing.items()
     ]
     columns = ["ids", "equipment", "nodes", "sources", "closes", "loses_load"]
-    return pd.DataFrame(table, pd.Index(list(causing), np.int64, name="outage"), columns).astype(
+    return pd.DataFrame(table, pd.Index(np.array(list(causing), np.int64), name="outage"), columns).astype(
         {"loses_load": bool}
     )
 
@@ -149,7 +149,7 @@ def take_out(
     fed = np.zeros(len(load_points), bool)
     fed[np.delete(numbering.loads, operator.lost())] = True
 
-    gone = wanted | set(key.equipment["id"][out[layout.row_zones].all(axis=1)])
+    gone = wanted | set(key.equipment["id"].to_numpy()[out[layout.row_zones].all(axis=1)])
     left = equipment[~equipment["id"].isin(gone)].reset_index(drop=True)
     dead_nodes = layout.node_names[out[layout.node_zone]]
     changes = _closing(left, left["id"].isin(closed).to_numpy(bool))
@@ -167,7 +167,7 @@ def take_out(
 
 
 def _closing(equipment: pd.DataFrame, closed: Flags) -> dict[str, Any]:
-    """The columns that change when open points are closed. The others of their interlock groups must stay open."""
+    """The columns that change when open points are closed. Those interlocked with them must stay open."""
     group, is_open = equipment["interlock"], equipment["normally_open"] & ~closed
     barred = is_open & (group != "") & group.isin(group[closed])
     unnamed = (equipment["from_switch"] == "") & (equipment["to_switch"] == "") & ~equipment["has_breakers"]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.settings.supply import CommonMode, SupplySettings
+from gridrisk.supply.ledger import sum_by
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import ACTIVE, AUTOMATIC, PASSIVE, REPAIR
 from gridrisk.supply.topology.failures import KINDS, rates_by_kind
@@ -86,7 +87,14 @@ def arrange_rates(
 
 def _hours_by_band(switching: Floats, repair: Floats, settings: SupplySettings) -> Floats:
     """No step takes longer than the next one."""
-    times = [0.0, 0.0, settings.automatic_switching_hours, settings.remote_switching_hours, switching, repair]
+    times: list[Floats | float] = [
+        0.0,
+        0.0,
+        settings.automatic_switching_hours,
+        settings.remote_switching_hours,
+        switching,
+        repair,
+    ]
     return np.minimum.accumulate(np.column_stack(np.broadcast_arrays(*times[::-1])), axis=1)[:, ::-1].copy()
 
 
@@ -95,13 +103,13 @@ def _members(structure: Structure, rate: Floats, repair: Floats, counted: Flags)
     outage = failures.outages.mode_outage[failures.cause_mode]
     keys, member = np.unique((outage * count + failures.cause_item)[counted], return_inverse=True)
     outage, item = np.divmod(keys, count)
-    total = np.bincount(member, rate[counted], len(keys)).astype(float)
+    total = sum_by(member, rate[counted], len(keys))
     out_hours = total * repair[item]
     return Members(item, outage, total, repair[item], out_hours / (HOURS_PER_YEAR + out_hours))
 
 
 def _storms(equipment: pd.DataFrame, settings: SupplySettings) -> tuple[Floats, Floats]:
-    """Two-state weather: with a share F of failures in a share P of time, the spread is (F − P) / √(P (1 − P))."""
+    """With a share F of failures in a share P of the time, the spread is (F − P) / √(P (1 − P))."""
     share = np.asarray(equipment.get("bad_weather_share", np.zeros(len(equipment))), float)
     exposed = (
         (equipment["type"] == "line").to_numpy(bool) & (share > 0) & (share < settings.storm_failure_share)

@@ -65,7 +65,7 @@ def find_warnings(
     ]
     members, group = rates.members, structure.failures.row_group
     often_out = np.unique(members.item[(members.q > _MOST_UNAVAILABILITY) & (members.item < len(equipment))])
-    message = f"{{id}} is under repair more than {_MOST_UNAVAILABILITY:.0%} of the time, so its overlaps are overstated"
+    message = f"{{id}} is out over {_MOST_UNAVAILABILITY:.0%} of the time, so its overlaps are overstated"
     found += [at(row, "often-out", message, "repair_hours") for row in often_out]
     grouped = np.flatnonzero(group >= 0)
     for row in grouped[np.bincount(group[grouped])[group[grouped]] == 1]:

@@ -6,7 +6,16 @@ import numpy as np
 
 from gridrisk.network.graph import Floats
 from gridrisk.supply.entries import ENTRY, NO_ROUTE
-from gridrisk.supply.ledger import CUSTOMER_HOURS, CUSTOMERS, ENERGY, PLANNED, REPAIRED, Ledger, by_load
+from gridrisk.supply.ledger import (
+    CUSTOMER_HOURS,
+    CUSTOMERS,
+    ENERGY,
+    PLANNED,
+    REPAIRED,
+    Ledger,
+    by_load,
+    sum_by,
+)
 from gridrisk.supply.rates import HOURS_PER_YEAR, Members, Rates
 from gridrisk.supply.states import Overlap, States
 from gridrisk.supply.structure import Structure
@@ -22,7 +31,7 @@ _MOST_STRETCH = 1.1
 
 @dataclass(frozen=True, eq=False)
 class Repair:
-    """By load, what the exact engine may have left out, and the share of its hours that the minimal cuts explain."""
+    """By load, the hours that the engine may have left out, and the share that minimal cuts explain."""
 
     bound_hours: Floats
     explained: Floats
@@ -30,7 +39,7 @@ class Repair:
 
 
 def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int) -> Repair:
-    """The totals and the drops are exact. The cuts say who shares them, and add what only interlocks forbid."""
+    """The totals and drops are exact. The cuts say who shares them, and add what interlocks forbid."""
     exact_hours, bound_hours = _book_exact(structure, rates.members, ledger)
     plain, interlocked = [], []
     for order, rows in enumerate(structure.cuts.by_order, 1):
@@ -62,7 +71,7 @@ def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple
     item's effect on the frequency is the growth of its effect on the probability.
     """
     count, growth = structure.failures.outage_count, members.rate * (1 - members.q)
-    down, rate = _unavailability(members, members.q, count), np.bincount(members.outage, members.rate, count)
+    down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
     found = structure.exact.evaluate(down, rate, ledger.weights)
     ledger.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
     ledger.counts[REPAIRED] += found.frequency
@@ -81,7 +90,7 @@ def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple
 
 def _unavailability(members: Members, q: Floats, count: int) -> Floats:
     """By outage, the probability that one of its items is out."""
-    return np.asarray(-np.expm1(np.bincount(members.outage, np.log1p(-q), count)) + 0.0)
+    return np.asarray(-np.expm1(sum_by(members.outage, np.log1p(-q), count)) + 0.0)
 
 
 def _drops(structure: Structure, members: Members, q: Floats, importance: Floats) -> Floats:
@@ -99,7 +108,7 @@ def _drops(structure: Structure, members: Members, q: Floats, importance: Floats
     faulted = np.zeros(len(structure.ids))
     faulted[members.item[~opening]] = q[~opening]
     falls /= 1 - opening * faulted[members.item]
-    return np.array([np.bincount(members.item, row, len(structure.ids)) for row in falls], float)
+    return np.array([sum_by(members.item, row, len(structure.ids)) for row in falls], float)
 
 
 def book_planned(structure: Structure, rates: Rates, ledger: Ledger) -> None:
@@ -107,5 +116,5 @@ def book_planned(structure: Structure, rates: Rates, ledger: Ledger) -> None:
     failures, rows = structure.failures, structure.cuts.by_order[0]
     yearly = (rates.maintenance_rate, rates.maintenance_rate * rates.maintenance_hours)
     for totals, values in zip((ledger.counts, ledger.hours), yearly, strict=True):
-        by_outage = np.bincount(failures.maintained_outage, values, failures.outage_count)
+        by_outage = sum_by(failures.maintained_outage, values, failures.outage_count)
         totals[PLANNED] += by_load(by_outage[rows["first"]], rows["start"], rows["stop"], totals.shape[1])

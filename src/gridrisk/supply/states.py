@@ -10,7 +10,16 @@ import numpy as np
 
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.supply.entries import ENTRY
-from gridrisk.supply.ledger import CUSTOMER_HOURS, CUSTOMERS, Indices, Ledger, by_load, expand, over_ranges
+from gridrisk.supply.ledger import (
+    CUSTOMER_HOURS,
+    CUSTOMERS,
+    Indices,
+    Ledger,
+    by_load,
+    expand,
+    over_ranges,
+    sum_by,
+)
 from gridrisk.supply.rates import HOURS_PER_YEAR, Members
 from gridrisk.supply.topology.tree import offsets
 from gridrisk.supply.topology.walk import Records
@@ -37,8 +46,8 @@ class Overlap:
     def __init__(self, states: States, members: Members, outage_count: int) -> None:
         self.states, self.members, self.outage_count = states, members, outage_count
         self.order = states.outages.shape[1]
-        self.q = np.bincount(members.outage, members.q, outage_count)[states.outages.T]
-        self.rate = np.bincount(members.outage, members.rate, outage_count)[states.outages.T]
+        self.q = sum_by(members.outage, members.q, outage_count)[states.outages.T]
+        self.rate = sum_by(members.outage, members.rate, outage_count)[states.outages.T]
         self.hours = HOURS_PER_YEAR * self._product()
 
     def _product(self, *without: int) -> Floats:
@@ -56,7 +65,7 @@ class Overlap:
         return total
 
     def _by_member(self, place: int, values: Floats) -> Floats:
-        return np.bincount(self.states.outages[:, place], values, self.outage_count)[self.members.outage]
+        return sum_by(self.states.outages[:, place], values, self.outage_count)[self.members.outage]
 
     def _credit(self, weights: Floats, totals: Floats, share: float) -> None:
         """Add to each item the weighted hours of the states that it is in."""

@@ -32,7 +32,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Which ranges of loads each event drops. The rows are those of `topology.tracing` and `topology.cuts`."""
+    """Which ranges of loads each event drops, as rows of `topology.tracing` and `topology.cuts`."""
 
     ids: np.ndarray
     """By item: the equipment, then the sources, then the common-mode groups."""

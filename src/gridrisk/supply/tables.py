@@ -14,6 +14,7 @@ from gridrisk.supply.ledger import (
     RISK,
     Ledger,
     over_ranges,
+    sum_by,
 )
 from gridrisk.supply.rates import HOURS_PER_YEAR, Rates
 from gridrisk.supply.repair import Repair
@@ -94,9 +95,7 @@ def single_outages(structure: Structure, rates: Rates, ledger: Ledger) -> pd.Dat
         return found
 
     def dropped(by_row: Floats) -> Floats:
-        return worst(
-            np.bincount(bands["second"], by_row, len(failures.outages.mode_kind))[failures.cause_mode]
-        )
+        return worst(sum_by(bands["second"], by_row, len(failures.outages.mode_kind))[failures.cause_mode])
 
     waits = bands["after"] == REPAIR
     kinds = [len(failures.row_group), len(structure.layout.source_vertex), len(failures.groups)]

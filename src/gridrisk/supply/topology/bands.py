@@ -43,7 +43,7 @@ def usual_band(c: Context, mode: int, load: int, stop: int) -> tuple[int, int]:
 
 @inner
 def may_worsen(w: Walk, c: Context, mode: int) -> bool:
-    """Whether the trip drops a load that is not out already, and that is usually spared or back in a moment."""
+    """Whether the trip drops a load that still had supply and is usually spared, or back in a moment."""
     for place in range(0, w.sizes[STAGES + TRIP], 2):
         load, stop = w.lists[STAGES + TRIP, place], w.lists[STAGES + TRIP, place + 1]
         while load < stop:

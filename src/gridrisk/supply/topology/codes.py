@@ -6,7 +6,7 @@ import numpy as np
 
 
 def numbers(count: int) -> list[int]:
-    """0, 1, 2... as NumPy integers: Numba would compile a function anew for each plain constant it is given."""
+    """0, 1, 2... as NumPy integers: Numba compiles a function anew for each plain constant it is given."""
     return cast(list[int], list(np.arange(count)))
 
 

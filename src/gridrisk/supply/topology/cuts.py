@@ -37,14 +37,15 @@ from gridrisk.supply.topology.walk import (
     subtract,
 )
 
-MOST_PAIR_SEARCHES = 12_000_000
+# A utility takes about 50 searches for each outage. A single loop of n zones takes n² in all.
+PAIR_SEARCHES_PER_OUTAGE, LEAST_PAIR_SEARCHES = 150, 4_000_000
 MOST_TRIPLE_SEARCHES = 4_000_000
 _ALONE, _COUNT, _LIST, _EXTEND = numbers(4)
 
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """For each order, rows of outages (`first`, `second`, `third`) and a range of loads whose minimal cut they are.
+    """By order, rows of outages (`first`, `second`, `third`) and the loads whose minimal cut they are.
 
     `after` is REPAIR where no route is left at all, and MANUAL where only an interlock forbids the last.
     """
@@ -74,7 +75,8 @@ def find_cuts(walk: Walk, outages: Outages, order: int) -> Cuts:
     singles, sizes = run(_ALONE, alone)
     known = known._replace(single_start=offsets(singles["first"], count), singles=singles)
     ranked = np.sort(sizes)
-    skipped = sizes >= ranked[np.cumsum(ranked) > MOST_PAIR_SEARCHES].min(initial=count + 1)
+    allowed = max(PAIR_SEARCHES_PER_OUTAGE * count, LEAST_PAIR_SEARCHES)
+    skipped = sizes >= ranked[np.cumsum(ranked) > allowed].min(initial=count + 1)
     searched = ~skipped & (sizes > 0)
     pairs = run(_EXTEND, alone[searched])[0]
     found = [singles, _distinct(pairs, 2, count)]

@@ -139,7 +139,7 @@ def remove_outage(w: Walk, outages: Outages, outage: int) -> None:
 
 @inner
 def list_touching(w: Walk, outages: Outages, name: int, first: int, marks: Ints, stamp: int) -> None:
-    """List in CANDIDATES, and stamp, the unstamped outages that take out a vertex of a list from `first` on."""
+    """Stamp, and list in CANDIDATES, the unstamped outages that hold a vertex of a list from `first` on."""
     w.sizes[CANDIDATES] = 0
     for place in range(first, w.sizes[name]):
         vertex = w.lists[name, place]

@@ -1,4 +1,4 @@
-"""What protection and operators do: spread a trip, hold open points closed, and move a circuit to a spare way."""
+"""What protection and operators do: spread a trip, close open points, and bypass what is out."""
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Ints
@@ -166,7 +166,7 @@ def mark_routes(w: Walk) -> int:
 
 @inlined
 def use_neighbours(w: Walk) -> None:
-    """If what is removed lies on a closed loop, add its neighbours to USED: their ways were its other half."""
+    """If what is removed lies on a closed loop, add its neighbours to USED: it was their second way."""
     looped = False
     for place in range(w.sizes[USED]):
         looped |= w.lists[USED, place] < w.live and _has_links(w, w.lists[USED, place])

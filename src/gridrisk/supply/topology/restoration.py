@@ -117,7 +117,7 @@ def _switch(w: Walk, c: Context, outage: int, mode: int, step: int, reclosed: bo
 
 @inlined
 def _reclose(w: Walk) -> bool:
-    """Whether a device that cleared the fault closes again; if so, find the loads that the others leave out."""
+    """Whether a device that cleared the fault closes again; if so, find what the others leave out."""
     kept = w.sizes[REMOVED]
     for place in range(w.sizes[FEEDING]):
         if not w.vertices[w.lists[FEEDING, place]].recloses:

@@ -153,7 +153,7 @@ def _leader(w: Walk, piece: int) -> int:
 
 @inner
 def part_of(w: Walk, vertex: int) -> int:
-    """0 if a vertex has supply, -1 if it is removed, else its dead part. A dark vertex is a part by itself."""
+    """0 if a vertex has supply, -1 if it is removed, else its dead part; a dark vertex is its own."""
     if w.vertices[vertex].out:
         return -1
     if vertex >= w.live:

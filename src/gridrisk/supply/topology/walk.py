@@ -91,7 +91,7 @@ def gather(job: Callable[..., None], walk: Walk, count: int, *arguments: object)
 
 @inner
 def emit(w: Walk, first: int, second: int, third: int, start: int, stop: int, before: int, after: int) -> Any:
-    """Write a row and return it. Past the end of the buffer rows are only counted, and `gather` tries again."""
+    """Write a row and return it. Past the buffer's end rows are only counted, and `gather` tries again."""
     row = w.rows[min(w.sizes[EMITTED], len(w.rows) - 1)]
     w.sizes[EMITTED] += 1
     row.first, row.second, row.third, row.start, row.stop = first, second, third, start, stop
