@@ -52,7 +52,7 @@ class TaskExecutor:
         task = step_task(step)
         # The results are already in the batch. Empty states draw the graph without sending them again.
         upstream: list[Any] = [
-            Completed(state_details=StateDetails(task_run_id=task_run))
+            Completed(data=name, state_details=StateDetails(task_run_id=task_run))
             for name in step.after
             for task_run in self._task_runs[name]
         ]

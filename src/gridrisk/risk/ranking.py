@@ -14,15 +14,9 @@ _ASSET_COLUMNS = [
     *("id", "type", "substation", "failure_rate_per_year", "wear_multiplier", "wear_out_probability"),
     *("lightning_multiplier", "eens_mwh", "risk", "name", "reason", "in_network", "uses_default"),
     *("interruption_risk", "repair_risk", "risk_share", "saifi", "saidi_hours"),
-    *("customers_at_stake", "load_at_stake_mw", "customers_tripped"),
-    *(
-        "register_rate_per_year",
-        "calibration_factor",
-        "wear_share",
-        "lightning_share",
-        "repair_hours",
-        "model",
-    ),
+    *("customers_at_stake", "load_at_stake_mw", "customers_tripped", "curtailed_mw"),
+    *("register_rate_per_year", "calibration_factor", "wear_share", "lightning_share"),
+    *("repair_hours", "model"),
     *("voltage_kv", "age_years", "weather_station", "wear_out_stderr", "life_used", "mean_life_years"),
     *("limiting_part", "driving_disturbance", "flash_density_per_km2_year", "lightning_design"),
     *("lightning_sustained_per_year", "lightning_momentary_per_year"),
@@ -68,7 +62,9 @@ def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.D
     assets = _with_sources(rated, study.sources)
     figures = supply.assets.set_index(["kind", "id"])[_FROM_SUPPLY]
     assets = assets.join(figures, on=["kind", "id"])
-    assets[_FROM_SUPPLY] = assets[_FROM_SUPPLY].astype(float).fillna(0.0)
+    assets = assets.join(supply.n_minus_1.set_index(["kind", "id"])["curtailed_mw"], on=["kind", "id"])
+    for column in (*_FROM_SUPPLY, "curtailed_mw"):
+        assets[column] = assets[column].astype(float).fillna(0.0)
 
     alone = ~assets["in_network"]
     load_mw = assets.loc[alone, "load_at_risk_mw"]

@@ -18,6 +18,7 @@ _FACTS = [
         "failure_rate_per_year",
     ),
     *("wear_share", "wear_multiplier", "lightning_share", "lightning_multiplier", "repair_hours"),
+    "curtailed_mw",
     *("customers_at_stake", "load_at_stake_mw", "customers_tripped", "interruption_risk", "repair_risk"),
 ]
 
@@ -65,14 +66,20 @@ def _consequence(asset: dict[str, Any]) -> str:
         return "it costs more in repairs than in interruptions"
     if asset["interruption_risk"] <= 0:
         return "it causes no interruption"
-    stranded, tripped = asset["customers_at_stake"], asset["customers_tripped"]
+    facts = [_interruption(asset["customers_at_stake"], asset["customers_tripped"])]
+    if asset["curtailed_mw"] > 0:
+        facts.append(f"without it {asset['curtailed_mw']:.3g} MW cannot be carried at peak")
+    return "; ".join(filter(None, facts)) or "load is lost if another item is out or a breaker sticks"
+
+
+def _interruption(stranded: float, tripped: float) -> str:
     if stranded > 0 and tripped > stranded:
         return f"a fault trips {_customers(tripped)}, {stranded:,.0f} of them until it is repaired"
     if stranded > 0:
         return f"a fault leaves {_customers(stranded)} without supply until it is repaired"
     if tripped > 0:
         return f"a fault trips {_customers(tripped)} until switching restores them"
-    return "load is lost when a second item fails or the rest is overloaded"
+    return ""
 
 
 def _customers(count: float) -> str:

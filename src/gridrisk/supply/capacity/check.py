@@ -69,7 +69,7 @@ def check_capacity(
     check = _Check(circuit, settings.effort)
     singles, same_as, items = single_cases(circuit, structure)
     check.intact()
-    check.outages(structure, singles)
+    check.outages(structure, singles, doubles_too=settings.double_outages)
     return Capacity(
         tables.curtailment_table(check.found),
         same_as,
@@ -113,12 +113,15 @@ class _Check:
         for cells in groups:
             self._curtail(INTACT, self.intact_left_mw, may_solve=True, cells=cells.tolist())
 
-    def outages(self, structure: Structure, singles: list[Case]) -> None:
+    def outages(self, structure: Structure, singles: list[Case], *, doubles_too: bool) -> None:
         grid = self.circuit.grid
         once = screen(grid, pack(singles), self.intact_mw, self.scratch, _SHIFTS)
         once_mw = np.array([once.added_mw, (once.left_mw - self.intact_left_mw).clip(0)])
         self.overloading = np.flatnonzero(once.added_mw > TOLERANCE_MW).tolist()
         self._curtail_worst(singles, once.left_mw, once_mw.max(axis=0))
+        if not doubles_too:
+            self.notes.append("Capacity was checked for single outages only.")
+            return
 
         pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, self.most_pairs)
         doubles = double_cases(self.circuit, structure, singles, pairs)
