@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gridrisk.dashboards import write_dashboard, write_report
-from gridrisk.pipeline import steps
+from gridrisk.pipeline import decisions, steps
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.check import parse_or_refuse
@@ -47,8 +47,10 @@ def run_study(
     assessment = assess(study, runner)
     warnings = [*download_warnings, *assessment.warnings]
     run_id = new_run_id(started)
-    tables = tables_of(assessment, warnings)
+    answers = decisions.answer_all(assessment, runner)
+    tables = tables_of(assessment, warnings) | answers.tables
     summary = summary_of(assessment, warnings) | {
+        **answers.summary,
         "run_id": run_id,
         "run_dir": str(store.run_folder(run_id)),
         "created": started.isoformat(),
@@ -95,4 +97,4 @@ def _history_entry(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 _READ = Step(steps.READ, _read)
 _FETCH = Step("fetch-weather", fetch_weather, (steps.READ,))
-_PUBLISH = Step("publish-results", _publish, (steps.RANK.name,))
+_PUBLISH = Step("publish-results", _publish, (steps.RANK.name, *decisions.STEP_NAMES))

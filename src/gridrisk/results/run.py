@@ -16,7 +16,12 @@ from gridrisk.problems import InputError, Problem
 
 FORMAT = 1
 # Every table is stored as Parquet, with its types. These are also written as CSV, for other programs.
-CSV_TABLES = ("assets", "substations", "load_points", "cuts", "n_minus_1", "overloads", "defaults", "plan")
+CSV_TABLES = (
+    *("assets", "substations", "load_points", "cuts", "n_minus_1", "overloads", "defaults"),
+    *("today_repairs", "today_unfed", "today_single_points", "today_overloads"),
+    *("planned_outages", "planned_single_points", "planned_overloads", "plan", "plan_years"),
+    *("trust_ranks", "trust_spread", "trust_years", "trust_substations", "trust_causes", "trust_log_causes"),
+)
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from gridrisk.settings.calibration import CalibrationSettings
 from gridrisk.settings.capacity import CapacitySettings
+from gridrisk.settings.decisions import PlanSettings, TrustSettings, WhatIfSettings
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.settings.lightning import LightningSettings
 from gridrisk.settings.operation import (
@@ -38,6 +39,9 @@ class Settings(RegisterSettings):
     supply: SupplySettings = SupplySettings()
     capacity: CapacitySettings = CapacitySettings()
     calibration: CalibrationSettings = CalibrationSettings()
+    whatif: WhatIfSettings = WhatIfSettings()
+    plan: PlanSettings = PlanSettings()
+    trust: TrustSettings = TrustSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     downloads: DownloadSettings = DownloadSettings()
     results: ResultsSettings = ResultsSettings()

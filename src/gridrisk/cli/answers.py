@@ -1,0 +1,84 @@
+"""What the commands `today`, `whatif`, `plan` and `trust` share. None of them changes a run or the cache."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gridrisk.cli.output import print_json, print_problems, print_table, say
+from gridrisk.pipeline import Assessment, assess
+from gridrisk.pipeline.check import parse_or_refuse
+from gridrisk.pipeline.decisions import Answer
+from gridrisk.pipeline.publish import open_cache
+from gridrisk.pipeline.runner import Runner
+from gridrisk.results.store import Store
+from gridrisk.study import Study, read_files
+
+_SHOWN = 10
+
+
+def open_study(folder: Path, results: Path, as_of: date) -> tuple[Study, Runner]:
+    """The study, and a runner that reads the cache of earlier runs."""
+    return parse_or_refuse(folder, read_files(folder), as_of), Runner(cache=open_cache(Store(results)))
+
+
+def assess_and_warn(study: Study, runner: Runner) -> Assessment:
+    """The assessment, with its warnings printed."""
+    assessment = assess(study, runner)
+    print_problems(assessment.warnings, most_of_a_kind=3)
+    return assessment
+
+
+def print_answer(answer: Answer, **more: object) -> None:
+    """The summary and every table, as one JSON object. A table is a list of rows under `tables`."""
+    tables = {name: table.to_dict("records") for name, table in answer.tables.items()}
+    print_json(_dates_as_text(answer.summary | more | {"tables": tables}))
+
+
+def print_rows(title: str, table: pd.DataFrame, headings: Mapping[str, str], most: int = _SHOWN) -> None:
+    """The first rows of these columns, if there are any."""
+    if len(table):
+        more = f" (the first {most} of {len(table):,})" if len(table) > most else ""
+        rows = table[list(headings)].head(most).astype(object).itertuples(index=False)
+        print_table(title + more, list(headings.values()), rows)
+
+
+def print_exposure(unfed: pd.DataFrame, single_points: pd.DataFrame, overloads: pd.DataFrame) -> None:
+    """What an outage cuts off, leaves hanging on one item, and overloads."""
+    sizes = {"customers": "Customers", "load_mw": "MW"}
+    print_rows("Without supply", unfed, {"id": "Load point", "substation": "Substation", **sizes})
+    print_rows(
+        "New single points of failure",
+        single_points,
+        {"id": "Id", "type": "Type", **sizes, "normal_load_mw": "MW normally", "hours": "Hours to repair"},
+    )
+    print_rows(
+        "Overloads at peak load",
+        overloads.assign(outage=overloads["outage"].replace("", "(nothing more)")),
+        {
+            "outage": "If this fails",
+            "id": "Overloaded",
+            "flow_mw": "MW",
+            "rating_mw": "Rating",
+            "curtailed_mw": "MW shed",
+        },
+    )
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """What the figures leave out."""
+    for text in notes:
+        say(f"Note: {text}")
+
+
+def _dates_as_text(content: Mapping[str, Any]) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return _dates_as_text(value)
+        if isinstance(value, list):
+            return [plain(item) for item in value]
+        return value.isoformat() if isinstance(value, date) else value
+
+    return {key: plain(value) for key, value in content.items()}

@@ -1,0 +1,45 @@
+"""`gridrisk today`."""
+
+from gridrisk.cli.options import AsOfOption, OutOption, StudyArgument, day_of, results_folder
+from gridrisk.cli.output import JsonFlag, print_json, say
+
+
+def command(
+    study: StudyArgument, out: OutOption = None, as_of: AsOfOption = None, as_json: JsonFlag = False
+) -> None:
+    """Show what the log's open outages expose, and which repair removes most risk. Stores nothing."""
+    from gridrisk.cli import answers
+    from gridrisk.pipeline.decisions import assess_today
+
+    parsed, runner = answers.open_study(study, results_folder(study, out), day_of(as_of))
+    answer = assess_today(answers.assess_and_warn(parsed, runner), runner)
+    if answer is None:
+        if as_json:
+            print_json({"out": [], "tables": {}})
+        else:
+            say(f"No outage in the log is open on {parsed.as_of}.")
+        return
+    if as_json:
+        answers.print_answer(answer)
+        return
+
+    today, tables, money = answer.summary, answer.tables, f"{parsed.settings.currency} a day"
+    say(
+        f"Out on {parsed.as_of}: {', '.join(today['out'])}. "
+        f"Closed instead: {', '.join(today['closed']) or 'nothing'}."
+    )
+    say(f"{today['unfed_customers']:,.0f} customers and {today['unfed_mw']:.3g} MW are without supply.")
+    say(
+        f"Risk is {today['risk_per_day']:,.0f} {money}; normally it is {today['normal_risk_per_day']:,.0f}.\n"
+    )
+    headings = {
+        "order": "Order",
+        "id": "Id",
+        "since": "Out since",
+        "customers_restored": "Customers restored",
+    }
+    answers.print_rows(
+        "Repairs", tables["today_repairs"], headings | {"risk_removed_per_day": f"Removes, {money}"}, 30
+    )
+    answers.print_exposure(*(tables[f"today_{name}"] for name in ("unfed", "single_points", "overloads")))
+    answers.print_notes(today["notes"])

@@ -1,0 +1,142 @@
+"""`gridrisk whatif`."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gridrisk.cli.options import AsOfOption, OutOption, StudyArgument, day_of, results_folder
+from gridrisk.cli.output import JsonFlag, note, print_table, say
+from gridrisk.problems import InputError, Problem
+
+_INDICES = {"saifi": "SAIFI, a year", "saidi_hours": "SAIDI, hours a year", "eens_mwh": "Energy, MWh a year"}
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+def command(
+    study: StudyArgument,
+    take_out: Annotated[list[str] | None, _option("--take-out", "ID", "Take this out of service.")] = None,
+    first: Annotated[str | None, _option("--from", "DATE", "Its first day, or a day and a time.")] = None,
+    last: Annotated[str | None, _option("--to", "DATE", "Its last day, or a day and a time.")] = None,
+    load_level: Annotated[
+        float | None, _option("--load-level", "SHARE", "The load then, as a share of the peak.")
+    ] = None,
+    edits: Annotated[list[str] | None, _option("--set", "ID.COLUMN=VALUE", "Change one cell.")] = None,
+    against: Annotated[Path | None, _option("--against", "STUDY", "Take `after` from this study.")] = None,
+    exact: Annotated[bool, typer.Option("--exact", help="Analyse even a large network afresh.")] = False,
+    out: OutOption = None,
+    as_of: AsOfOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare a study with a changed one, or find the risk of a planned outage. Stores nothing."""
+    from gridrisk.cli import answers
+    from gridrisk.pipeline.decisions.whatif import parse_edits, what_if
+    from gridrisk.results.store import Store
+    from gridrisk.study import edit_study
+
+    window, cells, results = _window(first, last), parse_edits(edits or ()), results_folder(study, out)
+    parsed, runner = answers.open_study(study, results, day_of(as_of))
+    changed = answers.open_study(against, results, parsed.as_of)[0] if against else None
+    if changed and changed.settings.currency != parsed.settings.currency:
+        message = f"counts in {changed.settings.currency}, and the first study in {parsed.settings.currency}"
+        raise InputError(Problem("other-currency", message, str(against)))
+    if cells:
+        changed = edit_study(changed or parsed, cells)
+    stored = Store(results).newest_summary()
+    answer = what_if(
+        parsed,
+        changed,
+        take_out or (),
+        window,
+        load_level=load_level,
+        exact=exact,
+        runner=runner,
+        stored=stored,
+    )
+    for text in answer.summary["warnings"]:
+        note(f"warning: {text}")
+    if as_json:
+        answers.print_answer(answer)
+        return
+
+    _print_indices(answer.summary, parsed.settings.currency)
+    if window:
+        _print_window(answer.summary["window"], parsed.settings.currency)
+        headings = {
+            "id": "Load point",
+            "customers": "Customers",
+            "chance": "Chance",
+            "normal_chance": "Normally",
+        }
+        answers.print_rows(
+            "Exposed", answer.tables["exposed"], headings | {"energy_at_risk_mwh": "MWh at risk"}
+        )
+    if take_out:
+        answers.print_exposure(*(answer.tables[name] for name in ("unfed", "single_points", "overloads")))
+    answers.print_notes(answer.summary["notes"])
+
+
+def _window(first: str | None, last: str | None) -> tuple[datetime, datetime] | None:
+    if first is None and last is None:
+        return None
+    if first is None or last is None:
+        raise InputError(Problem("bad-window", "give both --from and --to, or neither"))
+    return _moment(first, "--from", 0), _moment(last, "--to", 1)
+
+
+def _moment(text: str, flag: str, days_after: int) -> datetime:
+    """A bare date counts from its start for `--from`, and to its end for `--to`."""
+    for form, days in (("%Y-%m-%d", days_after), ("%Y-%m-%d %H:%M", 0), ("%Y-%m-%d %H:%M:%S", 0)):
+        try:
+            return datetime.strptime(text.strip().replace("T", " "), form) + timedelta(days=days)
+        except (ValueError, OverflowError):
+            continue
+    raise InputError(
+        Problem("bad-date", f'"{text}" is not a date like 2027-03-01 or 2027-03-01T08:00', column=flag)
+    )
+
+
+def _print_indices(summary: Mapping[str, Any], currency: str) -> None:
+    before, after, out = summary["before"], summary["after"], ", ".join(summary["taken_out"])
+    print_table(
+        f"If {out} stayed out for a year" if out else "",
+        ["Index", "Before", "After", "Change"],
+        [
+            (words, before[key], after[key], after[key] - before[key])
+            for key, words in (_INDICES | {"risk": f"Risk, {currency} a year"}).items()
+        ],
+    )
+    if summary.get("closed"):
+        say(f"Open points closed: {', '.join(summary['closed'])}\n")
+
+
+def _print_window(window: Mapping[str, Any], currency: str) -> None:
+    level = window["load_level"]
+    load = f"at {100 * level:g} % of peak load" if level else "at the year's range of loads"
+    say(
+        f"From {window['start']:%Y-%m-%d %H:%M} to {window['end']:%Y-%m-%d %H:%M}, "
+        f"{window['days']:.3g} days {load}."
+    )
+    if window["also_out"]:
+        say(f"Also out then, by the log: {', '.join(window['also_out'])}")
+    if not window["most_exposed"]:
+        say("No load point is noticeably more exposed.\n")
+        return
+    print_table(
+        "",
+        ["In those days", "With the outage", "Without"],
+        [
+            (
+                f"Chance of an interruption at {window['most_exposed']}, %",
+                100 * window["chance"],
+                100 * window["normal_chance"],
+            ),
+            ("Energy at risk, MWh", window["energy_at_risk_mwh"], window["normal_energy_at_risk_mwh"]),
+            (f"Added risk, {currency}", window["added_risk"], None),
+        ],
+    )

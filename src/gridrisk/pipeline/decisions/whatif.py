@@ -1,0 +1,133 @@
+"""A study set against a changed one."""
+
+from collections.abc import Collection, Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from gridrisk.pipeline.assessment import assess
+from gridrisk.pipeline.decisions.answer import Answer
+from gridrisk.pipeline.decisions.states import Area
+from gridrisk.pipeline.decisions.windows import assess_window
+from gridrisk.pipeline.digest import code_version
+from gridrisk.pipeline.runner import Runner
+from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.results.store import file_digests
+from gridrisk.risk.operating.exposure import new_overloads, new_single_points
+from gridrisk.risk.operating.schedule import DAY, Period
+from gridrisk.study import Study
+from gridrisk.study.text import did_you_mean, quote
+
+Edits = dict[tuple[str | None, str, str], str]
+_TABLES = ("equipment", "load_points", "sources", "substations")
+_LONGEST_DAYS = 366
+_FIRST_YEAR, _LAST_YEAR = 1900, 2200
+
+
+def what_if(
+    study: Study,
+    changed: Study | None = None,
+    take_out: Collection[str] = (),
+    window: tuple[datetime, datetime] | None = None,
+    *,
+    load_level: float | None = None,
+    exact: bool = False,
+    runner: Runner | None = None,
+    stored: dict[str, Any] | None = None,
+) -> Answer:
+    """The indices of `study` as `before`, and as `after` those of `changed` with `take_out` removed.
+
+    With a `window`, the summary has the chance of an interruption in it and the tables describe those
+    dates. `stored` is the summary of an earlier run, which gives `before` if it had the same input.
+    """
+    runner, out, subject = runner or Runner(), frozenset(take_out), changed or study
+    refuse_errors([*_unknown_ids(subject, out), *_bad_window(out, window, load_level)])
+    assessment = assess(subject, runner)
+    before = after = assessment.rankings.system
+    if changed is not None:
+        before = (
+            stored["system"]
+            if stored and _is_run_of(stored, study)
+            else assess(study, runner).rankings.system
+        )
+    summary: dict[str, Any] = {"before": before, "after": after, "taken_out": sorted(out), "window": None}
+    summary |= {"warnings": [str(problem) for problem in assessment.warnings], "exact": True, "notes": []}
+    if not out:
+        return Answer(summary, {})
+
+    settings = subject.settings.whatif
+    exact = exact or bool(subject.equipment["in_network"].sum() <= settings.exact_up_to_assets)
+    area = Area(assessment, out, runner, exact)
+    state = area.state(out)
+    summary |= {"after": area.whole_system(state), "closed": list(state.closed), "exact": exact}
+    summary["notes"] = area.notes()
+    if window is None:
+        tables = {
+            "unfed": state.unfed,
+            "single_points": new_single_points(area.normal, state, assessment.rankings.assets),
+            "overloads": new_overloads(area.normal, state),
+        }
+        return Answer(summary, tables)
+    load_level = load_level or settings.load_level
+    area = Area(assessment, out, runner) if exact else area
+    dated = assess_window(area, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
+    summary["notes"] = [*area.notes(), *dated.summary.pop("notes")]
+    return Answer(summary | {"window": dated.summary | {"load_level": load_level}}, dated.tables)
+
+
+def parse_edits(texts: Iterable[str]) -> Edits:
+    """The edits of `edit_study`, from texts of the form `ID.COLUMN=VALUE` or `TABLE:ID.COLUMN=VALUE`."""
+    edits: Edits = {}
+    problems = []
+    for text in texts:
+        # An id may hold either sign: the value starts at the first "=" that follows a column's name.
+        place = next((at for at, sign in enumerate(text) if sign == "=" and "." in text[1:at]), -1)
+        item, _, column = text[: max(place, 0)].rpartition(".")
+        table, colon, rest = item.partition(":")
+        key = (table, rest, column.strip()) if colon and table in _TABLES else (None, item, column.strip())
+        if not item or not column:
+            problems.append(Problem("bad-edit", f"{quote(text)} is not ID.COLUMN=VALUE", column="--set"))
+        elif edits.setdefault(key, text[place + 1 :]) != text[place + 1 :]:
+            problems.append(Problem("bad-edit", f"{item}.{column} is given two values", column="--set"))
+    if problems:
+        raise InputError(problems)
+    return edits
+
+
+def _is_run_of(stored: dict[str, Any], study: Study) -> bool:
+    same = {
+        "inputs": file_digests(study.files),
+        "as_of": study.as_of.isoformat(),
+        "code_version": code_version(),
+    }
+    return all(stored.get(key) == value for key, value in same.items())
+
+
+def _unknown_ids(study: Study, out: frozenset[str]) -> Iterator[Problem]:
+    known = [*study.equipment["id"].tolist(), *study.sources["id"].tolist()]
+    for name in sorted(out.difference(known)):
+        message = f"{quote(name)} is neither equipment in service nor a source{did_you_mean(name, known)}"
+        yield Problem("unknown-id", message, column="--take-out")
+
+
+def _bad_window(
+    out: frozenset[str], window: tuple[datetime, datetime] | None, load_level: float | None
+) -> Iterator[Problem]:
+    if load_level is not None and not 0 < load_level <= 2:
+        yield Problem(
+            "bad-load-level", "must be a share of the peak, above 0 and at most 2", column="--load-level"
+        )
+    if window is None:
+        if load_level is not None:
+            yield Problem("bad-window", "needs --from and --to", column="--load-level")
+    elif not out:
+        yield Problem("bad-window", "needs something to take out, with --take-out", column="--from")
+    elif not all(_FIRST_YEAR <= time.year <= _LAST_YEAR for time in window):
+        yield Problem(
+            "bad-window", f"must lie between {_FIRST_YEAR} and {_LAST_YEAR}", column="--from and --to"
+        )
+    elif window[1] <= window[0]:
+        yield Problem("bad-window", "must not lie before --from", column="--to")
+    elif window[1] - window[0] > _LONGEST_DAYS * DAY:
+        yield Problem("bad-window", f"must lie within {_LONGEST_DAYS} days of --from", column="--to")

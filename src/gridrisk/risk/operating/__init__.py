@@ -1,0 +1,1 @@
+"""Risk while some equipment is out: today, or during a planned outage."""

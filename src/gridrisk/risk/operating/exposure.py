@@ -1,0 +1,173 @@
+"""A network with something out, set against the same network without that outage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.supply import SupplyResult
+from gridrisk.supply.capacity import Capacity
+
+HOURS_PER_YEAR = 8760.0
+_NOTICEABLE = 0.01
+_PER_CUSTOMER = ("saifi", "saidi_hours", "maifi")
+_UNFED_COLUMNS = ["id", "substation", "category", "customers", "load_mw", "cost_per_day"]
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A network as it is operated while some things are out, and its interruptions at that rate."""
+
+    equipment: pd.DataFrame
+    load_points: pd.DataFrame
+    """Those that are still fed."""
+    unfed: pd.DataFrame
+    closed: tuple[str, ...]
+    capacity: Capacity
+    supply: SupplyResult
+    system: dict[str, float]
+    """For a whole year in this state, with the unfed loads."""
+
+
+def unfed_table(load_points: pd.DataFrame, lone_assets: pd.DataFrame, cost_per_mwh: float) -> pd.DataFrame:
+    """Load points that are cut off, and the loads of assets without nodes that are out; the dearest first."""
+    lone = lone_assets[["id", "substation"]].assign(
+        category="", customers=0.0, load_mw=lone_assets["load_at_risk_mw"], cost_per_mwh=cost_per_mwh
+    )
+    parts = [part for part in (load_points, lone) if len(part)] or [load_points]
+    table = pd.concat([part[lone.columns] for part in parts], ignore_index=True)
+    table["cost_per_day"] = 24 * table["load_mw"] * table["cost_per_mwh"]
+    return table.sort_values(["cost_per_day", "id"], ascending=[False, True], ignore_index=True)[
+        _UNFED_COLUMNS
+    ]
+
+
+def with_unfed(system: dict[str, float], unfed: pd.DataFrame) -> dict[str, float]:
+    """The indices over all customers: those who are unfed count one interruption that lasts all year."""
+    if unfed.empty:
+        return system
+    lost = float(unfed["customers"].sum())
+    customers = system["customers"] + lost
+    share = lost / (customers or 1)
+    found = {
+        key: value * (1 - share) if key.endswith(_PER_CUSTOMER) else value for key, value in system.items()
+    }
+    cost = float(unfed["cost_per_day"].sum()) * HOURS_PER_YEAR / 24
+    added = {"saifi": share, "saidi_hours": share * HOURS_PER_YEAR, "risk": cost, "interruption_risk": cost}
+    added |= {"eens_mwh": float(unfed["load_mw"].sum()) * HOURS_PER_YEAR, "customers": lost}
+    return _with_ratios(found | {key: found[key] + value for key, value in added.items()})
+
+
+def shifted(whole: dict[str, float], before: dict[str, float], after: dict[str, float]) -> dict[str, float]:
+    """The whole network's indices, moved by as much as an outage moves those of its area."""
+    moved = {key: max(value + after[key] - before[key], 0.0) for key, value in whole.items()}
+    return _with_ratios({key: value for key, value in moved.items() if key != "unlisted_eens_mwh"})
+
+
+def _with_ratios(system: dict[str, float]) -> dict[str, float]:
+    saifi, saidi = system["saifi"], system["saidi_hours"]
+    return system | {"caidi_hours": saidi / saifi if saifi else 0.0, "asai": 1 - saidi / HOURS_PER_YEAR}
+
+
+def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.DataFrame:
+    """The items whose failure alone now leaves more load off until repair, counting what is shed at peak."""
+
+    def losses(state: State) -> pd.DataFrame:
+        table = state.supply.n_minus_1.set_index(["kind", "id"])
+        curtailed_mw = (table["curtailed_mw"] - _shed_anyway(state)["peak_mw"].sum()).round(6).clip(lower=0)
+        return table.assign(
+            curtailed_mw=curtailed_mw,
+            customers=table["customers"] + table["curtailed_customers"] * (curtailed_mw > 0),
+            load_mw=table["load_mw"] + curtailed_mw,
+        )
+
+    table = losses(after)
+    normal = losses(before)[["customers", "load_mw"]].reindex(table.index, fill_value=0.0)
+    table = table.join(normal.add_prefix("normal_"))
+    more = table[["customers", "load_mw"]].to_numpy() > (1 + _NOTICEABLE) * normal.to_numpy() + 1e-9
+    table = table[more.any(axis=1)].reset_index()
+    known = assets.drop_duplicates("id").set_index("id")[
+        ["name", "type", "substation", "failure_rate_per_year"]
+    ]
+    table = table.join(known, on="id")
+    table["type"] = table["type"].fillna(table["kind"])
+    table[["name", "substation"]] = table[["name", "substation"]].fillna("")
+    added_mw = (table["load_mw"] - table["normal_load_mw"]).round(9)
+    weight = (table["failure_rate_per_year"] * table["hours"]).fillna(0)
+    columns = ["id", "name", "type", "substation", "customers", "load_mw", "curtailed_mw"]
+    columns += ["normal_customers", "normal_load_mw", "failure_rate_per_year", "hours"]
+    return table.iloc[np.lexsort([-weight, -added_mw])][columns].reset_index(drop=True)
+
+
+def new_overloads(before: State, after: State) -> pd.DataFrame:
+    """The overloads of `after`, except those that the same failure causes as badly in `before`."""
+    usual: dict[tuple[str, str], float] = {}
+    for outage, name, flow_mw in before.capacity.overloads[["outage", "id", "flow_mw"]].to_numpy():
+        usual |= {(item, name): max(flow_mw, usual.get((item, name), 0.0)) for item in outage.split(" or ")}
+    table = after.capacity.overloads
+    worse = [
+        flow_mw > (1 + _NOTICEABLE) * min(usual.get((item, name), 0.0) for item in outage.split(" or "))
+        for outage, name, flow_mw in table[["outage", "id", "flow_mw"]].to_numpy()
+    ]
+    return table[np.array(worse, bool)].drop_duplicates(["outage", "id"], ignore_index=True)
+
+
+def _shed_anyway(state: State) -> pd.DataFrame:
+    """What is curtailed without any further failure."""
+    shed = state.capacity.curtailments
+    return pd.DataFrame({"peak_mw": []}) if shed is None else shed[(shed["first"] < 0) & (shed["second"] < 0)]
+
+
+def load_figures(supply: SupplyResult, ids: "pd.Series[str]") -> pd.DataFrame:
+    """By load point, interruptions and hours a year; NaN for one that is not fed."""
+    table = supply.load_points.set_index("id")[["interruptions_per_year", "outage_hours_per_year"]]
+    return table.reindex(ids).set_axis(["count", "hours"], axis=1)
+
+
+def over_window(
+    spells: Sequence[tuple[State, float]], load_points: pd.DataFrame, outside: pd.DataFrame
+) -> pd.DataFrame:
+    """By load point, the chance of an interruption and the hours to expect, over (state, hours) spells.
+
+    Interruptions arrive at the state's rate, so the chance is 1 − exp(−Σ rate × time). A load that must be
+    shed even without a failure is interrupted at least with the probability of that. `outside` holds the
+    yearly figures that the states' area leaves out.
+    """
+    ids = load_points["id"]
+    count, hours, floor = np.zeros((3, len(ids)))
+    for state, length in spells:
+        yearly = (load_figures(state.supply, ids) + outside).clip(lower=0)
+        count += yearly["count"].fillna(np.inf).to_numpy() * length / HOURS_PER_YEAR
+        hours += yearly["hours"].fillna(HOURS_PER_YEAR).to_numpy() * length / HOURS_PER_YEAR
+        if len(shed := _shed_anyway(state)):
+            rows = pd.Index(ids).get_indexer(pd.Index(state.load_points["id"]))[shed["load"].to_numpy()]
+            np.maximum.at(floor, rows, shed["probability"].to_numpy())
+    return pd.DataFrame({"chance": np.maximum(-np.expm1(-count), floor), "hours": hours}, load_points.index)
+
+
+def exposed_loads(load_points: pd.DataFrame, normal: pd.DataFrame, during: pd.DataFrame) -> pd.DataFrame:
+    """The load points whose chance or hours rise noticeably, the greatest rise in chance first."""
+    table = load_points[["id", "substation", "customers", "load_mw"]].assign(
+        chance=during["chance"],
+        normal_chance=normal["chance"],
+        energy_at_risk_mwh=during["hours"] * load_points["load_mw"],
+        normal_energy_at_risk_mwh=normal["hours"] * load_points["load_mw"],
+        added_risk=(during["hours"] - normal["hours"]) * load_points["load_mw"] * load_points["cost_per_mwh"],
+    )
+    table = table[(during > (1 + _NOTICEABLE) * normal + 1e-15).any(axis=1)]
+    rise = (table["chance"] - table["normal_chance"]).round(12)
+    return table.iloc[np.lexsort([-table["customers"], -rise])].reset_index(drop=True)
+
+
+def window_summary(exposed: pd.DataFrame) -> dict[str, Any]:
+    """The chance of the most exposed load point, and the totals of all that are exposed."""
+    worst = exposed.iloc[0] if len(exposed) else {"id": "", "chance": 0.0, "normal_chance": 0.0}
+    sums = ("energy_at_risk_mwh", "normal_energy_at_risk_mwh", "added_risk")
+    return {
+        "most_exposed": worst["id"],
+        "chance": float(worst["chance"]),
+        "normal_chance": float(worst["normal_chance"]),
+        "customers_exposed": float(exposed["customers"].sum()),
+    } | {name: float(exposed[name].sum()) for name in sums}

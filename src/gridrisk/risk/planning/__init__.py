@@ -1,0 +1,1 @@
+"""The actions that remove most risk for the money."""
