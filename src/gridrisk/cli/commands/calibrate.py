@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gridrisk.cli.files import read_bytes
 from gridrisk.cli.options import AsOfOption, OutOption, day_of, results_folder
 from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
 from gridrisk.problems import InputError, Problem, refuse_errors
@@ -58,7 +59,6 @@ def command(
 
 
 def _read_lifetimes(path: Path, kind: str) -> tuple["pd.DataFrame", tuple[Problem, ...]]:
-    from gridrisk.cli.commands.weather import read_bytes
     from gridrisk.risk.calibration import read_lifetimes
 
     return read_lifetimes(str(path), read_bytes(path), kind or path.stem)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gridrisk.cli.files import read_bytes
 from gridrisk.cli.output import JsonFlag, note, print_json, print_problems, print_table, say
 from gridrisk.problems import InputError, Problem
 
@@ -52,6 +53,7 @@ def command(
 ) -> None:
     """Lightning flashovers and trips of one overhead line, and of a substation at its end."""
     from gridrisk.lightning import read_line
+    from gridrisk.lightning.line_file import MAX_LINE_BYTES
 
     catalogue = _catalogue(towers)
     if list_towers:
@@ -59,7 +61,7 @@ def command(
         return
     if line is None:
         raise InputError(Problem("no-input", "name a line file, or use --list to see the towers"))
-    case = read_line(_read(line), line.name, catalogue)
+    case = read_line(read_bytes(line, MAX_LINE_BYTES), line.name, catalogue)
     if plot is not None and plot.suffix.lower() not in (".html", ".htm"):
         raise InputError(Problem("bad-option", "must name an .html file", column="--plot"))
     if forecast is not None and not (0 <= forecast <= 1000 and case.length_km):
@@ -75,18 +77,6 @@ def command(
         _print_result(result)
 
 
-def _read(path: Path) -> bytes:
-    from gridrisk.lightning.line_file import MAX_LINE_BYTES
-    from gridrisk.study.limits import check_size
-
-    if not path.is_file():
-        raise InputError(
-            Problem("missing-file", "is not a file" if path.exists() else "does not exist", str(path))
-        )
-    check_size(path.stat().st_size, path.name, MAX_LINE_BYTES)
-    return path.read_bytes()
-
-
 def _catalogue(path: Path | None) -> "Catalogue":
     from gridrisk.lightning import Catalogue
     from gridrisk.settings import Settings
@@ -95,7 +85,7 @@ def _catalogue(path: Path | None) -> "Catalogue":
     if path is None:
         return Catalogue()
     return Catalogue(
-        validate(Settings, read_toml(_read(path), path.name), path.name).lightning.towers, path.name
+        validate(Settings, read_toml(read_bytes(path), path.name), path.name).lightning.towers, path.name
     )
 
 

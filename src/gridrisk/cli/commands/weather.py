@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gridrisk.cli.files import read_bytes
 from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
 from gridrisk.problems import InputError, Problem
 
@@ -80,16 +81,6 @@ def _settings(path: Path | None, options: Mapping[str, Any]) -> "WeatherSettings
 def _expand(paths: list[Path]) -> list[Path]:
     inside = (sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path] for path in paths)
     return list(dict.fromkeys(path for found in inside for path in found))
-
-
-def read_bytes(path: Path) -> bytes:
-    """The content of a file named on the command line; a missing or huge one is refused."""
-    from gridrisk.study.limits import check_size
-
-    if not path.is_file():
-        raise InputError(Problem("missing-file", "there is no such file", str(path)))
-    check_size(path.stat().st_size, str(path))
-    return path.read_bytes()
 
 
 def _print_station(station: Mapping[str, Any]) -> None:
