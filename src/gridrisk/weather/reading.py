@@ -20,6 +20,7 @@ _STRAY = re.compile(
     r"(?i)(^|/)(\.[^/]*|~\$[^/]*|__macosx/.*|thumbs\.db|desktop\.ini|(readme|licen[cs]e|sources)(\.\w+)?"
     r"|(metadaten|stationsmetadaten|beschreibung|protokoll)_[^/]*|[^/]*\.(md|pdf|html?|png|jpe?g|docx?))$"
 )
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
 _MEANT_AS_DATA = (".csv", ".tsv", ".dly", ".dat", ".gz", ".zip", ".xls", ".xlsx", ".ods")
 _HEAD_CHARACTERS, _HEAD_LINES = 64_000, 40
 _UNKNOWN = (
@@ -70,6 +71,7 @@ def read_file(name: str, data: bytes, settings: WeatherSettings) -> WeatherFile:
     records = _finish(name, records, options)
     warnings = [problem for _, sheet in sheets for problem in sheet.warnings]
     warnings += [_report_screening(record) for record in records if record.screened]
+    warnings += [_report_rounding(record) for record in records if _ROUNDED_ID.fullmatch(record.id)]
     return WeatherFile(name, tuple(records), tuple(dict.fromkeys(warnings)))
 
 
@@ -124,3 +126,11 @@ def _finish(name: str, records: list[Record], options: WeatherFileSettings) -> l
 def _report_screening(record: Record) -> Problem:
     counts = "; ".join(f"{entry.quantity}: {entry.count:,} ({entry.reason})" for entry in record.screened)
     return warning("screened-weather", f"station {record.id}: values left out: {counts}", record.file)
+
+
+def _report_rounding(record: Record) -> Problem:
+    message = (
+        f"a spreadsheet has rounded the station's id to {record.id}, so other stations may be merged with "
+        "it; set station under [weather.files]"
+    )
+    return warning("rounded-station-id", message, record.file)

@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ MAX_STATIONS = 2_000
 # A few spoilt cells are left out with a warning. Beyond this share, the column is not what it seems.
 _MOST_UNREADABLE = 0.05
 _LARGEST = 1e9
+_DECIMAL_COMMA = re.compile(r'[\t|"]-?(?:\d+,\d\d?|0,\d+)[\t|"\n]')
 
 
 def heading_key(heading: str) -> str:
@@ -50,6 +52,11 @@ class Sheet:
     @property
     def keys(self) -> list[str]:
         return [heading_key(heading) for heading in self.headings]
+
+    @cached_property
+    def decimal_commas(self) -> bool:
+        """Whether 1,234 is a decimal: between semicolons, or beside a cell such as 0,5."""
+        return self.delimiter == ";" or _DECIMAL_COMMA.search(self.text) is not None
 
     def rows(self) -> Iterator[Row]:
         """The numbered rows below the header, without blank rows and comments."""
@@ -162,9 +169,7 @@ class Table:
             return words[cell.casefold()]
         if cell in unknown:
             return np.nan
-        value = float(
-            plain_number(cell, "," if self.sheet.delimiter == ";" and "," in cell else ".") or "nan"
-        )
+        value = float(plain_number(cell, "," if "," in cell and self.sheet.decimal_commas else ".") or "nan")
         if abs(value) > _LARGEST:
             raise ValueError(cell)
         return np.nan if value in missing or value in unknown else value

@@ -100,6 +100,9 @@ def _guess_units(table: Table, elements: dict[str, Floats]) -> tuple[Units, str]
     if _share_finer(rain[rain > 0], 0.1) > 0.1:
         return US, "precipitation has two decimals"
     large = (abs(temperature) > 135).sum() > len(temperature) / 100 or (swing > 50).sum() > len(swing) / 4
+    # In tenths, the days would swing by under 2 °C; in inches, no station has such rain.
+    if not large and all_whole and (rain >= 10).any() and (swing < 20).sum() > max(0.9 * len(swing), 30):
+        return METRIC, "the whole numbers are too close together for tenths"
     if large or (all_whole and ((rain >= 10).any() or len(wind) > 3)):
         return TENTHS, "the values are large whole numbers"
     if spelt(r"[.,]\d\d", "prcp", "awnd"):
@@ -114,6 +117,8 @@ def _guess_units(table: Table, elements: dict[str, Floats]) -> tuple[Units, str]
         and all_whole
     ):
         return TENTHS, "it has the layout of a per-station file"
+    if len(table) > 365 and not (temperature > 50).any():  # Polar °F, or °C that lost its ".0".
+        return None
     return (US, "temperatures are whole numbers") if len(temperature) else None
 
 

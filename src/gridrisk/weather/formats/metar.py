@@ -34,7 +34,7 @@ def fits(keys: Sequence[str]) -> bool:
 
 def read(sheet: Sheet) -> list[Record]:
     time = _time_key(sheet.keys)
-    table = sheet.table(("station", time, "lat", "lon", "wxcodes", *_UNITS)).dated(time)
+    table = sheet.table(("station", time, "lat", "lon", "wxcodes", "presentwx", *_UNITS)).dated(time)
     return [_record(station_id, rows) for station_id, rows in table.by_station("station")]
 
 
@@ -47,7 +47,8 @@ def _record(station_id: str, rows: Table) -> Record:
     def values(*keys: str) -> list[Floats]:
         return [to_metric(rows.numbers(key, words=_WORDS), _UNITS[key]) for key in keys]
 
-    codes = rows.text("wxcodes").where(~rows.text("wxcodes").isin(("M", "null")), "")
+    codes = rows.text("wxcodes" if "wxcodes" in rows else "presentwx")  # The heading of older downloads.
+    codes = codes.where(~codes.isin(("M", "null")), "")
     days, screened = from_reports(
         rows.times,
         first_known(*values("tmpf", "tmpc")),

@@ -22,6 +22,7 @@ _VARIABLES = {
     "min_temperature_c": r"temperature2mmin",
     "precipitation_mm": r"precipitation(?!probability|hours)",
     "rain_precipitation": r"rain",
+    "shower_precipitation": r"showers",
     "snowfall_mm": r"snowfall(?!water|height)",
     "wind": r"windspeed(\d+)m(?!max|min|mean)",
     "mean_wind_ms": r"windspeed(\d+)mmean",
@@ -117,9 +118,8 @@ def _dated(table: Table, offset_s: float) -> Table:
 def _days(table: Table) -> pd.DataFrame:
     values = {name: _metric(table, name) for name in _VARIABLES if name != "code"}
     snow_water_mm = np.nan_to_num(values["snowfall_mm"]) / 7  # Open-Meteo's own ratio.
-    values["precipitation_mm"] = first_known(
-        values["precipitation_mm"], values["rain_precipitation"] + snow_water_mm
-    )
+    parts_mm = values["rain_precipitation"] + np.nan_to_num(values["shower_precipitation"]) + snow_water_mm
+    values["precipitation_mm"] = first_known(values["precipitation_mm"], parts_mm)
     code = table.numbers("code")
     events = {
         event: np.where(np.isnan(code), np.nan, np.isin(code, codes)) for event, codes in _EVENT_CODES.items()

@@ -25,7 +25,8 @@ _FREEZING = (
 )
 _LIQUID = "дожд|морос|дощ|мряк|осадк|опад|rain|drizzle|precipitation"
 _EVENTS = {
-    "thunder": r"(?<!вблизи )(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
+    "thunder": r"(?<!вблизи )(?<!поблизу )(?<!vicinity )"
+    r"(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
     "hail": r"\bград(?:ом|а|у)?\b|(?<!small )\bhail",
     "glaze": rf"(?:{_FREEZING})[^.,|]*(?:{_LIQUID})|(?:{_LIQUID})[^.|]*?(?:{_FREEZING})(?!\w* (?:туман|fog))",
 }
