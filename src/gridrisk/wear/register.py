@@ -22,6 +22,7 @@ LEAST_PLACEHOLDER_SHARE = 0.1
 SURE_PLACEHOLDER_SHARE = 0.4
 PLACEHOLDER_OVER_NEIGHBOURS = 10
 NEIGHBOURING_YEARS = 5
+LEAST_SHARE_ON_ONE_DAY = 0.05
 
 _SHIPPED_GRADES: dict[str, float] = load("wear_grades.toml")
 _SHARE = re.compile(r"(\d+[.,]?\d*(?:e-\d+)?|[.,]\d+) ?(%?)", re.ASCII)
@@ -125,8 +126,9 @@ def _doubtful_dates(assets: pd.DataFrame, as_of: date) -> Iterator[Problem]:
 
 
 def _placeholders(assets: pd.DataFrame) -> Iterator[Problem]:
-    """Years that a register gives to whatever it cannot date: an epoch, or a spike among its neighbours."""
-    installed = np.floor(assets["installation_year"].to_numpy(float))
+    """Dates that a register gives to whatever it cannot date: an epoch, or a crowded year or day."""
+    exact = assets["installation_year"].to_numpy(float, copy=True)
+    installed = np.floor(exact)
     years, counts = np.unique(installed[~np.isnan(installed)], return_counts=True)
     for year, count in zip(years, counts, strict=True):
         neighbours = counts[(np.abs(years - year) <= NEIGHBOURING_YEARS) & (years != year)].max(initial=0)
@@ -135,6 +137,14 @@ def _placeholders(assets: pd.DataFrame) -> Iterator[Problem]:
         if year <= LAST_EPOCH_YEAR or count >= max(FEWEST_ON_PLACEHOLDER, share * counts.sum()):
             what = f"installed in {year:.0f}, which may be a placeholder; leave unknown dates empty"
             yield _warn("placeholder-date", assets[installed == year], "installation_year", what)
+            exact[installed == year] = np.nan
+    days, on_day = np.unique(exact[~np.isnan(exact)], return_counts=True)
+    crowded = on_day >= max(FEWEST_ON_PLACEHOLDER, LEAST_SHARE_ON_ONE_DAY * counts.sum())
+    # A bare year reads as 1 January, which is suspect only among full dates.
+    crowded &= (days % 1 > 0) | (on_day[days % 1 > 0].sum() > on_day.sum() / 2)
+    for day in days[crowded]:
+        what = f"installed on one day of {int(day)}, which may be a placeholder; leave unknown dates empty"
+        yield _warn("placeholder-date", assets[exact == day], "installation_year", what)
 
 
 def _warn(code: str, assets: pd.DataFrame, column: str, what: str) -> Problem:
