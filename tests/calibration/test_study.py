@@ -172,3 +172,16 @@ def test_a_log_without_a_usable_window_is_refused(cli, tmp_path, starts, options
     outcome = cli("calibrate", tmp_path, "--as-of", AS_OF, *options)
     assert (outcome.status, said in outcome.err) == (2, True)
     assert not (tmp_path / "results").exists()
+
+
+def test_causes_in_an_operators_own_words(cli, tmp_path):
+    planned = ["Planned - tree trimming", "SCHEDULED OUTAGE", "Планове відключення", "Maintenance"]
+    struck = ["Lightening strike", "Weather/lightning", "грозове перенапруження"]
+    other = ["Unplanned", "Maintenance error", "обрив грозотроса", "Lightning-arrester failure"]
+    causes = planned + struck + other
+    start = pd.date_range("2015-01-01", periods=len(causes), freq="30D")
+    outages = {"id": "L", "start": start, "end": start + pd.Timedelta(hours=2), "cause": causes}
+    write_study(tmp_path, {"id": ["L"], "type": "line", "voltage_kv": 110, "length_km": 50}, outages)
+    report = calibrate(cli, tmp_path, *WINDOW)
+    assert report["outages"] == {"failure": 7, "planned": 4}
+    assert report["types"][0]["lightning_failures"] == 3

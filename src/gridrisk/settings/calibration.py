@@ -31,13 +31,15 @@ class CalibrationSettings(Section):
     replaced_within_days: float = Field(default=180.0, ge=0, le=3650)
     """An asset retired this soon after a failure ended its life by failing; any other went by plan."""
     planned_causes: tuple[str, ...] = (
-        *("planned", "scheduled", "maintenance", "inspection"),
-        *("planned work", "planned outage", "planned maintenance", "scheduled maintenance"),
-        *("планове", "плановий ремонт", "планові роботи"),
+        *("planned*", "scheduled*", "планов*", "maintenance", "inspection"),
+        *("routine maintenance", "preventive maintenance"),
     )
-    """Whole causes that mean planned work, even where `planned` is not set."""
-    lightning_causes: tuple[str, ...] = ("lightning", "thunder", "гроз", "блискав", "молни", "blitz")
-    """A cause with a word that starts like one of these is lightning."""
+    """Causes that mean planned work, even where `planned` is not set. A `*` stands for any text."""
+    lightning_causes: tuple[str, ...] = (
+        *("lightning", "lightening", "thunder"),
+        *("гроз", "блискав", "молни", "blitz"),
+    )
+    """A cause with a word that starts like one of these is lightning, unless the word names equipment."""
 
     type_factors: dict[_Type, _Factor] = Field(default_factory=dict)
     """Adopted: what the register rates of each type are multiplied by."""

@@ -16,6 +16,8 @@ FAILURE = "failure"
 
 _SHORTEST_INFERRED = 30 * DAY
 _UNKNOWN_CAUSES = ("", "unknown", "not known", "undetermined", "n/a", "-", "?", "невідомо", "невідома")
+# What follows the word in a lightning arrester, a "грозотрос" (shield wire) or a "Blitzableiter".
+_EQUIPMENT = r"\w*(?:[ -]?arrest|[ -](?:rod|mast)s?\b|трос|захис|защит|відв[іо]д|отвод|ableiter)"
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,11 @@ def classify(
     )
     minutes = (log["end"] - log["start"]).dt.total_seconds() / 60
     dates_only = (log["start"] == log["start"].dt.normalize()) & (minutes == 0)
+    patterns = (re.escape(text.casefold()).replace(r"\*", ".*") for text in settings.planned_causes if text)
+    planned = re.compile("|".join(patterns) or "(?!)")
     reasons = {
         "outside the window": (log["start"] < window.start) | (log["start"] >= window.end),
-        "planned": log["planned"] | cause.isin([text.casefold() for text in settings.planned_causes]),
+        "planned": log["planned"] | cause.map(lambda text: bool(planned.fullmatch(text))).astype(bool),
         "momentary": (minutes < settings.shortest_failure_minutes) & ~dates_only,
         "exceptional": log["exceptional"] & (not settings.count_exceptional),
         "no known asset": ~log["id"].isin(ids),
@@ -90,7 +94,7 @@ def classify(
     failures = log[log["kind"] == FAILURE]
     log.loc[failures.index[_continues(failures)], "kind"] = "same failure"
     words = "|".join(re.escape(word.casefold()) for word in settings.lightning_causes if word) or "(?!)"
-    struck = re.compile(rf"\b(?:{words})(?!\w* arrest)")
+    struck = re.compile(rf"\b(?:{words})(?!{_EQUIPMENT})")
     log["lightning"] = [
         np.nan if text in _UNKNOWN_CAUSES else float(bool(struck.search(text))) for text in cause
     ]
