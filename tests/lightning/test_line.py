@@ -153,11 +153,11 @@ def test_rates_fall_with_insulator_length(name):
     assert np.all(np.diff([[rate.flashovers, rate.trips] for rate in rates], axis=0) < 0)
 
 
-@pytest.mark.parametrize("name", SHIELDED)
-def test_finer_numerics_change_little(name):
-    line, footing = CATALOGUE.line(name), Footing(20, 400)
+@pytest.mark.parametrize(("name", "ohm"), [*((name, 20) for name in SHIELDED), ("PB1-500", 3)])
+def test_finer_numerics_change_little(name, ohm):
+    line, footing = CATALOGUE.line(name), Footing(ohm, 20 * ohm)
     usual = assess_line(line, footing, 1).backflash
-    for finer in (Method(time_step_us=0.01), Method(front_nodes=20, tail_nodes=2, angles=24)):
+    for finer in (Method(time_step_us=0.01), Method(front_nodes=24, tail_nodes=2, angles=24)):
         assert assess_line(line, footing, 1, finer).backflash == approx(usual, rel=0.02)
 
 
@@ -222,3 +222,10 @@ def test_free_standing_masts_leave_only_the_strokes_that_pass_them():
     )
     assert rates.flashes_per_year == approx(2e-6 * (5000 + 60 * 150 + 900 * np.pi))
     assert rates.direct_faults_per_year == approx(0.857 * 0.005 * 0.997 * rates.flashes_per_year, rel=0.002)
+
+
+@pytest.mark.parametrize("name", ["PB1-500", "H230"])
+def test_the_front_quadrature_is_converged_on_good_footings(name):
+    line, footing = CATALOGUE.line(name), Footing(3, 60)
+    dense = assess_line(line, footing, 1, Method(front_nodes=48)).backflash
+    assert assess_line(line, footing, 1).backflash == approx(dense, rel=0.007)

@@ -131,7 +131,8 @@ def test_totals_of_the_full_method(reference, case, law):
 def test_every_part_under_the_references_numerics(reference, case, law, monkeypatch):
     """The reference rounds its delays, and its nodes overstate subsequent strokes (see test_line.py)."""
     monkeypatch.setattr(critical, "fitted_step_us", lambda span_m, longest_us: longest_us)
-    monkeypatch.setattr(strokes, "subsequent_front_nodes", strokes.normal_nodes)
+    for nodes in ("first_front_nodes", "subsequent_front_nodes"):
+        monkeypatch.setattr(strokes, nodes, strokes.normal_nodes)
     own = full_method(case, Method(current_law=law, front_nodes=7))
     for key, value in expected_rates(reference, law).items():
         assert own[key] == approx(value, rel=0.01, abs=1e-5), key

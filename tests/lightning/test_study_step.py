@@ -245,3 +245,19 @@ def test_all_bad_towers_are_refused_together():
         'equipment.csv, row 3, tower: "P110-33" is not a known tower; did you mean "P110-3"?',
     ):
         assert expected in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("lengths_km", "sheltered"),
+    [([0.05], False), ([np.nan], False), ([0.4, 0.4], False), ([0.6, 0.6], True), ([3], True)],
+)
+def test_only_a_long_cable_shelters_a_transformer_from_an_overhead_line(lengths_km, sheltered):
+    cables = [
+        {"id": f"K{n}{twin}", "type": "cable", "from_node": f"n{n}", "to_node": f"n{n + 1}", "length_km": km}
+        for n, km in enumerate(lengths_km)
+        for twin in "ab"
+    ]
+    transformer = {"id": "T", "type": "transformer", "from_node": f"n{len(lengths_km)}", "to_node": "lv"}
+    rows = [line("L", from_node="far", to_node="n0"), *cables, transformer]
+    assets, _ = assess([row | {"voltage_kv": 10} for row in rows], **{DENSITY: 6})
+    assert assets.loc["T", "lightning_multiplier"] == approx(0 if sheltered else 3, abs=0.01)

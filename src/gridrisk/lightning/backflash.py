@@ -26,7 +26,7 @@ def critical_current_table_ka(line: Line, footing: Footing, method: Method) -> F
     """Critical currents by position, tail node, front node (first strokes, then subsequent) and angle."""
     from gridrisk.lightning.critical import critical_currents_ka  # Loads the compiler.
 
-    first_us = strokes.FIRST_FRONT_US.at(strokes.normal_nodes(method.front_nodes)[0])
+    first_us = strokes.FIRST_FRONT_US.at(strokes.first_front_nodes(method.front_nodes)[0])
     subsequent_us = strokes.SUBSEQUENT_FRONT_US.at(strokes.subsequent_front_nodes(method.front_nodes)[0])
     tail_scores = strokes.normal_nodes(method.tail_nodes)[0]
     shapes_us = [
@@ -48,7 +48,7 @@ def backflash_chances(critical_ka: Floats, method: Method) -> tuple[Floats, Floa
 
     `critical_ka` is a `critical_current_table_ka`, or an array of them along leading axes.
     """
-    scores, first_weights = strokes.normal_nodes(method.front_nodes)
+    scores, first_weights = strokes.first_front_nodes(method.front_nodes)
     first_ka, subsequent_ka = np.split(critical_ka, [len(scores)], axis=-2)
 
     def mean(chances: Floats, currents_ka: Floats, front_weights: Floats) -> Floats:

@@ -84,7 +84,7 @@ class Method(Section):
     highest_kv: Number | None = Field(default=None, gt=0, le=1700)
     reclose_success: Number | None = Field(default=None, ge=0, le=1)
     time_step_us: Number = Field(default=0.02, ge=0.0025, le=0.04)
-    front_nodes: Count = Field(default=10, ge=3, le=31)
+    front_nodes: Count = Field(default=12, ge=7, le=48)
     tail_nodes: Count = Field(default=1, ge=1, le=7)
     angles: Count = Field(default=12, ge=3, le=72)
     towers: Count | None = Field(default=None, ge=3, le=41)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from gridrisk.lightning import yard
 from gridrisk.lightning.catalogue import reference_values
@@ -27,6 +27,8 @@ from gridrisk.problems import Problem
 _REFERENCE_LINES = 2
 _FARTHEST_SURGE_M = 5000.0
 """Flashovers farther along a line than this are not counted, however poor the protection."""
+_SHELTERING_CABLE_KM = 1.0
+"""Surges from an overhead line are taken to pass a cable of up to this length (model-labelled)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +151,8 @@ def _lines_reaching(
     """The overhead lines of each asset's voltage that closed switchgear joins to it.
 
     Returns their number, summed flashovers and mean surge constant (weighted by flashovers), and whether
-    the register shows any line or cable there at all.
+    that is the whole story. It is not where the register shows neither line nor cable, or where only a short
+    cable parts the asset from an overhead line: surges in cables are not modelled.
     """
     is_cable = kinds == "cable"
     joins = ~(
@@ -165,4 +168,18 @@ def _lines_reaching(
 
     count, summed = total(register.is_line), total(np.nan_to_num(flashovers))
     constant_kv = total(np.nan_to_num(flashovers * constants_kv[register.tower])) / np.maximum(summed, 1e-300)
-    return np.array([count, summed, constant_kv]), count + total(is_cable) > 0
+    cable_km = _cable_km_to_line(places, register.is_line, is_cable, numbers(equipment, "length_km"))
+    sheltered = (total(is_cable) > 0) & (cable_km[places[:, rows]].min(axis=0) > _SHELTERING_CABLE_KM)
+    return np.array([count, summed, constant_kv]), (count > 0) | sheltered
+
+
+def _cable_km_to_line(places: Positions, is_line: Flags, is_cable: Flags, length_km: Floats) -> Floats:
+    """For each place, the least length of cable to an overhead line. An unknown length counts as short."""
+    size = int(places.max(initial=0)) + 1
+    if not is_line.any():
+        return np.full(size, np.inf)
+    km = np.fmax(length_km[is_cable], 1e-9)
+    order = np.argsort(km)  # Of parallel cables only the shortest is kept, since a matrix would add them.
+    ends, first = np.unique(places[:, is_cable][:, order].astype(np.int32), axis=1, return_index=True)
+    graph = coo_array((km[order][first], (ends[0], ends[1])), shape=(size, size)).tocsr()
+    return np.asarray(dijkstra(graph, directed=False, indices=np.unique(places[:, is_line]), min_only=True))

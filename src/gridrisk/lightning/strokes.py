@@ -109,6 +109,18 @@ def normal_nodes(count: int) -> tuple[Floats, Floats]:
 
 
 @cache
+def first_front_nodes(count: int) -> tuple[Floats, Floats]:
+    """Normal scores and weights for a first stroke's front time, by the trapezoid rule.
+
+    Reflections put kinks into the critical current, so close spacing counts for more than the high order
+    of Gauss–Hermite nodes, which reach far into the tails.
+    """
+    scores = np.linspace(-4, 4, count)
+    weights = np.exp(-(scores**2) / 2)
+    return scores, weights / weights.sum()
+
+
+@cache
 def subsequent_front_nodes(count: int) -> tuple[Floats, Floats]:
     """Normal scores and weights for a subsequent stroke's front time.
 
