@@ -7,7 +7,8 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from gridrisk.faulttree import mean_time_to_failure, solve_tree
-from gridrisk.faulttree.simulation import simulate, simulate_mean_time
+from gridrisk.faulttree.simulation import doubts, simulate, simulate_mean_time
+from gridrisk.faulttree.tree import TooLargeError
 from tests.faulttree.trees import generator_and_battery, load_sharing, mean_of_lives_below, toml
 
 
@@ -141,3 +142,9 @@ def test_a_simulation_repeats_and_ignores_the_order_of_definitions():
 
 def test_nothing_has_worn_out_at_time_zero():
     assert solve_tree(toml(generator_and_battery()), 0).probability == 0
+
+
+def test_an_estimate_that_rests_on_a_few_weights_is_refused():
+    assert doubts("t", np.ones(1000), 10**6)[0].code == "imprecise-simulation"
+    with pytest.raises(TooLargeError):
+        doubts("t", np.append(np.ones(1000), 1e4), 10**6)

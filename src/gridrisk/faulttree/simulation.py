@@ -100,13 +100,15 @@ def _mean_time_from_tail(sampler: Sampler, relative_error: float) -> MeanTime:
 
 
 def doubts(file: str, weights: Floats, count: int) -> tuple[Problem, ...]:
-    """Warnings about an estimate from the weights of the histories that failed, out of `count`."""
+    """Warnings about an estimate from the weights of the histories that failed; refuses a poor one."""
     if not weights.any():
         text = (
             f"no top event in {count:,} forced histories: its probability is 0, or far below {3 / count:.0e}"
         )
         return (warning("no-failure-sampled", text, file),)
     mean, stderr = mean_and_error(weights, count)
+    if stderr > 0.1 * mean:  # A few weights carry such an estimate, and it can be wrong by many decades.
+        raise TooLargeError("its simulation does not reach a standard error of 10 % within the limit of work")
     if stderr > 0.01 * mean:
         text = f"the simulation reached its limit of work with a standard error of {stderr / mean:.1%}"
         caution = ", which is itself uncertain" if weights.max() > 0.01 * weights.sum() else ""
