@@ -1,6 +1,8 @@
 """The total risk taken apart: by cause, by kind of equipment, and by probability and consequence."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,7 @@ from gridrisk.dashboards.wording import CLASSES, figure
 from gridrisk.results import Run
 
 BANDS = 5
-_RATE_EDGES_PER_YEAR = (0.001, 0.01, 0.1, 1.0)
-_RATE_LABELS = ("Under 0.001", "0.001 to 0.01", "0.01 to 0.1", "0.1 to 1", "1 or more")
+_BAND_STEPS = ((1, 2, 5), (1, 3), (1,))
 
 
 @dataclass(frozen=True)
@@ -39,31 +40,57 @@ def risk_by_class(run: Run) -> dict[str, float]:
 
 
 def risk_by_origin(run: Run) -> dict[str, float]:
-    """Money a year by what makes equipment fail: each asset's share, split as its failure rate is."""
+    """Money a year by what makes equipment fail: each asset's share, split as its failure rate is.
+
+    Wear and lightning count only where they were modelled; a type's typical share says nothing about this grid.
+    """
     assets = run.tables["assets"]
     wear = assets["wear_share"] * assets["wear_multiplier"]
     lightning = assets["lightning_share"] * assets["lightning_multiplier"]
-    other = 1 - assets["wear_share"] - assets["lightning_share"]
-    whole = wear + lightning + other
+    whole = wear + lightning + 1 - assets["wear_share"] - assets["lightning_share"]
     per_part = (assets["risk_share"] / whole).where(whole > 0, 0.0)
-    parts = {"Wear": float((per_part * wear).sum()), "Lightning": float((per_part * lightning).sum())}
-    parts["Other faults"] = float(assets["risk_share"].sum()) - sum(parts.values())
-    parts["Not attributed"] = run.summary["system"]["unattributed_risk"]
+    parts = {
+        "Wear": float((per_part * wear)[assets["wear_out_probability"].notna()].sum()),
+        "Lightning": float((per_part * lightning)[assets["lightning_sustained_per_year"].notna()].sum()),
+    }
+    parts["Other, or not modelled"] = run.summary["system"]["risk"] - sum(parts.values())
     return _largest_first(parts)
 
 
 def risk_matrix(assets: pd.DataFrame) -> Matrix:
-    """Sort the assets into bands a factor of ten wide; the last band of cost holds the dearest failure."""
+    """Sort the assets into bands of failure rate, and of risk over failure rate."""
     rate, risk = assets["failure_rate_per_year"].to_numpy(float), assets["risk"].to_numpy(float)
     placed = (rate > 0) & (risk > 0)
-    cost = np.divide(risk, rate, out=np.zeros_like(risk), where=placed)
-    top = int(np.floor(np.log10(cost.max()))) if placed.any() else BANDS
-    edges = 10.0 ** np.arange(top - BANDS + 2, top + 1)
-    cells = np.digitize(rate, _RATE_EDGES_PER_YEAR) * BANDS + np.digitize(cost, edges)
+    cells = np.full(len(assets), -1)
+    if not placed.any():
+        return Matrix(cells, (), ())
+    rate, risk = rate[placed], risk[placed]
+    rate_edges, cost_edges = _edges(rate, risk), _edges(risk / rate, risk)
+    cells[placed] = np.digitize(rate, rate_edges) * BANDS + np.digitize(risk / rate, cost_edges)
+    return Matrix(cells, _labels(rate_edges), _labels(cost_edges))
+
+
+def _edges(values: np.ndarray, risk: np.ndarray) -> list[float]:
+    """Round numbers, as close together as still leaves all but 2 % of the risk at each end to its own band."""
+    low, high = np.quantile(values, [0.02, 0.98], weights=risk, method="inverted_cdf")
+    power = math.floor(math.log10(high))
+    for steps in _BAND_STEPS:
+        rounds = [
+            float(f"{step}e{exponent}") for exponent in range(power - BANDS, power + 1) for step in steps
+        ]
+        edges = [edge for edge in rounds if edge <= high][-BANDS:]
+        if edges[0] <= low:
+            break
+    return edges[1:]
+
+
+def _labels(edges: list[float]) -> tuple[str, ...]:
     names = [_short(edge) for edge in edges]
-    between = (f"{low} to {high}" for low, high in zip(names, names[1:], strict=False))
-    cost_labels = (f"Under {names[0]}", *between, f"{names[-1]} or more")
-    return Matrix(np.where(placed, cells, -1), _RATE_LABELS, cost_labels)
+    return (
+        f"Under {names[0]}",
+        *(f"{low} to {high}" for low, high in pairwise(names)),
+        f"{names[-1]} or more",
+    )
 
 
 def _short(amount: float) -> str:

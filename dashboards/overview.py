@@ -12,6 +12,7 @@ from gridrisk.results import Run
 _TOP_ASSETS = 8
 _TOP_SUBSTATIONS = 6
 _SPARK_RUNS = 30
+_LEVEL_SHARES = np.array([0.01, 0.05, 0.25])
 INDICES = {
     "risk": ("Risk", "¤ a year"),
     "eens_mwh": ("Energy not supplied", "MWh a year"),
@@ -76,7 +77,7 @@ def _index(run: Run, key: str) -> dict[str, Any]:
 
 
 def _spark(history: Sequence[Mapping[str, Any]], key: str) -> str:
-    """Points of a line in a box of 60 × 20. The box spans at least a tenth of the value, so noise stays flat."""
+    """Points of a line in a 60 × 20 box, which spans at least a tenth of the value: noise stays flat."""
     values = np.array([entry[key] for entry in history if entry.get(key) is not None], float)
     if len(values) < 3 or not values.any():
         return ""
@@ -86,22 +87,16 @@ def _spark(history: Sequence[Mapping[str, Any]], key: str) -> str:
 
 
 def _matrix_rows(assets: pd.DataFrame, matrix: Matrix) -> list[dict[str, Any]]:
-    """The rows from the most frequent down; each cell has its count and its highest-ranked asset."""
+    """The rows from the most frequent down. A cell names its highest-ranked asset, and takes its colour."""
     cells, firsts, counts = np.unique(matrix.cells, return_index=True, return_counts=True)
+    risks = assets["risk"].to_numpy()
+    levels = np.digitize(risks[firsts], _LEVEL_SHARES * risks.max(initial=0.0))
     found = {
-        int(cell): {"count": int(size), "first": assets["id"].iloc[first]}
-        for cell, first, size in zip(cells, firsts, counts, strict=True)
+        int(cell): {"cell": int(cell), "count": int(size), "first": assets["id"].iloc[first], "level": level}
+        for cell, first, size, level in zip(cells, firsts, counts, levels, strict=True)
     }
-    highest = max((sum(divmod(cell, BANDS)) for cell in found if cell >= 0), default=2 * BANDS)
-
-    def describe(cell: int) -> dict[str, Any]:
-        level = int(np.clip(3 - (highest - sum(divmod(cell, BANDS))), 0, 3))
-        return {"cell": cell, "level": level, "count": 0} | found.get(cell, {})
-
-    return [
-        {
-            "label": matrix.rate_labels[row],
-            "cells": [describe(row * BANDS + column) for column in range(BANDS)],
-        }
-        for row in reversed(range(BANDS))
+    rows = [
+        {"label": label, "cells": [found.get(row * BANDS + column) for column in range(BANDS)]}
+        for row, label in enumerate(matrix.rate_labels)
     ]
+    return rows[::-1]

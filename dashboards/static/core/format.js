@@ -55,8 +55,9 @@ function tile(row, column) {
 const LEVEL_SHARES = [0, 0.01, 0.05, 0.25];
 const LEVEL_COLOURS = ["#8793a0", "#e9b949", "#dd7414", "#8a2705"];
 
-function riskLevels(top, shares = LEVEL_SHARES) {
-  const edges = shares.map((share) => Number((share * top).toPrecision(1)));
+const riskLevels = (top) => levelsFrom(LEVEL_SHARES.map((share) => Number((share * top).toPrecision(1))));
+
+function levelsFrom(edges) {
   const span = (level) => (level < 3 ? `to ${formatNumber(edges[level + 1])}` : "or more");
   return {
     of: (risk) => (risk > 0 ? edges.findLastIndex((edge) => risk >= edge) : 0),

@@ -9,12 +9,25 @@
 function layOut(makeCircuit) {
   const attempt = (allowSideways) => assignColumns(assignRows(makeCircuit(), allowSideways));
   const layout = attempt(true);
-  const fits = (chain) => Math.max(chain.lower.left - chain.upper.right, chain.upper.left - chain.lower.right) >= couplerColumns(chain);
+  const fits = (chain) => {
+    const [left, right] = couplerSides(chain);
+    const isBetween = (other) => other !== left && other !== right && other.left <= right.right && other.right >= left.left;
+    return right.left - left.right >= couplerColumns(chain) && ![...coupledWith(left)].some(isBetween);
+  };
   return separateBars(layout.chains.filter((chain) => chain.isCoupler).every(fits) ? layout : attempt(false));
 }
 
 /** One for each symbol, and one for the name of the busbar on the left. */
 const couplerColumns = (chain) => chain.parts.length + 1;
+
+const couplerSides = ({ upper, lower }) => (upper.left < lower.left ? [upper, lower] : [lower, upper]);
+
+/** A busbar and those that sideways couplers put on its line. */
+function coupledWith(junction) {
+  const group = new Set([junction]);
+  for (const member of group) member.couplers.forEach((chain) => group.add(otherEnd(chain, member)));
+  return group;
+}
 
 function assignColumns(layout) {
   const skyline = new Skyline();
@@ -109,8 +122,7 @@ function separateBars(layout) {
   const tiersByRow = new Map();
   for (const junction of layout.junctions) {
     if (junction.tier !== undefined) continue;
-    const group = new Set([junction]);
-    for (const member of group) member.couplers.forEach((chain) => group.add(otherEnd(chain, member)));
+    const group = coupledWith(junction);
     const left = Math.min(...[...group].map((member) => member.left));
     const right = Math.max(...[...group].map((member) => member.right));
     const taken = (tiersByRow.get(junction.row) ?? []).filter((bar) => bar.left <= right && left <= bar.right);

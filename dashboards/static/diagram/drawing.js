@@ -127,7 +127,6 @@ function drawJoints(junction, { x, y }) {
   return distinct(columns).filter(isJoint).map((column) => svg("circle", { cx: x(column), cy: y(junction), r: 2.8, class: "joint" }));
 }
 
-const couplerSides = ({ upper, lower }) => (upper.left < lower.left ? [upper, lower] : [lower, upper]);
 const couplerSlot = (chain, step) => (couplerSides(chain)[0] === chain.upper ? step : chain.parts.length - 1 - step);
 
 function couplerStart(chain) {

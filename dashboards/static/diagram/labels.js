@@ -26,7 +26,7 @@ function describePart(part, grid) {
     part.normally_open && "open",
     part.type === "busbar" && part.voltage_kv > 0 && `${formatNumber(part.voltage_kv)} kV`,
     part.type === "transformer" && part.rating_mva > 0 && `${formatNumber(part.rating_mva)} MVA`,
-    part.length_km > 0 && `${formatNumber(part.length_km)} km`,
+    part.length_km > 0 && (part.length_km < 0.1 ? `${formatNumber(1000 * part.length_km)} m` : `${formatNumber(part.length_km)} km`),
   ];
   return {
     name: part.id,

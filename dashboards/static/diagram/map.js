@@ -2,7 +2,7 @@
 
 const MOST_SITES_NAMED = 60;
 const TOP_SITES_NAMED = 10;
-const MAP_LEVEL_SHARES = [0, 0.03, 0.2, 0.5];
+const SITES_ABOVE_LEVEL = [0.7, 0.35, 0.1];
 const CHOICE_COLOUR = "#17599c";
 
 /** The equipment between each pair of substations: {ends, ids, risk (of the worst), open (all of it)}. */
@@ -23,6 +23,8 @@ function corridorsOf(grid, sites) {
   return [...corridors.values()];
 }
 
+const lineWidth = (level) => 1.2 + 0.8 * level;
+
 function corridorTrace(corridors, points, line) {
   const along = (side) => corridors.flatMap(({ ends }) => [points[ends[0]][side], points[ends[1]][side], null]);
   return { type: "scatter", mode: "lines", x: along(0), y: along(1), line, hoverinfo: "skip", showlegend: false };
@@ -41,7 +43,7 @@ function lineTraces(corridors, points, levels) {
   const styled = (color, level) =>
     [true, false].map((open) => {
       const own = corridors.filter((corridor) => corridor.open === open && levels.of(corridor.risk) === level);
-      return corridorTrace(own, points, { color, width: 1.2 + 0.8 * level, dash: open ? "dot" : "solid" });
+      return corridorTrace(own, points, { color, width: lineWidth(level), dash: open ? "dot" : "solid" });
     });
   const meta = corridors.map(({ ids }) => address("asset", { id: ids[0] }));
   const handles = markerTrace(corridors.map(middle), { marker: { size: 10, opacity: 0 }, meta, ...hoverTexts(corridors.map(tip)) });
@@ -69,10 +71,11 @@ function networkMap(grid, substations) {
   const corridors = corridorsOf(grid, sites);
   const points = placeSites(sites, corridors.map((corridor) => corridor.ends));
   const top = sites[0].risk_caused || 1;
-  const levels = riskLevels(top, MAP_LEVEL_SHARES);
+  const edge = (share) => Number(Math.max(sites[Math.floor(share * sites.length)].risk_caused, 0).toPrecision(2));
+  const levels = levelsFrom([0, ...SITES_ABOVE_LEVEL.map(edge)]);
   const widest = sites.length > MOST_SITES_NAMED ? 13 : 24;
   const sizes = sites.map((site) => 6 + widest * Math.sqrt(Math.max(site.risk_caused, 0) / top));
-  const base = [...lineTraces(corridors, points, levels), siteTrace(sites, points, levels, sizes)];
+  const base = [...lineTraces(corridors, points, grid.levels), siteTrace(sites, points, levels, sizes)];
   const layout = { height: 560, hovermode: "closest", dragmode: "pan", margin: { l: 30, r: 30, t: 20, b: 10 } };
   const box = chart("Map of the network", base, { ...layout, xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" } });
   const open = ({ points: [point] }) => (location.hash = point.data.meta[point.pointIndex]);
@@ -90,15 +93,18 @@ function networkMap(grid, substations) {
   }
 
   const unplaced = sites.filter((site) => !Number.isFinite(site.latitude + site.longitude)).length;
-  const key = html(
-    "div",
-    { class: "key" },
-    html("span", null, `Risk caused, ${run.currency} a year:`),
-    levels.labels.map((label, level) => keyEntry(label, svg("circle", { r: 6, fill: LEVEL_COLOURS[level] }))),
-    keyEntry("normally open", stroke("M-11 0h22", "dashed")),
-    keyEntry("holds an element of the cut", svg("circle", { r: 7, fill: "none", stroke: CHOICE_COLOUR, "stroke-width": 2 })),
-    keyEntry("loses load", svg("path", { d: "M-7 -7h14v14h-14z", fill: "none", stroke: CHOICE_COLOUR, "stroke-width": 2 })),
-  );
   const placing = unplaced > 0 && note(`${formatCount(unplaced)} of ${counted(sites.length, "substation")} have no coordinates, and are placed by their connections.`);
-  return Object.assign(html("div", null, box, key, placing), { highlight });
+  return Object.assign(html("div", null, box, mapKey(levels, grid.levels), placing), { highlight });
+}
+
+function mapKey(siteLevels, lineLevels) {
+  const row = (title, ...entries) => html("div", { class: "key" }, html("span", null, title), entries);
+  const outline = { fill: "none", stroke: CHOICE_COLOUR, "stroke-width": 2 };
+  const dot = (label, level) => keyEntry(label, svg("circle", { r: 6, fill: LEVEL_COLOURS[level] }));
+  const line = (label, level) => keyEntry(label, svg("path", { d: "M-10 0h20", stroke: LEVEL_COLOURS[level], "stroke-width": lineWidth(level) }));
+  return [
+    row(`Substations cause, ${run.currency} a year:`, siteLevels.labels.map(dot)),
+    row(`Lines, ${run.currency} a year:`, lineLevels.labels.map(line), keyEntry("normally open", stroke("M-10 0h20", "dashed"))),
+    row("A chosen cut:", keyEntry("holds an element", svg("circle", { r: 7, ...outline })), keyEntry("loses load", svg("path", { d: "M-7 -7h14v14h-14z", ...outline }))),
+  ];
 }

@@ -38,7 +38,7 @@ function wearSection(asset, curves) {
   const layout = { xaxis: axis("Years from now", { dtick: 1 }), yaxis: axis("Chance of having worn out", { tickformat: "~%", hoverformat: ".2~p" }), hovermode: "x unified" };
   const error = asset.wear_out_stderr > 0 && ` ± ${Number((100 * asset.wear_out_stderr).toPrecision(1))}`;
   const figures = facts([
-    ["Chance of wearing out within the horizon", [formatNumber(100 * asset.wear_out_probability), error, " %"]],
+    ["Chance of wearing out within the study's horizon", [formatNumber(100 * asset.wear_out_probability), error, " %"]],
     ...["life_used", "mean_life_years", "limiting_part", "driving_disturbance"].map((name) => fact(asset, name)),
     ["Weather station", asset.weather_station || "none: the reference climate"],
   ]);

@@ -1,6 +1,7 @@
-/* The whole network: a map of its substations or, where there are too few for a map, one diagram. */
+/* The whole network: a map of its substations or, where a map would say little, one diagram. */
 
 const FEWEST_SUBSTATIONS_ON_MAP = 3;
+const DOMINANT_SHARE = 0.7;
 const MOST_DIAGRAMS_OF_A_CUT = 3;
 
 /** The substations that hold a cut's elements, and those whose loads it drops. */
@@ -25,13 +26,19 @@ function diagramsOfCut(cut, places, grid) {
   return [drawn, others.length > 0 && section("It also reaches", paragraph(joined(others.map(linkWithCut))))];
 }
 
+/** A map says little where there are hardly any substations, or one of them holds nearly everything. */
+function suitsOneDiagram(grid, substations) {
+  const dominated = largest([...substations.columns.assets]) > DOMINANT_SHARE * grid.assets.length;
+  return grid.wired.length <= MOST_ITEMS_DRAWN && (substations.length < FEWEST_SUBSTATIONS_ON_MAP || dominated);
+}
+
 views.set("network", {
   async render(parameters) {
     const [grid, cuts, substations] = await Promise.all([loadGrid(), loadCuts(), loadTable("substations")]);
     if (!grid.wired.length) {
       return heading("Network", "The register gives no from_node and to_node, so there is no network to draw. Assets are ranked by their load_at_risk_mw.");
     }
-    if (substations.length < FEWEST_SUBSTATIONS_ON_MAP && grid.wired.length <= MOST_ITEMS_DRAWN) {
+    if (suitsOneDiagram(grid, substations)) {
       return [heading("Network", "Choose an item to see why it ranks where it does."), diagramWithCuts(grid, cuts, cuts.positions(), { cut: parameters.cut })];
     }
     if (substations.length === 1) return views.get("substation").render({ ...parameters, id: substations.columns.id[0] });
@@ -45,7 +52,7 @@ views.set("network", {
       refill(diagrams, cut && diagramsOfCut(cut, places, grid));
     });
     return [
-      heading("Network", "Choose a substation for its single-line diagram. Lines take the colour of their own risk."),
+      heading("Network", "Choose a substation for its single-line diagram."),
       html("div", { class: "columns explorer" }, section(null, account, map), chooser),
       diagrams,
     ];

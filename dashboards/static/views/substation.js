@@ -28,7 +28,7 @@ views.set("substation", {
       section(
         "Assets",
         note("With the lines that end here. ", NOT_ADDITIVE),
-        assetTable(assets, { positions: ownAssets, columns: withoutSubstation(ASSET_COLUMNS), filters: [] }),
+        assetTable(assets, { positions: ownAssets, columns: withoutSubstation(ASSET_COLUMNS) }),
       ),
       section("Loads", loadPointTable(loads, { positions: loads.where("substation", key), columns: withoutSubstation(LOAD_COLUMNS) })),
     ];

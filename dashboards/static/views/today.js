@@ -11,10 +11,10 @@ function singlePointTable(table, name, positions) {
   const columns = [
     ...[ASSET_ID, "type", SUBSTATION, { name: "customers", label: "Customers at stake" }],
     { name: "normal_customers", label: "Normally", kind: "count" },
-    ...[{ name: "load_mw", label: "Load at stake" }, "failure_rate_per_year", "hours"],
+    ...[{ name: "load_mw", label: "Load at stake" }, run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed at peak" }, "failure_rate_per_year", "hours"],
   ];
   return [
-    note("Items whose failure alone now leaves more load without a route, until repair, than it normally would."),
+    note("Items whose failure alone now leaves more load without a route, or curtailed, until the repair than it normally would."),
     dataTable(table, { name, positions, columns }),
   ];
 }

@@ -8,7 +8,7 @@ function plannedOutageSection(outage, singlePoints, overloads) {
     paragraph(`From ${outage.start} to ${outage.end}.`, outage.also_out && ` Also out then: ${outage.also_out}.`, outage.closed && ` Taken as closed: ${outage.closed}.`),
     outage.unfed_mw > 0 && banner(unfed),
     tiles([
-      ["Chance of an interruption", formatPercent(outage.chance), `in the window; normally ${formatPercent(outage.normal_chance)}`],
+      ["Chance of an interruption", formatPercent(outage.chance), [outage.most_exposed && ["at ", loadLink(outage.most_exposed), "; "], `normally ${formatPercent(outage.normal_chance)}`]],
       ["Customers more exposed", formatCount(outage.customers_exposed)],
       ["Energy at risk", formatNumber(outage.energy_at_risk_mwh), `MWh in the window; normally ${formatNumber(outage.normal_energy_at_risk_mwh)}`],
       ["Added risk", formatNumber(outage.added_risk), `${run.currency}, for the window`],
@@ -64,7 +64,7 @@ views.set("whatif", {
       run.capacity_checked && { name: "overloads", kind: "count" },
     ];
     return [
-      heading("What if", `The outage log plans ${counted(planned.count, "outage")} in the next ${counted(planned.days_ahead, "day")}. The chance is that of any interruption among the customers whom an outage exposes more.`),
+      heading("What if", `The outage log plans ${counted(planned.count, "outage")} in the next ${counted(planned.days_ahead, "day")}. The chance is that of an interruption during the outage, at the load point where it rises most.`),
       id && commandSection(id),
       outages.length > 1 && section("Planned outages", dataTable(outages, { name: "planned_outages", columns })),
       outages.length > 0 && plannedOutageSection(outage, singlePoints, overloads),

@@ -1,0 +1,56 @@
+"""What a page says about other runs: the changes since the last, and the news of later ones."""
+
+import shutil
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from gridrisk.results.front_page import Failure, write_front_page
+from tests.dashboards.browsing import shown
+
+
+def test_the_changes_since_the_last_run(visit, awkward):
+    tab = visit(awkward, "overview")
+    assert "▲ up" in tab.text(".tiles")
+    moves = awkward.summary["changes"]["assets"][:10]
+    tab.open("changes").wait_for_charts()
+    assert tab.figures("moved_assets", "risk_before") == shown([move["risk_before"] for move in moves])
+    assert (tab.column("edits", "before")[0], tab.column("edits", "after")[0]) == ("0.1", "0.2")
+    trend = tab.page.locator("#view .chart").first.evaluate("chart => chart.data[0].y")
+    assert trend == [entry["risk"] for entry in awkward.summary["history"]]
+
+
+def test_an_open_page_learns_of_a_failure_a_newer_run_and_its_own_age(visit, awkward, tmp_path):
+    summary = awkward.summary
+    folder = tmp_path / "a share" / "runs" / summary["run_id"] / "dashboard"
+    shutil.copytree(Path(summary["run_dir"], "dashboard"), folder)
+    results, made = folder.parents[2], datetime.fromisoformat(summary["created"])
+    write_front_page(results, summary, None)
+    tab = visit(folder / "index.html")
+    tab.page.clock.install(time=made)
+    tab.page.reload()
+    assert tab.text("#status") == ""
+
+    later = (made + timedelta(hours=1)).isoformat()
+    write_front_page(results, summary, Failure("later", later, "equipment.csv, row 4: <b>bad</b>"))
+    tab.page.clock.fast_forward("01:01")
+    tab.page.locator("#status", has_text="row 4: <b>bad</b>").wait_for()
+
+    write_front_page(results, {"run_id": "newer", "created": later}, None)
+    tab.page.clock.fast_forward("40:00:00")
+    link = tab.page.locator("#status").get_by_role("link")
+    assert link.get_attribute("href") == "../../newer/dashboard/index.html"
+    assert "40 hours old" in tab.text("#status")
+    assert "failed" not in tab.text("#status")
+
+
+def test_under_the_front_page_a_failure_is_shown_once(visit, awkward, tmp_path):
+    summary = awkward.summary
+    shutil.copytree(
+        Path(summary["run_dir"], "dashboard"), tmp_path / "runs" / summary["run_id"] / "dashboard"
+    )
+    write_front_page(tmp_path, summary, Failure("later", summary["created"], "the cause"))
+    tab = visit(tmp_path / "index.html")
+    (frame,) = tab.page.main_frame.child_frames
+    frame.wait_for_function("window.gridriskStatus?.failure")
+    assert "the cause" in tab.text("body")
+    assert "the cause" not in frame.inner_text("#status")
