@@ -42,7 +42,7 @@ def risk_by_class(run: Run) -> dict[str, float]:
 def risk_by_origin(run: Run) -> dict[str, float]:
     """Money a year by what makes equipment fail: each asset's share, split as its failure rate is.
 
-    Wear and lightning count only where they were modelled; a type's typical share says nothing about this grid.
+    Wear and lightning count only where modelled: a type's typical share says nothing about this grid.
     """
     assets = run.tables["assets"]
     wear = assets["wear_share"] * assets["wear_multiplier"]
@@ -71,7 +71,7 @@ def risk_matrix(assets: pd.DataFrame) -> Matrix:
 
 
 def _edges(values: np.ndarray, risk: np.ndarray) -> list[float]:
-    """Round numbers, as close together as still leaves all but 2 % of the risk at each end to its own band."""
+    """The closest round numbers whose bands span the values, but for 2 % of the risk at each end."""
     low, high = np.quantile(values, [0.02, 0.98], weights=risk, method="inverted_cdf")
     power = math.floor(math.log10(high))
     for steps in _BAND_STEPS:

@@ -58,7 +58,8 @@ class Visit:
 
     def wait_for_charts(self):
         self.page.wait_for_function(
-            "[...document.querySelectorAll('.chart')].every(c => !c.offsetWidth || c.querySelector('.main-svg'))"
+            "[...document.querySelectorAll('.chart')]"
+            ".every(chart => !chart.offsetWidth || chart.querySelector('.main-svg'))"
         )
 
     def text(self, selector="main"):

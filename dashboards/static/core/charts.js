@@ -15,7 +15,13 @@ const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&
 
 function axis(title, more = {}) {
   const text = inert(title);
-  return { title: { text, standoff: 8 }, gridcolor: "#e8ecf0", zerolinecolor: "#9aa5b1", automargin: true, ...more };
+  return {
+    title: { text, standoff: 8, font: { size: 12.5 } },
+    gridcolor: "#e8ecf0",
+    zerolinecolor: "#9aa5b1",
+    automargin: true,
+    ...more,
+  };
 }
 
 function series(name, x, y, position = 0, more = {}) {

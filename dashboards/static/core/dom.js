@@ -27,7 +27,12 @@ const paragraph = (...children) => html("p", null, children);
 const banner = (...children) => html("div", { class: "banner" }, children);
 const tag = (text) => html("span", { class: "tag" }, text);
 const command = (text) => html("pre", null, text);
-const bullets = (lines) => html("ul", null, lines.filter(Boolean).map((line) => html("li", null, line)));
+const bullets = (lines) =>
+  html(
+    "ul",
+    null,
+    lines.filter(Boolean).map((line) => html("li", null, line)),
+  );
 const section = (title, ...children) => html("section", null, title && html("h2", null, title), children);
 const sideBySide = (...children) => html("div", { class: "columns" }, children);
 
@@ -38,14 +43,24 @@ function heading(title, ...lead) {
 /** Large figures, from [label, text, unit]. */
 function tiles(entries) {
   const tile = ([label, text, unit]) =>
-    html("div", null, html("dt", null, label), html("dd", { class: "value" }, text), html("dd", { class: "muted" }, unit));
+    html(
+      "div",
+      null,
+      html("dt", null, label),
+      html("dd", { class: "value" }, text),
+      html("dd", { class: "muted" }, unit),
+    );
   return html("dl", { class: "tiles" }, entries.filter(Boolean).map(tile));
 }
 
 /** Pairs of [label, content]; those without content are left out. */
 function facts(entries) {
   const known = entries.filter((entry) => entry && entry[1] && entry[1] !== MISSING);
-  return html("dl", { class: "facts" }, known.map(([label, text]) => [html("dt", null, label), html("dd", null, text)]));
+  return html(
+    "dl",
+    { class: "facts" },
+    known.map(([label, text]) => [html("dt", null, label), html("dd", null, text)]),
+  );
 }
 
 function tabs(current, entries) {

@@ -61,6 +61,8 @@ function levelsFrom(edges) {
   const span = (level) => (level < 3 ? `to ${formatNumber(edges[level + 1])}` : "or more");
   return {
     of: (risk) => (risk > 0 ? edges.findLastIndex((edge) => risk >= edge) : 0),
-    labels: edges.map((edge, level) => (level ? `${formatNumber(edge)} ${span(level)}` : `under ${formatNumber(edges[1])}`)),
+    labels: edges.map((edge, level) =>
+      level ? `${formatNumber(edge)} ${span(level)}` : `under ${formatNumber(edges[1])}`,
+    ),
   };
 }

@@ -21,7 +21,7 @@ function remember(changes) {
 
 const link = (view, parameters, text) => html("a", { href: address(view, parameters) }, text);
 const assetLink = (id, type) => link("asset", { id, type: type === "source" ? type : "" }, id);
-const substationLink = (id) => id && link("substation", { id }, id);
+const substationLink = (id) => (id && id !== "(not known)" ? link("substation", { id }, id) : id);
 const loadLink = (id) => link("load", { id }, id);
 const joined = (nodes) => nodes.flatMap((node, position) => (position ? [", ", node] : [node]));
 

@@ -14,7 +14,8 @@ function statusBanners(status) {
   return [
     failed && banner(html("b", null, `The run of ${formatTime(failure.time)} failed.`), command(failure.cause)),
     newer && banner("There are newer results. ", html("a", { href: newest(), onclick: follow }, "Open them")),
-    (hours > STALE_HOURS || failed) && banner(`These results are ${age} old: they are from ${formatTime(run.created)}.`),
+    (hours > STALE_HOURS || failed) &&
+      banner(`These results are ${age} old: they are from ${formatTime(run.created)}.`),
   ];
 }
 

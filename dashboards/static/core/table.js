@@ -13,7 +13,10 @@ function bodyRow(row, columns) {
 }
 
 function headerCell(column, onSort) {
-  const words = [html("span", null, column.label), column.unit && html("small", { class: column.unit.length < 12 && "short" }, column.unit)];
+  const words = [
+    html("span", null, column.label),
+    column.unit && html("small", { class: column.unit.length < 12 && "short" }, column.unit),
+  ];
   const content = onSort ? html("button", { onclick: () => onSort(column) }, words) : words;
   return html("th", { scope: "col", class: isNumeric(column) && "number", "data-column": column.name }, content);
 }
@@ -26,8 +29,15 @@ function frame(headers, body) {
 /** A few rows, shown whole. */
 function plainTable(rows, wanted) {
   const columns = wanted.filter(Boolean).map(describeColumn);
-  const body = html("tbody", null, rows.map((row) => bodyRow(row, columns)));
-  return frame(columns.map((column) => headerCell(column)), body);
+  const body = html(
+    "tbody",
+    null,
+    rows.map((row) => bodyRow(row, columns)),
+  );
+  return frame(
+    columns.map((column) => headerCell(column)),
+    body,
+  );
 }
 
 /**
@@ -37,7 +47,10 @@ function plainTable(rows, wanted) {
 function dataTable(table, options) {
   const { name, positions = table.positions(), filters = [], pageSize = 10, empty = "None." } = options;
   if (!positions.length) return html("p", { class: "muted" }, empty);
-  const columns = options.columns.filter(Boolean).map(describeColumn).filter((column) => column.name in table.columns);
+  const columns = options.columns
+    .filter(Boolean)
+    .map(describeColumn)
+    .filter((column) => column.name in table.columns);
   const search = searcher(table, [...columns.map((column) => column.name), ...(options.alsoSearch ?? [])]);
   const state = { q: "", sort: "", page: "", ...options.state };
   const pageNumber = () => Math.max(1, Math.min(Math.floor(state.page) || 1, Math.ceil(matches.length / pageSize)));
@@ -72,7 +85,10 @@ function dataTable(table, options) {
   function draw() {
     const start = (pageNumber() - 1) * pageSize;
     const rows = table.rows(matches.slice(start, start + pageSize));
-    refill(body, rows.map((row) => bodyRow(row, columns)));
+    refill(
+      body,
+      rows.map((row) => bodyRow(row, columns)),
+    );
     const range = `${formatCount(start + 1)}–${formatCount(start + rows.length)} of ${formatCount(matches.length)}`;
     const whole = matches.length < positions.length ? ` that match, among ${formatCount(positions.length)}` : "";
     shown.textContent = rows.length ? range + whole : "Nothing matches.";
@@ -87,12 +103,13 @@ function dataTable(table, options) {
   select();
   draw();
   const paged = positions.length > pageSize;
+  const hasControls = paged || options.state || options.filters;
   return html(
     "div",
     { "data-table": name },
-    (paged || options.state) && html("div", { class: "controls" }, tableControls(name, filters, state, change), save),
+    hasControls && html("div", { class: "controls" }, tableControls(name, filters, state, change), save),
     frame(headers, body),
-    (paged || options.state) && html("div", { class: "controls" }, shown, paged && [previous, next]),
+    hasControls && html("div", { class: "controls" }, shown, paged && [previous, next]),
   );
 }
 

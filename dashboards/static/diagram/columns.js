@@ -11,7 +11,8 @@ function layOut(makeCircuit) {
   const layout = attempt(true);
   const fits = (chain) => {
     const [left, right] = couplerSides(chain);
-    const isBetween = (other) => other !== left && other !== right && other.left <= right.right && other.right >= left.left;
+    const isBetween = (other) =>
+      other !== left && other !== right && other.left <= right.right && other.right >= left.left;
     return right.left - left.right >= couplerColumns(chain) && ![...coupledWith(left)].some(isBetween);
   };
   return separateBars(layout.chains.filter((chain) => chain.isCoupler).every(fits) ? layout : attempt(false));
@@ -52,7 +53,10 @@ function assignColumns(layout) {
     // From the bottom up, so that higher branches pass outside lower ones; but a bay before its own busbars.
     const bayYards = new Set(track.junctions.filter((each) => !each.busbars.length).map((each) => each.yard));
     const waits = (junction) => Number(junction.busbars.length > 0 && bayYards.has(junction.yard));
-    [...track.junctions].reverse().sort((a, b) => waits(a) - waits(b)).forEach(visit);
+    [...track.junctions]
+      .reverse()
+      .sort((a, b) => waits(a) - waits(b))
+      .forEach(visit);
   }
 
   for (const junction of layout.junctions) {
@@ -75,7 +79,9 @@ function inDrawingOrder(junction) {
     if (chain.lower === junction) return chain.to ? 2 : 1;
     return !chain.to && !junction.busbars.length ? 3 : 4;
   };
-  return [...junction.above, ...junction.below].sort((a, b) => stage(a) - stage(b) || naturalOrder.compare(firstId(a), firstId(b)));
+  return [...junction.above, ...junction.below].sort(
+    (a, b) => stage(a) - stage(b) || naturalOrder.compare(firstId(a), firstId(b)),
+  );
 }
 
 function trackThrough(chain) {
@@ -94,7 +100,8 @@ class Skyline {
   /** [height, the track's junction there if any] for every height that a track covers. */
   static cover({ chains, junctions }) {
     const covered = new Map();
-    for (const { top, bottom } of chains) for (let height = 2 * top + 1; height < 2 * bottom; height++) covered.set(height, null);
+    for (const { top, bottom } of chains)
+      for (let height = 2 * top + 1; height < 2 * bottom; height++) covered.set(height, null);
     for (const junction of junctions) covered.set(2 * junction.row, junction);
     return [...covered];
   }

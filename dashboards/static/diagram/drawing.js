@@ -12,7 +12,10 @@ function textWidth(text, pixels) {
 }
 
 function drawCircuit(layout, grid) {
-  const parts = [...layout.chains.flatMap((chain) => chain.downwards), ...layout.junctions.flatMap((each) => each.busbars)];
+  const parts = [
+    ...layout.chains.flatMap((chain) => chain.downwards),
+    ...layout.junctions.flatMap((each) => each.busbars),
+  ];
   const labels = new Map(parts.map((part) => [part, measured(describePart(part, grid))]));
   const scale = { labels, ...horizontalScale(layout, labels), ...verticalScale(layout) };
   const upright = layout.chains.filter((chain) => !chain.isCoupler);
@@ -24,7 +27,11 @@ function drawCircuit(layout, grid) {
     couplers.map((chain) => drawCoupler(chain, scale)),
     layout.junctions.map((junction) => drawBar(junction, scale)),
     upright.map((chain) => drawWire(chain, scale)),
-    upright.map((chain) => chain.downwards.map((part, step) => drawPart(part, scale.x(chain.column), scale.middle(chain.firstRow + step), scale))),
+    upright.map((chain) =>
+      chain.downwards.map((part, step) =>
+        drawPart(part, scale.x(chain.column), scale.middle(chain.firstRow + step), scale),
+      ),
+    ),
     layout.junctions.map((junction) => drawJoints(junction, scale)),
   );
 }
@@ -115,16 +122,23 @@ function drawBar(junction, scale) {
     const { name, detail } = scale.labels.get(busbar);
     const text = svg("text", { x: start, y: -7 }, name, svg("tspan", { dx: 5, class: "faint" }, detail));
     start += inlineWidth(scale.labels.get(busbar));
-    const bar = position === 0 && [halo(-16, -20, Math.max(right - left + 16, start) + 16, 27), stroke(`M-13 0H${right - left + 13}`, "busbar")];
+    const bar = position === 0 && [
+      halo(-16, -20, Math.max(right - left + 16, start) + 16, 27),
+      stroke(`M-13 0H${right - left + 13}`, "busbar"),
+    ];
     return partGroup(busbar, scale, `translate(${left} ${y})`, bar, text);
   });
 }
 
 function drawJoints(junction, { x, y }) {
   const columns = [...junction.above, ...junction.below].map((chain) => chain.column);
-  const isJoint = (column) => junction.busbars.length || columns.length > 2 && (
-    columns.indexOf(column) !== columns.lastIndexOf(column) || (junction.left < column && column < junction.right));
-  return distinct(columns).filter(isJoint).map((column) => svg("circle", { cx: x(column), cy: y(junction), r: 2.8, class: "joint" }));
+  const isJoint = (column) =>
+    junction.busbars.length ||
+    (columns.length > 2 &&
+      (columns.indexOf(column) !== columns.lastIndexOf(column) || (junction.left < column && column < junction.right)));
+  return distinct(columns)
+    .filter(isJoint)
+    .map((column) => svg("circle", { cx: x(column), cy: y(junction), r: 2.8, class: "joint" }));
 }
 
 const couplerSlot = (chain, step) => (couplerSides(chain)[0] === chain.upper ? step : chain.parts.length - 1 - step);
@@ -148,8 +162,16 @@ function drawCoupler(chain, scale) {
       `translate(${(scale.x(column) + scale.x(column + 1)) / 2} ${y})`,
       halo(-half, -24, 2 * half, 34),
       svg("g", { transform: "rotate(-90)" }, SYMBOLS[part.type](part)),
-      svg("text", { y: -11, "text-anchor": "middle" }, label.name, label.detail && svg("tspan", { dx: 5, class: "faint" }, label.detail)),
+      svg(
+        "text",
+        { y: -11, "text-anchor": "middle" },
+        label.name,
+        label.detail && svg("tspan", { dx: 5, class: "faint" }, label.detail),
+      ),
     );
   };
-  return [svg("path", { d: `M${scale.x(left.right)} ${y}H${scale.x(right.left)}`, class: "wire" }), chain.downwards.map(symbol)];
+  return [
+    svg("path", { d: `M${scale.x(left.right)} ${y}H${scale.x(right.left)}`, class: "wire" }),
+    chain.downwards.map(symbol),
+  ];
 }

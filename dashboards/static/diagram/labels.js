@@ -20,13 +20,15 @@ function describePart(part, grid) {
     return { name: part.id, detail: counted(load.customers, "customer"), tip, href: address("load", { id: part.id }) };
   }
   const asset = findAsset(grid.assets, part.id, part.type);
-  if (!asset || (asset.type === "source") !== (part.type === "source")) return { name: part.id, tip: `Source ${part.id}` };
+  if (!asset || (asset.type === "source") !== (part.type === "source"))
+    return { name: part.id, tip: `Source ${part.id}` };
   const details = [
     asset.rank <= RANKS_MARKED && asset.risk > 0 && `rank ${asset.rank}`,
     part.normally_open && "open",
     part.type === "busbar" && part.voltage_kv > 0 && `${formatNumber(part.voltage_kv)} kV`,
     part.type === "transformer" && part.rating_mva > 0 && `${formatNumber(part.rating_mva)} MVA`,
-    part.length_km > 0 && (part.length_km < 0.1 ? `${formatNumber(1000 * part.length_km)} m` : `${formatNumber(part.length_km)} km`),
+    part.length_km > 0 &&
+      (part.length_km < 0.1 ? `${formatNumber(1000 * part.length_km)} m` : `${formatNumber(part.length_km)} km`),
   ];
   return {
     name: part.id,

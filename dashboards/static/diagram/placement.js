@@ -16,12 +16,18 @@ function placeSites(sites, links) {
   if (located.every(Boolean)) return points;
 
   const apart = (a, b) => Math.hypot(points[a][0] - points[b][0], points[a][1] - points[b][1]);
-  const lengths = links.filter(([a, b]) => located[a] && located[b]).map(([a, b]) => apart(a, b)).sort((a, b) => a - b);
+  const lengths = links
+    .filter(([a, b]) => located[a] && located[b])
+    .map(([a, b]) => apart(a, b))
+    .sort((a, b) => a - b);
   const unit = lengths[lengths.length >> 1] || 10;
   const random = seededRandom();
   points.forEach((point, position) => (points[position] = point ?? [random() * unit, random() * unit]));
   const terms = stressTerms(sites.length, links, random);
-  const longest = largest(terms.map((term) => term[2]), 1);
+  const longest = largest(
+    terms.map((term) => term[2]),
+    1,
+  );
   for (let round = 0; round < STRESS_ROUNDS; round++) {
     const step = longest ** 2 * (0.05 / longest ** 2) ** (round / (STRESS_ROUNDS - 1));
     for (const [a, b, hops] of terms) {
@@ -39,7 +45,10 @@ function placeSites(sites, links) {
 
 function project(site, origin) {
   const east = ((site.longitude - origin.longitude + 540) % 360) - 180;
-  return [east * Math.cos((origin.latitude * Math.PI) / 180) * KM_PER_DEGREE, (site.latitude - origin.latitude) * KM_PER_DEGREE];
+  return [
+    east * Math.cos((origin.latitude * Math.PI) / 180) * KM_PER_DEGREE,
+    (site.latitude - origin.latitude) * KM_PER_DEGREE,
+  ];
 }
 
 /** The same layout on every visit. */
@@ -58,7 +67,8 @@ function stressTerms(count, links, random) {
     const hops = new Map([[pivot, 0]]);
     for (const [site, far] of hops) for (const next of neighbours[site]) if (!hops.has(next)) hops.set(next, far + 1);
     const unconnected = Math.max(largest([...hops.values()]) + 1, Math.sqrt(count) / 2);
-    for (let site = 0; site < count; site++) if (site !== pivot) terms.push([pivot, site, hops.get(site) ?? unconnected]);
+    for (let site = 0; site < count; site++)
+      if (site !== pivot) terms.push([pivot, site, hops.get(site) ?? unconnected]);
   }
   for (let last = terms.length - 1; last > 0; last--) {
     const other = Math.floor(random() * (last + 1));

@@ -54,7 +54,9 @@ function findYards({ junctions, chains }) {
   }
   // A yard starts from a busbar in normal use, if it has one.
   const openPoints = (junction) => Math.floor(junction.steps / OPEN_POINT_STEPS);
-  const busbars = junctions.filter((each) => each.busbars.length).sort((a, b) => openPoints(a) - openPoints(b) || byName(a, b));
+  const busbars = junctions
+    .filter((each) => each.busbars.length)
+    .sort((a, b) => openPoints(a) - openPoints(b) || byName(a, b));
   const yards = [];
   for (const start of [...busbars, ...[...junctions].sort((a, b) => a.steps - b.steps)]) {
     if (start.yard) continue;
@@ -95,7 +97,8 @@ function measureYard(yard) {
   for (const junction of yard.members) {
     const inner = junction.above.filter((chain) => chain.isInner);
     const beside = junction.couplers.find((chain) => chain.lower === junction);
-    junction.depth = beside?.upper.depth ?? largest(inner.map((chain) => chain.upper.depth + (chain.parts.length || 1)));
+    junction.depth =
+      beside?.upper.depth ?? largest(inner.map((chain) => chain.upper.depth + (chain.parts.length || 1)));
   }
   yard.height = largest(yard.members.map((member) => member.depth));
   yard.inlets = yard.members.flatMap((member) => member.above).filter((chain) => !chain.isInner);
@@ -135,7 +138,8 @@ function rowsOfLink(chain) {
 
 function stackYards(yards) {
   const bottom = (yard) => yard.top + yard.height;
-  for (const yard of yards) yard.top = largest(yard.inlets.map((chain) => bottom(chain.upper.yard) + rowsOfLink(chain)));
+  for (const yard of yards)
+    yard.top = largest(yard.inlets.map((chain) => bottom(chain.upper.yard) + rowsOfLink(chain)));
   for (const yard of [...yards].reverse().filter((each) => !each.inlets.length && each.outlets.length)) {
     yard.top = Math.min(...yard.outlets.map((chain) => chain.lower.yard.top - rowsOfLink(chain))) - yard.height;
   }

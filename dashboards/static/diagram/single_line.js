@@ -10,9 +10,13 @@ const SMALLEST_READABLE_SCALE = 0.8;
 function singleLine(grid, { substation, centre, height, withKey = true }) {
   const all = substation === undefined ? grid.wired : itemsOfSubstation(grid, substation);
   const wired = all.filter((item) => grid.equipment.columns.in_network[item]);
-  if (!wired.length) return Object.assign(note("There is no diagram: the register gives no nodes here."), { highlight() {} });
+  if (!wired.length)
+    return Object.assign(note("There is no diagram: the register gives no nodes here."), { highlight() {} });
   const items = nearestItems(grid, wired, MOST_ITEMS_DRAWN, grid.equipment.where("id", centre)[0]);
-  const picture = drawCircuit(layOut(() => buildCircuit(grid, items, substation)), grid);
+  const picture = drawCircuit(
+    layOut(() => buildCircuit(grid, items, substation)),
+    grid,
+  );
   const { width } = picture.viewBox.baseVal;
   const viewport = html("div", { class: "viewport" }, picture);
   if (height) viewport.style.setProperty("--height", `${height}px`);
@@ -27,12 +31,20 @@ function singleLine(grid, { substation, centre, height, withKey = true }) {
     const mark = (picture.querySelector(".chosen") ?? picture.querySelector(".dropped"))?.getBoundingClientRect();
     if (!mark) return;
     const box = viewport.getBoundingClientRect();
-    viewport.scrollBy(mark.left + Math.min(mark.width, 200) / 2 - box.left - box.width / 2, mark.top - box.top - box.height / 3);
+    viewport.scrollBy(
+      mark.left + Math.min(mark.width, 200) / 2 - box.left - box.width / 2,
+      mark.top - box.top - box.height / 3,
+    );
   }
 
   function highlight(itemIds, loadIds = []) {
-    for (const [key, ids, style] of [["item", new Set(itemIds), "chosen"], ["load", new Set(loadIds), "dropped"]]) {
-      picture.querySelectorAll(`[data-${key}]`).forEach((part) => part.classList.toggle(style, ids.has(part.dataset[key])));
+    for (const [key, ids, style] of [
+      ["item", new Set(itemIds), "chosen"],
+      ["load", new Set(loadIds), "dropped"],
+    ]) {
+      picture
+        .querySelectorAll(`[data-${key}]`)
+        .forEach((part) => part.classList.toggle(style, ids.has(part.dataset[key])));
     }
     scrollToMarks();
   }
@@ -51,6 +63,11 @@ function singleLine(grid, { substation, centre, height, withKey = true }) {
     html("button", { "aria-label": "Zoom out", onclick: () => zoom(scale / 1.25) }, "−"),
     html("button", { onclick: () => zoom(fitAll()) }, "Fit"),
   );
-  const partial = items.length < wired.length && note(`The nearest ${formatCount(items.length)} of ${formatCount(wired.length)} items are drawn.`);
-  return Object.assign(html("div", { class: "diagram" }, controls, viewport, partial, withKey && symbolKey(grid.levels)), { highlight });
+  const partial =
+    items.length < wired.length &&
+    note(`The nearest ${formatCount(items.length)} of ${formatCount(wired.length)} items are drawn.`);
+  return Object.assign(
+    html("div", { class: "diagram" }, controls, viewport, partial, withKey && symbolKey(grid.levels)),
+    { highlight },
+  );
 }

@@ -21,7 +21,11 @@ const SYMBOLS = {
 };
 
 function keyEntry(label, shape, level = 0) {
-  const picture = svg("svg", { viewBox: "-11 -13 22 26", "aria-hidden": "true" }, svg("g", { class: `level-${level}` }, shape));
+  const picture = svg(
+    "svg",
+    { viewBox: "-11 -13 22 26", "aria-hidden": "true" },
+    svg("g", { class: `level-${level}` }, shape),
+  );
   return html("span", null, picture, label);
 }
 

@@ -8,8 +8,14 @@ function registerSection(asset, item) {
     facts([
       ["Name", asset.name],
       ["Type", [asset.type, Boolean(item.normally_open) && ", normally open", isSwitch(item) && `, ${item.control}`]],
-      ["Substation", (ends.length || asset.substation) && joined(distinct(ends.length ? ends : [asset.substation]).map(substationLink))],
-      ...["voltage_kv", "rating_mva", "length_km", "installation_year", "condition", "common_mode"].map((name) => fact(item, name)),
+      [
+        "Substation",
+        (ends.length || asset.substation) &&
+          joined(distinct(ends.length ? ends : [asset.substation]).map(substationLink)),
+      ],
+      ...["voltage_kv", "rating_mva", "length_km", "installation_year", "condition", "common_mode"].map((name) =>
+        fact(item, name),
+      ),
       [fact(asset, "repair_hours")[0], [fact(asset, "repair_hours")[1], Boolean(item.has_spare) && ", with a spare"]],
       item.stuck_probability > 0 && ["Chance of sticking", formatPercent(item.stuck_probability)],
       ...["repair_cost", "replacement_cost"].map(has),
@@ -19,7 +25,9 @@ function registerSection(asset, item) {
 
 function consequences(asset, outage) {
   if (!asset.in_network) {
-    return [`The register gives it no nodes. Its risk rests on the ${formatNumber(asset.load_at_stake_mw)} MW typed as its load at risk, and it stays out of SAIFI and SAIDI.`];
+    return [
+      `The register gives it no nodes. Its risk rests on the ${formatNumber(asset.load_at_stake_mw)} MW typed as its load at risk, and it stays out of SAIFI and SAIDI.`,
+    ];
   }
   if (!outage) return ["Its failure alone interrupts nobody."];
   const who = (customers, megawatts) => `${counted(customers, "customer")} (${formatNumber(megawatts)} MW)`;
@@ -27,29 +35,47 @@ function consequences(asset, outage) {
     outage.tripped_load_mw > 0 && `A fault trips ${who(outage.tripped_customers, outage.tripped_load_mw)}.`,
     outage.load_mw > 0
       ? `After switching, ${who(outage.customers, outage.load_mw)} wait for the repair, which takes ${formatNumber(outage.hours)} h.`
-      : outage.tripped_load_mw > 0 && `Switching gives all of them a route within ${formatNumber(outage.switching_hours)} h.`,
+      : outage.tripped_load_mw > 0 &&
+        `Switching gives all of them a route within ${formatNumber(outage.switching_hours)} h.`,
     outage.curtailed_mw > 0 && `At peak load, what is left cannot carry ${formatNumber(outage.curtailed_mw)} MW.`,
   ];
 }
 
 function dependantsSection(asset, item, grid, { cuts, outages, overloads }) {
-  const outage = outages.rows(outages.where("id", asset.id)).find((row) => (row.kind === "source") === (asset.type === "source"));
+  const outage = outages
+    .rows(outages.where("id", asset.id))
+    .find((row) => (row.kind === "source") === (asset.type === "source"));
   if (!asset.in_network) return section("Who depends on it", bullets(consequences(asset)));
   const own = cutsHolding(cuts, [asset.id]);
-  const dropped = distinct(cuts.rows(own).filter((cut) => cut.order === 1).flatMap((cut) => cut.load_points));
+  const dropped = distinct(
+    cuts
+      .rows(own)
+      .filter((cut) => cut.order === 1)
+      .flatMap((cut) => cut.load_points),
+  );
   const substation = asset.substation || item.from_substation || NO_SUBSTATION;
   const diagram = singleLine(grid, { substation, centre: asset.id, height: 440, withKey: false });
   diagram.highlight([asset.id], dropped);
   const names = (text) => text.split(/ or | and | \+ |, /);
-  const overloaded = overloads.positions().filter((row) => overloads.columns.id[row] === asset.id || names(overloads.columns.outage[row]).includes(asset.id));
+  const overloaded = overloads
+    .positions()
+    .filter((row) => overloads.columns.id[row] === asset.id || names(overloads.columns.outage[row]).includes(asset.id));
   const titled = (title, content) => [html("h3", null, title), content];
   return section(
     "Who depends on it",
     bullets([...consequences(asset, outage), link("whatif", { id: asset.id }, "What if it is taken out?")]),
     diagram,
-    dropped.length > 0 && titled("Load points that its failure alone interrupts", loadPointTable(grid.loads, { positions: dropped.flatMap((id) => grid.loads.where("id", id)), pageSize: 5 })),
+    dropped.length > 0 &&
+      titled(
+        "Load points that its failure alone interrupts",
+        loadPointTable(grid.loads, { positions: dropped.flatMap((id) => grid.loads.where("id", id)), pageSize: 5 }),
+      ),
     titled("Cuts that hold it", cutTable(cuts, { positions: own, pageSize: 5 })),
-    overloaded.length > 0 && titled("Overloads", dataTable(overloads, { name: "overloads", positions: overloaded, columns: OVERLOAD_COLUMNS, pageSize: 5 })),
+    overloaded.length > 0 &&
+      titled(
+        "Overloads",
+        dataTable(overloads, { name: "overloads", positions: overloaded, columns: OVERLOAD_COLUMNS, pageSize: 5 }),
+      ),
   );
 }
 
@@ -65,7 +91,9 @@ views.set("asset", {
     if (!asset) return notFound("asset", id);
     const isSource = asset.type === "source";
     const item = (!isSource && grid.equipment.find("id", id)) || {};
-    const ownDefaults = defaults.rows(defaults.where("id", id)).filter((row) => row.table === (isSource ? "sources" : "equipment"));
+    const ownDefaults = defaults
+      .rows(defaults.where("id", id))
+      .filter((row) => row.table === (isSource ? "sources" : "equipment"));
     const split = `${run.currency}/yr, of which repairs ${formatNumber(asset.repair_risk)}`;
     return [
       heading(subjectOnly(asset), `${reasonOnly(asset)}.`, assetTags(asset)),
@@ -73,7 +101,13 @@ views.set("asset", {
         ["Rank", formatCount(asset.rank), `of ${counted(grid.assets.length, "asset")}`],
         asset.repair_risk > 0 ? ["Risk", formatNumber(asset.risk), split] : tile(asset, "risk"),
         tile(asset, "eens_mwh"),
-        ["Failure rate", formatNumber(asset.failure_rate_per_year), asset.failure_rate_per_year > 0 && asset.failure_rate_per_year < 0.5 ? `per yr: once in ${formatNumber(1 / asset.failure_rate_per_year)} years` : "per yr"],
+        [
+          "Failure rate",
+          formatNumber(asset.failure_rate_per_year),
+          asset.failure_rate_per_year > 0 && asset.failure_rate_per_year < 0.5
+            ? `per yr: once in ${formatNumber(1 / asset.failure_rate_per_year)} years`
+            : "per yr",
+        ],
         Boolean(asset.in_network) && tile(asset, { name: "saidi_hours", label: "SAIDI it causes" }),
       ]),
       sideBySide(rateSection(asset, ownDefaults), registerSection(asset, item)),

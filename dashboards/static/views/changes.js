@@ -11,32 +11,57 @@ function trendSection() {
   const trend = (name) => {
     const { label, unit } = describeColumn(name);
     const values = entries.map((entry) => entry[name]);
-    const trace = series(label, times, values, 0, { mode: "lines+markers", hovertemplate: "%{x}: %{y:,.3~r}<extra></extra>" });
+    const trace = series(label, times, values, 0, {
+      mode: "lines+markers",
+      hovertemplate: "%{x}: %{y:,.3~r}<extra></extra>",
+    });
     const yaxis = axis("", { range: [0, 1.15 * largest(values) || 1] });
     return titledChart(`${label}, ${unit}`, null, [trace], { height: 170, xaxis: axis("", { nticks: 4 }), yaxis });
   };
   const names = TREND_INDICES.filter((name) => run.system.customers > 0 || !name.startsWith("sai"));
-  return section(`Trend over ${counted(history.length, "run")}`, html("div", { class: "charts small" }, names.map(trend)));
+  return section(
+    `Trend over ${counted(history.length, "run")}`,
+    html("div", { class: "charts small" }, names.map(trend)),
+  );
 }
 
 const beforeAndAfter = (name, label, more) =>
-  ["before", "after"].map((side) => ({ name: `${name}_${side}`, label: `${label} ${side === "after" ? "now" : side}`, ...more }));
-const MOVE_COLUMNS = [...beforeAndAfter("rank", "Rank", { kind: "count" }), ...beforeAndAfter("risk", "Risk", { kind: "number", unit: "¤/yr" })];
+  ["before", "after"].map((side) => ({
+    name: `${name}_${side}`,
+    label: `${label} ${side === "after" ? "now" : side}`,
+    ...more,
+  }));
+const MOVE_COLUMNS = [
+  ...beforeAndAfter("rank", "Rank", { kind: "count" }),
+  ...beforeAndAfter("risk", "Risk", { kind: "number", unit: "¤/yr" }),
+];
 
 /** Values of any type, with all their digits: a small edit must show. */
-const typedValue = (name, label) => ({ name, label, cell: (row) => (typeof row[name] === "string" ? row[name] : JSON.stringify(row[name] ?? undefined) ?? "") });
+const typedValue = (name, label) => ({
+  name,
+  label,
+  cell: (row) => (typeof row[name] === "string" ? row[name] : (JSON.stringify(row[name] ?? undefined) ?? "")),
+});
 
 /** Indices side by side, from two `system` objects. */
-function indexComparison(before, after, [beforeLabel, afterLabel]) {
+function indexComparison(before, after) {
   const rows = [...TREND_INDICES, "caidi_hours"].map((name) => {
     const { label, unit } = describeColumn(name);
-    return { label: `${label}, ${unit}`, before: before[name], after: after[name], change: after[name] / before[name] - 1 };
+    return {
+      label: `${label}, ${unit}`,
+      before: before[name],
+      after: after[name],
+      change: after[name] / before[name] - 1,
+    };
   });
-  const change = (row) => (Math.abs(row.change) < 5e-4 ? "none" : `${row.change > 0 && Number.isFinite(row.change) ? "+" : ""}${formatPercent(row.change)}`);
+  const change = (row) =>
+    Math.abs(row.change) < 5e-4
+      ? "none"
+      : `${row.change > 0 && Number.isFinite(row.change) ? "+" : ""}${formatPercent(row.change)}`;
   return plainTable(rows, [
     { name: "label", label: "Index" },
-    { name: "before", label: beforeLabel, kind: "number" },
-    { name: "after", label: afterLabel, kind: "number" },
+    { name: "before", label: "Before", kind: "number" },
+    { name: "after", label: "Now", kind: "number" },
     { name: "change", kind: "percent", cell: change },
   ]);
 }
@@ -49,19 +74,46 @@ function rowSection(title, name, rows, columns, total = rows.length) {
 views.set("changes", {
   render() {
     const { changes } = run;
-    if (!changes) return heading("Changes", "This is the first run in its results folder. The next will show what moved, and why.");
+    if (!changes)
+      return heading("Changes", "This is the first run in its results folder. The next will show what moved, and why.");
     const side = (name) => Object.fromEntries(Object.entries(changes.system).map(([key, pair]) => [key, pair[name]]));
     const sameInput = !changes.files.length && !changes.settings.length && !changes.cell_count;
-    const version = changes.before.version !== changes.after.version && ` gridrisk went from version ${changes.before.version} to ${changes.after.version}.`;
+    const version =
+      changes.before.version !== changes.after.version &&
+      ` gridrisk went from version ${changes.before.version} to ${changes.after.version}.`;
     const values = [typedValue("before", "Before"), typedValue("after", "Now")];
     return [
-      heading("Changes", `Against the run before, as of ${changes.before.as_of}.`, sameInput && " The input is the same.", version),
-      section("Indices", indexComparison(side("before"), side("after"), ["Before", "Now"])),
+      heading(
+        "Changes",
+        `Against the run before, as of ${changes.before.as_of}.`,
+        sameInput && " The input is the same.",
+        version,
+      ),
+      section("Indices", indexComparison(side("before"), side("after"))),
       trendSection(),
-      rowSection("New single points of failure", "new_single_points", changes.new_single_points, [ASSET_ID, "customers", { name: "reason", long: true }], changes.new_single_point_count),
-      rowSection("Assets that moved most", "moved_assets", changes.assets, [ASSET_ID, ...MOVE_COLUMNS, { name: "why", long: true }]),
-      rowSection("Substations that moved most", "moved_substations", changes.substations, [{ name: "id", label: "Substation", cell: (row) => substationLink(row.id) }, ...MOVE_COLUMNS]),
-      rowSection("Edits to the register", "edits", changes.cells, ["table", "id", "change", "column", ...values], changes.cell_count),
+      rowSection(
+        "New single points of failure",
+        "new_single_points",
+        changes.new_single_points,
+        [ASSET_ID, "customers", { name: "reason", long: true }],
+        changes.new_single_point_count,
+      ),
+      rowSection("Assets that moved most", "moved_assets", changes.assets, [
+        ASSET_ID,
+        ...MOVE_COLUMNS,
+        { name: "why", long: true },
+      ]),
+      rowSection("Substations that moved most", "moved_substations", changes.substations, [
+        { name: "id", label: "Substation", cell: (row) => substationLink(row.id) },
+        ...MOVE_COLUMNS,
+      ]),
+      rowSection(
+        "Edits to the register",
+        "edits",
+        changes.cells,
+        ["table", "id", "change", "column", ...values],
+        changes.cell_count,
+      ),
       rowSection("Settings", "settings", changes.settings, ["setting", ...values]),
       rowSection("Files", "files", changes.files, ["file", "change"]),
     ];

@@ -11,15 +11,25 @@ function cutChooser(cuts, positions, chosenPlace, onChoice) {
 
   function choose(position) {
     chosen = position === chosen ? undefined : position;
-    list.querySelectorAll("button").forEach((button) => button.setAttribute("aria-pressed", button.value === String(chosen)));
+    list
+      .querySelectorAll("button")
+      .forEach((button) => button.setAttribute("aria-pressed", button.value === String(chosen)));
     remember({ cut: chosen === undefined ? "" : chosen + 1 });
     onChoice(chosen === undefined ? undefined : cuts.row(chosen));
   }
 
   function choice(position) {
     const cut = cuts.row(position);
-    const figures = html("span", { class: "muted line" }, `${formatNumber(cut.eens_mwh)} MWh a year · ${counted(cut.customers, "customer")}`);
-    const attributes = { value: position, "aria-pressed": String(position === chosen), onclick: () => choose(position) };
+    const figures = html(
+      "span",
+      { class: "muted line" },
+      `${formatNumber(cut.eens_mwh)} MWh a year · ${counted(cut.customers, "customer")}`,
+    );
+    const attributes = {
+      value: position,
+      "aria-pressed": String(position === chosen),
+      onclick: () => choose(position),
+    };
     return html("li", null, html("button", attributes, capitalisedSentence(cut), figures));
   }
 
@@ -31,22 +41,35 @@ function cutChooser(cuts, positions, chosenPlace, onChoice) {
 
   offer("");
   if (chosen !== undefined) onChoice(cuts.row(chosen));
-  const box = html("input", { type: "search", placeholder: "Search", "aria-label": "Search cuts", oninput: (event) => offer(event.target.value) });
-  return html("section", { class: "chooser" }, html("h2", null, "Weak spots"), note("Choose one to mark its elements and the loads that it drops."), box, list);
+  const box = html("input", {
+    type: "search",
+    placeholder: "Search",
+    "aria-label": "Search cuts",
+    oninput: (event) => offer(event.target.value),
+  });
+  return html(
+    "section",
+    { class: "chooser" },
+    html("h2", null, "Weak spots"),
+    note("Choose one to mark its elements and the loads that it drops."),
+    box,
+    list,
+  );
 }
 
 function cutAccount(cut, assets) {
   const elements = cut.element_ids.map((id) => (assets.where("id", id).length ? assetLink(id) : id));
   const named = cut.load_points.slice(0, LOADS_NAMED);
   const more = cut.load_point_count - named.length;
-  const partly = cut.load_points.length < cut.load_point_count && ` Only ${cut.load_points.length} of them are listed and marked.`;
+  const partly =
+    cut.load_points.length < cut.load_point_count && ` Only ${cut.load_points.length} of them are listed and marked.`;
   return html(
     "div",
     { class: "account" },
     paragraph(html("b", null, capitalisedSentence(cut)), ". Elements: ", joined(elements), "."),
     paragraph(
       `${formatNumber(cut.frequency_per_year)} times a year, for ${counted(cut.customers, "customer")} and ${formatNumber(cut.load_mw)} MW: `,
-      `${formatNumber(cut.eens_mwh)} MWh and ${moneyAYear(cut.risk)}. It drops `,
+      `${formatNumber(cut.eens_mwh)} MWh and ${moneyAYear(cut.risk)}. It ${cut.class === "capacity" ? "curtails" : "drops"} `,
       joined(named.map(loadLink)),
       more > 0 && ` and ${counted(more, "more load point")}`,
       ".",

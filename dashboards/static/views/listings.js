@@ -1,7 +1,8 @@
 /* The columns of the tables that several views show. */
 
 const CLASS_NAMES = new Map(run.classes);
-const NOT_ADDITIVE = "An asset's risk is what would go if it never failed. These do not add up to the total: two assets in one cut each remove it.";
+const NOT_ADDITIVE =
+  "An asset's risk is what would go if it never failed. These do not add up to the total: two assets in one cut each remove it.";
 
 const assetTags = (asset) => [
   Boolean(asset.uses_default) && tag("rests on a default"),
@@ -23,7 +24,16 @@ const ASSET_COLUMNS = [
 
 const LOAD_COLUMNS = [
   { name: "id", label: "Load point", cell: (row) => loadLink(row.id) },
-  ...[SUBSTATION, "category", "customers", "load_mw", "interruptions_per_year", "outage_hours_per_year", "eens_mwh", "risk"],
+  ...[
+    SUBSTATION,
+    "category",
+    "customers",
+    "load_mw",
+    "interruptions_per_year",
+    "outage_hours_per_year",
+    "eens_mwh",
+    "risk",
+  ],
 ];
 
 const cutLink = (cut) => link("network", { cut: cut.place }, capitalisedSentence(cut));
@@ -56,7 +66,12 @@ function assetTable(assets, options) {
 }
 
 function loadPointTable(loads, { positions = loads.positions(), ...options }) {
-  return dataTable(loads, { name: "load_points", columns: LOAD_COLUMNS, positions: sortRows(loads, positions, "-risk"), ...options });
+  return dataTable(loads, {
+    name: "load_points",
+    columns: LOAD_COLUMNS,
+    positions: sortRows(loads, positions, "-risk"),
+    ...options,
+  });
 }
 
 function cutTable(cuts, options) {

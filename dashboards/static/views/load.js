@@ -6,7 +6,9 @@ function classRows(load) {
     return { label, interruptions_per_year, outage_hours_per_year, share };
   };
   return [
-    ...run.classes.map(([name, label]) => row(label, load[`${name}_interruptions_per_year`], load[`${name}_hours_per_year`])),
+    ...run.classes.map(([name, label]) =>
+      row(label, load[`${name}_interruptions_per_year`], load[`${name}_hours_per_year`]),
+    ),
     { ...row("Total", load.interruptions_per_year, load.outage_hours_per_year), isTotal: true },
   ];
 }
@@ -17,18 +19,37 @@ views.set("load", {
     const [loads, cuts] = await Promise.all([loadTable("load_points"), loadCuts()]);
     const load = loads.find("id", id);
     if (!load) return notFound("load point", id);
-    const columns = [{ name: "label", label: "Class" }, "interruptions_per_year", "outage_hours_per_year", { name: "share", label: "Share of the time", kind: "percent" }];
+    const columns = [
+      { name: "label", label: "Class" },
+      "interruptions_per_year",
+      "outage_hours_per_year",
+      { name: "share", label: "Share of the time", kind: "percent" },
+    ];
     const beside = [
       { name: "planned_interruptions_per_year", label: "Planned interruptions", unit: "per yr", kind: "number" },
       { name: "planned_hours_per_year", label: "Planned time without supply", unit: "h/yr", kind: "number" },
       { name: "momentary_interruptions_per_year", label: "Momentary interruptions", unit: "per yr", kind: "number" },
     ];
     return [
-      heading(`Load point ${id}`, counted(load.customers, "customer"), load.category && `, ${load.category}`, load.substation && [", fed from ", substationLink(load.substation)], "."),
+      heading(
+        `Load point ${id}`,
+        counted(load.customers, "customer"),
+        load.category && `, ${load.category}`,
+        load.substation && [", fed from ", substationLink(load.substation)],
+        ".",
+      ),
       !load.fed && banner("No source feeds this load point, even with everything working."),
-      tiles(["risk", "eens_mwh", "interruptions_per_year", "outage_hours_per_year", "load_mw"].map((name) => tile(load, name))),
+      tiles(
+        ["risk", "eens_mwh", "interruptions_per_year", "outage_hours_per_year", "load_mw"].map((name) =>
+          tile(load, name),
+        ),
+      ),
       sideBySide(
-        section("How it loses supply", plainTable(classRows(load), columns), !run.capacity_checked && note("Capacity was not checked.")),
+        section(
+          "How it loses supply",
+          plainTable(classRows(load), columns),
+          !run.capacity_checked && note("Capacity was not checked."),
+        ),
         section(
           "Beside these figures",
           facts([...beside, "peak_mw", "cost_per_mwh"].map((column) => fact(load, column))),
@@ -39,7 +60,9 @@ views.set("load", {
       ),
       section(
         "Cuts that drop it",
-        note("Figures are for the whole cut. A cut that drops very many load points names only some, and may be missing here."),
+        note(
+          "Figures are for the whole cut. A cut that drops very many load points names only some, and may be missing here.",
+        ),
         cutTable(cuts, { positions: cuts.where("load_points", id) }),
       ),
     ];

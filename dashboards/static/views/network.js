@@ -8,7 +8,9 @@ const MOST_DIAGRAMS_OF_A_CUT = 3;
 function placesOfCut(cut, grid) {
   const items = cut.element_ids.map((id) => grid.equipment.find("id", id)).filter(Boolean);
   const sources = cut.element_ids.map((id) => grid.sources.find("id", id)?.substation);
-  const inside = items.filter((item) => item.from_substation === item.to_substation).map((item) => item.from_substation);
+  const inside = items
+    .filter((item) => item.from_substation === item.to_substation)
+    .map((item) => item.from_substation);
   const causing = distinct([...inside, ...sources]).filter(Boolean);
   const suffering = distinct(cut.load_points.map((id) => grid.loads.find("id", id).substation)).filter(Boolean);
   const lineEnds = items.flatMap((item) => [item.to_substation, item.from_substation]).filter(Boolean);
@@ -36,12 +38,19 @@ views.set("network", {
   async render(parameters) {
     const [grid, cuts, substations] = await Promise.all([loadGrid(), loadCuts(), loadTable("substations")]);
     if (!grid.wired.length) {
-      return heading("Network", "The register gives no from_node and to_node, so there is no network to draw. Assets are ranked by their load_at_risk_mw.");
+      return heading(
+        "Network",
+        "The register gives no from_node and to_node, so there is no network to draw. Assets are ranked by their load_at_risk_mw.",
+      );
     }
     if (suitsOneDiagram(grid, substations)) {
-      return [heading("Network", "Choose an item to see why it ranks where it does."), diagramWithCuts(grid, cuts, cuts.positions(), { cut: parameters.cut })];
+      return [
+        heading("Network", "Choose an item to see why it ranks where it does."),
+        diagramWithCuts(grid, cuts, cuts.positions(), { cut: parameters.cut }),
+      ];
     }
-    if (substations.length === 1) return views.get("substation").render({ ...parameters, id: substations.columns.id[0] });
+    if (substations.length === 1)
+      return views.get("substation").render({ ...parameters, id: substations.columns.id[0] });
     const map = networkMap(grid, substations);
     const account = html("div", { "aria-live": "polite" });
     const diagrams = html("div");

@@ -5,7 +5,13 @@ function basisFilter({ columns }) {
     ["default", ["Rests on a default", (row) => columns.uses_default[row]]],
     ["own", ["Rests on its own data", (row) => !columns.uses_default[row]]],
     ["outside", ["Not from the network", (row) => !columns.in_network[row]]],
-    ["single", ["Single point of failure", (row) => columns.in_network[row] && columns.load_at_stake_mw[row] > 0 && columns.failure_rate_per_year[row] > 0]],
+    [
+      "single",
+      [
+        "Single point of failure",
+        (row) => columns.in_network[row] && columns.load_at_stake_mw[row] > 0 && columns.failure_rate_per_year[row] > 0,
+      ],
+    ],
   ]);
   const options = [...tests].map(([value, [label]]) => [value, label]);
   return { name: "basis", label: "Any basis", options, test: (row, value) => tests.get(value)?.[1](row) };
@@ -14,7 +20,9 @@ function basisFilter({ columns }) {
 function matrixFilter(assets) {
   const { rates, costs } = run.matrix;
   const band = (cell) =>
-    cell < 0 ? "No failures or no risk" : `${rates[Math.floor(cell / costs.length)]} a year; ${costs[cell % costs.length]} ${run.currency} each`;
+    cell < 0
+      ? "No failures or no risk"
+      : `${rates[Math.floor(cell / costs.length)]} a year; ${costs[cell % costs.length]} ${run.currency} each`;
   return valueFilter(assets, "matrix_cell", "Any probability, consequence", band);
 }
 
@@ -35,12 +43,18 @@ views.set("substations", {
   async render(state) {
     const substations = await loadTable("substations");
     const { system } = run;
-    const name = (row) => [substationLink(row.id), row.name && ` ${row.name}`, Boolean(row.uses_default) && tag("partly on defaults")];
+    const name = (row) => [
+      substationLink(row.id),
+      row.name && ` ${row.name}`,
+      Boolean(row.uses_default) && tag("partly on defaults"),
+    ];
     const columns = [
       ...["rank", { name: "id", label: "Substation", cell: name }, "risk_caused", "risk_suffered"],
       ...["eens_suffered_mwh", "customers", "load_mw", "assets"],
     ];
-    const remainder = system.unattributed_risk !== 0 && `, with ${formatNumber(system.unattributed_risk)} that belongs to no one substation`;
+    const remainder =
+      system.unattributed_risk !== 0 &&
+      `, with ${formatNumber(system.unattributed_risk)} that belongs to no one substation`;
     return [
       heading(
         "Substations",
@@ -48,7 +62,10 @@ views.set("substations", {
         remainder,
         `. Risk suffered falls on its loads, and adds up to the total less repairs, ${formatNumber(system.interruption_risk)}.`,
       ),
-      section(null, dataTable(substations, { name: "substations", columns, state, alsoSearch: ["name"], pageSize: 50 })),
+      section(
+        null,
+        dataTable(substations, { name: "substations", columns, state, alsoSearch: ["name"], pageSize: 50 }),
+      ),
     ];
   },
 });
@@ -56,16 +73,26 @@ views.set("substations", {
 views.set("loads", {
   async render(state) {
     const loads = await loadTable("load_points");
-    const filters = [valueFilter(loads, "substation", "All substations"), valueFilter(loads, "category", "All categories")];
+    const filters = [
+      valueFilter(loads, "substation", "All substations"),
+      valueFilter(loads, "category", "All categories"),
+    ];
     return [
-      heading("Load points", "Unplanned, sustained interruptions. Planned and momentary ones are on each load point's page."),
+      heading(
+        "Load points",
+        "Unplanned, sustained interruptions. Planned and momentary ones are on each load point's page.",
+      ),
       section(null, loadPointTable(loads, { state, filters, pageSize: 50, empty: "The study has no load points." })),
     ];
   },
 });
 
 function weakSpots(view, lead, content) {
-  const entries = [["cuts", "Cuts"], ["outages", "Single outages (N−1)"], ["overloads", "Overloads"]];
+  const entries = [
+    ["cuts", "Cuts"],
+    ["outages", "Single outages (N−1)"],
+    ["overloads", "Overloads"],
+  ];
   return [heading("Weak spots", lead), tabs(view, entries), section(null, content)];
 }
 
@@ -76,8 +103,13 @@ views.set("cuts", {
       valueFilter(cuts, "class", "All classes", (name) => CLASS_NAMES.get(name) ?? name),
       valueFilter(cuts, "order", "Any order", (order) => counted(Number(order), "element")),
     ];
-    const unlisted = run.system.unlisted_eens_mwh > 0 && ` Another ${formatNumber(run.system.unlisted_eens_mwh)} MWh a year is in events that are not listed.`;
-    const lead = ["The failures, alone or together, that interrupt supply. Weight is a cut's share of the energy of all listed cuts.", unlisted];
+    const unlisted =
+      run.system.unlisted_eens_mwh > 0 &&
+      ` Another ${formatNumber(run.system.unlisted_eens_mwh)} MWh a year is in events that are not listed.`;
+    const lead = [
+      "The failures, alone or together, that interrupt supply. Weight is a cut's share of the energy of all listed cuts.",
+      unlisted,
+    ];
     return weakSpots("cuts", lead, cutTable(cuts, { state, filters, pageSize: 50 }));
   },
 });
@@ -86,19 +118,35 @@ views.set("outages", {
   tab: "cuts",
   async render(state) {
     const columns = [
-      ...[ASSET_ID, { name: "customers", label: "Customers waiting for repair" }, { name: "load_mw", label: "Load waiting for repair" }],
+      ...[
+        ASSET_ID,
+        { name: "customers", label: "Customers waiting for repair" },
+        { name: "load_mw", label: "Load waiting for repair" },
+      ],
       ...["hours", "tripped_customers", "tripped_load_mw", "switching_hours", run.capacity_checked && "curtailed_mw"],
     ];
     const table = dataTable(await loadTable("n_minus_1"), { name: "n_minus_1", columns, state, pageSize: 50 });
-    return weakSpots("outages", "Every item whose failure alone costs load: who is tripped until switching, and who waits for the repair.", table);
+    return weakSpots(
+      "outages",
+      "Every item whose failure alone costs load: who is tripped until switching, and who waits for the repair.",
+      table,
+    );
   },
 });
 
 views.set("overloads", {
   tab: "cuts",
   async render(state) {
-    const empty = run.capacity_checked ? "No outage that was checked overloads anything." : "Overloads were not checked: see Data quality.";
-    const table = dataTable(await loadTable("overloads"), { name: "overloads", columns: OVERLOAD_COLUMNS, state, pageSize: 50, empty });
+    const empty = run.capacity_checked
+      ? "No outage that was checked overloads anything."
+      : "Overloads were not checked: see Data quality.";
+    const table = dataTable(await loadTable("overloads"), {
+      name: "overloads",
+      columns: OVERLOAD_COLUMNS,
+      state,
+      pageSize: 50,
+      empty,
+    });
     return weakSpots("overloads", "Outages that leave a route which cannot carry the peak load.", table);
   },
 });

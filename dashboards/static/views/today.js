@@ -4,23 +4,38 @@ const MOST_IDS_IN_A_SENTENCE = 20;
 
 function idList(ids) {
   const more = ids.length - MOST_IDS_IN_A_SENTENCE;
-  return [joined(ids.slice(0, MOST_IDS_IN_A_SENTENCE).map((id) => assetLink(id))), more > 0 && ` and ${formatCount(more)} more`];
+  return [
+    joined(ids.slice(0, MOST_IDS_IN_A_SENTENCE).map((id) => assetLink(id))),
+    more > 0 && ` and ${formatCount(more)} more`,
+  ];
 }
 
 function singlePointTable(table, name, positions) {
   const columns = [
     ...[ASSET_ID, "type", SUBSTATION, { name: "customers", label: "Customers at stake" }],
     { name: "normal_customers", label: "Normally", kind: "count" },
-    ...[{ name: "load_mw", label: "Load at stake" }, run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed at peak" }, "failure_rate_per_year", "hours"],
+    ...[
+      { name: "load_mw", label: "Load at stake" },
+      run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed at peak" },
+      "failure_rate_per_year",
+      "hours",
+    ],
   ];
   return [
-    note("Items whose failure alone now leaves more load without a route, or curtailed, until the repair than it normally would."),
+    note(
+      "Items whose failure alone now leaves more load without a route, or curtailed, until the repair than it normally would.",
+    ),
     dataTable(table, { name, positions, columns }),
   ];
 }
 
 function newOverloadTable(table, name, positions) {
-  const further = { name: "outage", label: "If this also fails", long: true, cell: (row) => row.outage || html("b", null, "Nothing: as things stand") };
+  const further = {
+    name: "outage",
+    label: "If this also fails",
+    long: true,
+    cell: (row) => row.outage || html("b", null, "Nothing: as things stand"),
+  };
   const empty = run.capacity_checked ? "None." : "Overloads were not checked.";
   return dataTable(table, { name, positions, columns: [further, ...OVERLOAD_COLUMNS.slice(1)], empty });
 }
@@ -31,22 +46,57 @@ views.set("today", {
     if (!today) {
       return [
         heading("Today", `Nothing is logged as out of service on ${run.as_of}, so the normal ranking holds.`),
-        section(null, paragraph("A row of the outage log with a start and no end counts as still out. This view then shows who is without supply, the new single points of failure, and which repair to make first.")),
+        section(
+          null,
+          paragraph(
+            "A row of the outage log with a start and no end counts as still out. This view then shows who is without supply, the new single points of failure, and which repair to make first.",
+          ),
+        ),
       ];
     }
-    const [repairs, unfed, singlePoints, overloads] = await loadTables("today_repairs", "today_unfed", "today_single_points", "today_overloads");
+    const [repairs, unfed, singlePoints, overloads] = await loadTables(
+      "today_repairs",
+      "today_unfed",
+      "today_single_points",
+      "today_overloads",
+    );
+    const overloadedNow = overloads.rows(overloads.where("outage", "")).map((row) => row.id);
     const cause = (row) => [row.cause, Boolean(row.planned) && tag("planned")];
-    const repairColumns = ["order", ASSET_ID, SUBSTATION, "since", { name: "cause", cell: cause }, "customers_restored", "load_restored_mw", "risk_removed_per_day"];
+    const repairColumns = [
+      "order",
+      ASSET_ID,
+      SUBSTATION,
+      "since",
+      { name: "cause", cell: cause },
+      "customers_restored",
+      "load_restored_mw",
+      "risk_removed_per_day",
+    ];
     const unfedColumns = [LOAD_COLUMNS[0], SUBSTATION, "category", "customers", "load_mw", "cost_per_day"];
     return [
-      heading("Today", `Out of service on ${run.as_of}: `, idList(today.out), ".", today.closed.length > 0 && [" Taken as closed to restore supply: ", idList(today.closed), "."], " The other views show the normal network."),
+      heading(
+        "Today",
+        `Out of service on ${run.as_of}: `,
+        idList(today.out),
+        ".",
+        today.closed.length > 0 && [" Taken as closed to restore supply: ", idList(today.closed), "."],
+        " The other views show the normal network.",
+      ),
+      overloadedNow.length > 0 && banner("As things stand, the peak load would overload ", idList(overloadedNow), "."),
       tiles([
         ["Customers without supply", formatCount(today.unfed_customers), `${formatNumber(today.unfed_mw)} MW`],
-        ["Risk today", formatNumber(today.risk_per_day), `${run.currency} a day; normally ${formatNumber(today.normal_risk_per_day)}`],
+        [
+          "Risk today",
+          formatNumber(today.risk_per_day),
+          `${run.currency} a day; normally ${formatNumber(today.normal_risk_per_day)}`,
+        ],
         ["New single points of failure", formatCount(today.new_single_points)],
         run.capacity_checked && ["New or worse overloads", formatCount(today.overloads)],
       ]),
-      section("Repairs, in order of risk removed", dataTable(repairs, { name: "today_repairs", columns: repairColumns })),
+      section(
+        "Repairs, in order of risk removed",
+        dataTable(repairs, { name: "today_repairs", columns: repairColumns }),
+      ),
       unfed.length > 0 && section("Without supply", dataTable(unfed, { name: "today_unfed", columns: unfedColumns })),
       section("New single points of failure", singlePointTable(singlePoints, "today_single_points")),
       section("New or worse overloads", newOverloadTable(overloads, "today_overloads")),

@@ -27,22 +27,40 @@ function recordChart(years, { name, label, unit }) {
     marks("Recorded", "recorded", { size: 8, color: "#1c2530" }),
     marks("Without exceptional events", "ordinary", { symbol: "diamond-open", size: 12, color: "#d55e00" }),
   ];
-  const layout = { xaxis: axis("", { type: "category" }), yaxis: axis(capitalised(unit), { rangemode: "tozero", hoverformat: ".3~r" }), hovermode: "x unified" };
+  const layout = {
+    xaxis: axis("", { type: "category" }),
+    yaxis: axis(capitalised(unit), { rangemode: "tozero", hoverformat: ".3~r" }),
+    hovermode: "x unified",
+  };
   return titledChart(`${label}, year by year`, null, traces, { height: 330, ...layout });
 }
 
 function spreadChart(spread, { name, label, unit }) {
-  const trace = series(label, spread.columns[name], spread.columns.percent, 0, { hovertemplate: "%{y} % of years are below %{x:.3~r}<extra></extra>" });
-  return titledChart(`${label} of a single year`, null, [trace], { height: 260, xaxis: axis(capitalised(unit), { rangemode: "tozero" }), yaxis: axis("Years below, %") });
+  const trace = series(label, spread.columns[name], spread.columns.percent, 0, {
+    hovertemplate: "%{y} % of years are below %{x:.3~r}<extra></extra>",
+  });
+  return titledChart(`${label} of a single year`, null, [trace], {
+    height: 260,
+    xaxis: axis(capitalised(unit), { rangemode: "tozero" }),
+    yaxis: axis("Years below, %"),
+  });
 }
 
 /** Recorded against predicted, for both indices, by whatever `first` names. */
 function recordTable(table, name, first) {
   const columnsOf = ({ name: index, label }) => {
     const [low, high, inside] = ["low", "high", "inside"].map((prefix) => `${prefix}_${index}`);
-    const range = (row) => [row[inside] === 0 && html("b", { class: "worse" }, "outside "), `${formatNumber(row[low])} to ${formatNumber(row[high])}`];
+    const range = (row) => [
+      row[inside] === 0 && html("b", { class: "worse" }, "outside "),
+      `${formatNumber(row[low])} to ${formatNumber(row[high])}`,
+    ];
     return [
-      ...["recorded", "ordinary", "predicted"].map((prefix) => ({ name: `${prefix}_${index}`, label: `${label} ${prefix}`, unit: index === "saifi" ? "" : "h", kind: "number" })),
+      ...["recorded", "ordinary", "predicted"].map((prefix) => ({
+        name: `${prefix}_${index}`,
+        label: `${label} ${prefix}`,
+        unit: index === "saifi" ? "" : "h",
+        kind: "number",
+      })),
       { name: low, label: "Range", kind: "number", cell: range },
     ];
   };
@@ -55,23 +73,50 @@ function rankSection(ranks) {
   const position = (rank) => `${(100 * Math.log(rank)) / Math.log(worst + 1)}%`;
   const span = (row) => {
     const style = `left: ${position(row.rank_low)}; right: calc(100% - ${position(row.rank_high + 1)})`;
-    return html("div", { class: "span" }, html("span", null, `${formatCount(row.rank_low)} to ${formatCount(row.rank_high)}`), html("div", null, html("i", { style })));
+    return html(
+      "div",
+      { class: "span" },
+      html("span", null, `${formatCount(row.rank_low)} to ${formatCount(row.rank_high)}`),
+      html("div", null, html("i", { style })),
+    );
   };
   const columns = [
-    ...["rank", ASSET_ID, { name: "rank_low", label: "Range of ranks", cell: span }, { name: "top_share", label: "Draws in the top ten", kind: "percent" }, "risk"],
-    { name: "risk_low", label: "Range of risk", unit: "¤/yr", kind: "number", cell: (row) => `${formatNumber(row.risk_low)} to ${formatNumber(row.risk_high)}` },
+    ...[
+      "rank",
+      ASSET_ID,
+      { name: "rank_low", label: "Range of ranks", cell: span },
+      { name: "top_share", label: "Draws in the top ten", kind: "percent" },
+      "risk",
+    ],
+    {
+      name: "risk_low",
+      label: "Range of risk",
+      unit: "¤/yr",
+      kind: "number",
+      cell: (row) => `${formatNumber(row.risk_low)} to ${formatNumber(row.risk_high)}`,
+    },
   ];
   return section(
     "How firm the ranks are",
-    note(`The failure rates are varied within their uncertainty, and the assets are ranked again. A range holds ${formatPercent(run.trust.coverage)} of the draws.`),
+    note(
+      `The failure rates are varied within their uncertainty, and the assets are ranked again. A range holds ${formatPercent(run.trust.coverage)} of the draws.`,
+    ),
     dataTable(ranks, { name: "trust_ranks", columns, pageSize: 20 }),
   );
 }
 
 function trustTiles({ log, coverage, ...trust }) {
   const ofIndex = ({ name, label, unit, inside }) => [
-    trust[name] && [`${label} predicted`, formatNumber(trust[name].mean), `${unit}; ${formatPercent(coverage)} of years from ${formatNumber(trust[name].low)} to ${formatNumber(trust[name].high)}`],
-    log && [`${label} recorded`, formatNumber(log[`recorded_${name}`]), `${formatNumber(log[`ordinary_${name}`])} without exceptional events${log.whole_years ? `; ${log[inside]} of ${counted(log.whole_years, "whole year")} inside the range` : ""}`],
+    trust[name] && [
+      `${label} predicted`,
+      formatNumber(trust[name].mean),
+      `${unit}; ${formatPercent(coverage)} of years from ${formatNumber(trust[name].low)} to ${formatNumber(trust[name].high)}`,
+    ],
+    log && [
+      `${label} recorded`,
+      formatNumber(log[`recorded_${name}`]),
+      `${formatNumber(log[`ordinary_${name}`])} without exceptional events${log.whole_years ? `; ${log[inside]} of ${counted(log.whole_years, "year")} inside the range` : ""}`,
+    ],
   ];
   return trust.saifi && tiles(TRUST_INDICES.flatMap(ofIndex));
 }
@@ -81,12 +126,23 @@ views.set("trust", {
     const { trust } = run;
     if (!trust) return heading("Trust", "This run holds no comparison with records.");
     const names = ["ranks", "spread", "years", "substations", "causes", "log_causes"];
-    const [ranks, spread, years, substations, causes, logCauses] = await loadTables(...names.map((name) => `trust_${name}`));
+    const [ranks, spread, years, substations, causes, logCauses] = await loadTables(
+      ...names.map((name) => `trust_${name}`),
+    );
     const lead = trust.log
       ? `The outage log from ${trust.log.first_day} to ${trust.log.last_day}, against the prediction. Single years scatter by chance: about ${formatPercent(trust.coverage)} of them should fall inside the range. “Ordinary” leaves out exceptional events.`
       : "There is no outage log to check the prediction against. Add one, with customers and customer minutes, to see recorded against predicted indices.";
-    const year = { name: "year", kind: "year", cell: (row) => [String(row.year), row.share_of_year < 0.999 && tag("part")] };
-    const charts = (draw, table) => html("div", { class: "charts" }, TRUST_INDICES.map((index) => draw(table, index)));
+    const year = {
+      name: "year",
+      kind: "year",
+      cell: (row) => [String(row.year), row.share_of_year < 0.999 && tag("part")],
+    };
+    const charts = (draw, table) =>
+      html(
+        "div",
+        { class: "charts" },
+        TRUST_INDICES.map((index) => draw(table, index)),
+      );
     return [
       heading("Trust", lead),
       trustTiles(trust),
@@ -94,7 +150,11 @@ views.set("trust", {
         ? section("By year", charts(recordChart, years), recordTable(years, "trust_years", [year]))
         : spread.length > 0 && section("What single years should look like", charts(spreadChart, spread)),
       substations.length > 0 &&
-        section("By substation", note("What failures of each substation's equipment add to the system's indices, a year."), recordTable(substations, "trust_substations", [SUBSTATION])),
+        section(
+          "By substation",
+          note("What failures of each substation's equipment add to the system's indices, a year."),
+          recordTable(substations, "trust_substations", [SUBSTATION]),
+        ),
       causes.length > 0 &&
         section(
           "By cause",

@@ -1,0 +1,56 @@
+"""The views of today, planned outages, the plan and trust show the numbers of their tables."""
+
+import pytest
+
+from gridrisk.dashboards import write_plan_page
+from gridrisk.results import Run
+from tests.dashboards.browsing import route, shown
+
+
+def test_today(visit, demo):
+    today = demo.summary["today"]
+    tab = visit(demo, "overview")
+    assert today["out"][0] in tab.text("#overview .banner")
+    tab.page.get_by_role("link", name="See what is exposed").click()
+    tab.wait_for("today")
+    assert tab.tile("Risk today") == shown(today["risk_per_day"])
+    assert tab.column("today_repairs", "id") == demo.tables["today_repairs"]["id"].tolist()
+    points = demo.tables["today_single_points"].head(10)
+    assert tab.figures("today_single_points", "customers") == points["customers"].round().tolist()
+
+
+def test_what_if(visit, demo):
+    outage = demo.tables["planned_outages"].iloc[0]
+    tab = visit(demo, route("whatif", id="Bay 4"))
+    assert tab.tile("Chance of an interruption") == shown(100 * outage["chance"])
+    assert tab.tile("Energy at risk") == shown(outage["energy_at_risk_mwh"])
+    assert '--take-out "Bay 4" --from 2026-12-31 --to 2027-01-05' in tab.text("#view pre")
+    tab.page.get_by_label("Take out").fill("T$1")  # A shell would expand this, even in quotes.
+    assert "--take-out ID " in tab.text("#view pre")
+
+
+def test_trust(visit, demo):
+    tab = visit(demo, "trust")
+    years = demo.tables["trust_years"]
+    for name in ("recorded_saifi", "ordinary_saidi_hours", "predicted_saidi_hours"):
+        assert tab.figures("trust_years", name) == shown(years[name].tolist())
+    assert ["outside" not in text for text in tab.column("trust_years", "low_saifi")] == list(
+        years["inside_saifi"]
+    )
+    ranks = demo.tables["trust_ranks"].iloc[0]
+    assert (
+        tab.column("trust_ranks", "rank_low")[0].strip()
+        == f"{ranks['rank_low']:.0f} to {ranks['rank_high']:.0f}"
+    )
+
+
+def test_the_plan_on_a_page_that_needs_no_other_file(visit, demo, tmp_path):
+    summary = {key: demo.summary[key] for key in ("name", "as_of", "currency", "plan")}
+    write_plan_page(Run(summary, {name: demo.tables[name] for name in ("plan", "plan_years")}), tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["index.html"]
+    tab = visit(tmp_path / "index.html")
+    tab.page.wait_for_selector(".main-svg")
+    plan = demo.tables["plan"]
+    assert tab.figures("plan", "benefit") == shown(plan["benefit"].head(20).tolist())
+    risks = tab.page.get_by_label("Risk against spending").evaluate("chart => chart.data[0].y")
+    assert risks == pytest.approx([summary["plan"]["risk_before"], *plan["risk_after"]], rel=1e-6)
