@@ -70,10 +70,11 @@ def test_placeholder_dates_draw_a_warning(year, count, warned):
     assert [(problem.code, problem.row) for problem in problems] == [("placeholder-date", 102)] * warned
 
 
-def test_each_crowded_day_draws_a_warning():
-    full_dates = np.linspace(1960.1, 2019.9, 200)
-    problems = check(register(installation_year=[*full_dates, *[1990.0] * 15, *[1998.5] * 15]))
-    assert [(problem.code, problem.row) for problem in problems] == [
-        ("placeholder-date", row) for row in (202, 217)
-    ]
-    assert not check(register(installation_year=[*np.floor(full_dates), *[1990.0] * 15]))
+def test_a_misspelt_part_draws_a_warning():
+    def problems(name):
+        return check(register(30), models={"line": {"parts": {name: {"normal_life_years": 60}}}})
+
+    (problem,) = problems("conducter")
+    assert problem.code == "part-without-relations"
+    assert "conductor" in problem.message
+    assert not problems("conductor")

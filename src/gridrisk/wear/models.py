@@ -10,6 +10,7 @@ import numpy as np
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.wear import LifeSettings, WearSettings
 from gridrisk.settings.wear_models import Disturbance, PartSettings
+from gridrisk.study.text import did_you_mean
 from gridrisk.wear.arrays import Floats
 from gridrisk.wear.fuzzy import monotone, rate_table, triangles
 from gridrisk.wear.loading import REFERENCE_LOADING_PERCENT, over_loadings
@@ -102,6 +103,17 @@ def check_comparisons(settings: WearSettings) -> Iterator[Problem]:
                     )
                     column = f"wear.models.{kind}.parts.{name}.{key}"
                     yield warning("inconsistent-comparisons", message, "study.toml", column=column)
+
+
+def check_parts(settings: WearSettings) -> Iterator[Problem]:
+    """A warning for each part that no disturbance acts on, which is what a misspelt name leaves."""
+    for kind, model in settings.complete_models().items():
+        for name, part in model.parts.items():
+            if not (part.strengths or part.compared or part.relations or part.term_comparisons):
+                hint = did_you_mean(name, [other for other in model.parts if other != name])
+                message = f"this adds a part that wears by age alone{hint}"
+                column = f"wear.models.{kind}.parts.{name}"
+                yield warning("part-without-relations", message, "study.toml", column=column)
 
 
 def _over_weather(rates: Floats, shares: Floats) -> Floats:

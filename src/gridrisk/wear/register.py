@@ -13,7 +13,7 @@ from gridrisk.configs import load
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.wear import MOST_LIFE_USED, WearSettings
 from gridrisk.wear.arrays import Floats
-from gridrisk.wear.models import check_comparisons
+from gridrisk.wear.models import check_comparisons, check_parts
 
 # Spreadsheets and databases count their days from about here, so an empty date turns into it.
 LAST_EPOCH_YEAR = 1904
@@ -22,7 +22,6 @@ LEAST_PLACEHOLDER_SHARE = 0.1
 SURE_PLACEHOLDER_SHARE = 0.4
 PLACEHOLDER_OVER_NEIGHBOURS = 10
 NEIGHBOURING_YEARS = 5
-LEAST_SHARE_ON_ONE_DAY = 0.05
 
 _SHIPPED_GRADES: dict[str, float] = load("wear_grades.toml")
 _SHARE = re.compile(r"(\d+[.,]?\d*(?:e-\d+)?|[.,]\d+) ?(%?)", re.ASCII)
@@ -55,7 +54,7 @@ def check_wear(equipment: pd.DataFrame, settings: WearSettings, as_of: date) -> 
     if not settings.scatter:
         message = "without scatter, wear gives probabilities but leaves every failure rate as it is"
         found.append(warning("no-scatter", message, "study.toml", column="wear.scatter"))
-    return [*found, *check_comparisons(settings)]
+    return [*found, *check_comparisons(settings), *check_parts(settings)]
 
 
 def check_conditions(assets: pd.DataFrame, settings: WearSettings) -> Iterator[Problem]:
@@ -126,9 +125,8 @@ def _doubtful_dates(assets: pd.DataFrame, as_of: date) -> Iterator[Problem]:
 
 
 def _placeholders(assets: pd.DataFrame) -> Iterator[Problem]:
-    """Dates that a register gives to whatever it cannot date: an epoch, or a crowded year or day."""
-    exact = assets["installation_year"].to_numpy(float, copy=True)
-    installed = np.floor(exact)
+    """Years that a register gives to whatever it cannot date: an epoch, or a spike among its neighbours."""
+    installed = np.floor(assets["installation_year"].to_numpy(float))
     years, counts = np.unique(installed[~np.isnan(installed)], return_counts=True)
     for year, count in zip(years, counts, strict=True):
         neighbours = counts[(np.abs(years - year) <= NEIGHBOURING_YEARS) & (years != year)].max(initial=0)
@@ -137,14 +135,6 @@ def _placeholders(assets: pd.DataFrame) -> Iterator[Problem]:
         if year <= LAST_EPOCH_YEAR or count >= max(FEWEST_ON_PLACEHOLDER, share * counts.sum()):
             what = f"installed in {year:.0f}, which may be a placeholder; leave unknown dates empty"
             yield _warn("placeholder-date", assets[installed == year], "installation_year", what)
-            exact[installed == year] = np.nan
-    days, on_day = np.unique(exact[~np.isnan(exact)], return_counts=True)
-    crowded = on_day >= max(FEWEST_ON_PLACEHOLDER, LEAST_SHARE_ON_ONE_DAY * counts.sum())
-    # A bare year reads as 1 January, which is suspect only among full dates.
-    crowded &= (days % 1 > 0) | (on_day[days % 1 > 0].sum() > on_day.sum() / 2)
-    for day in days[crowded]:
-        what = f"installed on one day of {int(day)}, which may be a placeholder; leave unknown dates empty"
-        yield _warn("placeholder-date", assets[exact == day], "installation_year", what)
 
 
 def _warn(code: str, assets: pd.DataFrame, column: str, what: str) -> Problem:
