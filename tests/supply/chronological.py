@@ -54,12 +54,12 @@ def causes_of(study, yard):
         switching = min(settings.manual_switching_hours, row.repair_hours)
         causes.append(Cause(row.id, "passive", row.failure_rate_per_year, row.repair_hours, switching))
     for name, group in settings.common_mode.items():
-        if group.failure_rate_per_year and group.repair_hours:
+        if group.failure_rate_per_year and group.repair_hours and yard.members(name):
             switching = min(
                 max(yard.rows[row].switching_hours for row in yard.members(name)), group.repair_hours
             )
             causes.append(Cause(name, "active", group.failure_rate_per_year, group.repair_hours, switching))
-    return [cause for cause in causes if cause.rate > 1e-12]
+    return [cause for cause in causes if cause.rate > 1e-14]
 
 
 def _arrivals(causes, years, rng, settings, bad_share):

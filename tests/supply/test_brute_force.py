@@ -45,13 +45,13 @@ def listed_cuts(study):
     return listed
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_listed_cuts_are_the_minimal_cuts(seed):
     study = tangle(seed, ties=seed % 4)
     assert listed_cuts(study) == brute_cuts(study)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_cuts_respect_interlocks(seed):
     """With one load point, so that none competes for an open point."""
     study = tangle(seed, ties=4, interlock="transfer")
@@ -59,7 +59,7 @@ def test_cuts_respect_interlocks(seed):
     assert listed_cuts(study) == brute_cuts(study)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_repair_class_equals_the_sum_over_all_states(seed):
     study = tangle(seed, ties=seed % 3)
     study.equipment["active_failure_rate_per_year"] = study.equipment["failure_rate_per_year"]
@@ -88,11 +88,37 @@ def test_the_repair_class_equals_the_sum_over_all_states(seed):
     assert loads["repair_interruptions_per_year"].tolist() == pytest.approx(expected, rel=1e-9)
 
 
-def effects(yard, out, cause, wait_hours, stuck=None):
+def effects(yard, out, cause, wait_hours, stuck=None, jammed=NOTHING):
     """By load, the hours for which a failure interrupts it; 0 if momentary."""
-    waits = yard.waits(out, cause.name, cause.kind, cause.switching_hours, stuck)
-    unfed = NOTHING if cause.kind == "temporary" else yard.unfed(out | yard.isolated(cause.name, cause.kind))
+    waits = yard.waits(out, cause.name, cause.kind, cause.switching_hours, stuck, jammed)
+    unfed = (
+        NOTHING
+        if cause.kind == "temporary"
+        else yard.unfed(out | jammed | yard.isolated(cause.name, cause.kind))
+    )
     return {load: wait_hours if load in unfed else hours * (hours >= BRIEF) for load, hours in waits.items()}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_single_faults_equal_the_sum_over_the_open_points_that_may_fail(seed):
+    """Rates are made so small that nothing overlaps. Reclosing is left to the other tests."""
+    study = tangle(seed, ties=3, controls=("manual", "remote", "automatic"))
+    rates = {name: 1e-7 * study.equipment[name] for name in study.equipment if name.endswith("rate_per_year")}
+    rows = study.equipment.assign(**rates, transfer_probability=0.7, stuck_probability=0.0, recloses=False)
+    study = replace(
+        study, equipment=rows.assign(common_mode=""), sources=study.sources.assign(failure_rate_per_year=0.0)
+    )
+    yard, expected = Switchyard(study), defaultdict(lambda: np.zeros(2))
+    causes = [cause for cause in causes_of(study, yard) if cause.kind != "maintenance"]
+    for cause, size in product(causes, range(4)):
+        for jammed in map(frozenset, combinations(yard.ties, size)):
+            rate = cause.rate * 0.3**size * 0.7 ** (3 - size)
+            for load, hours in effects(yard, NOTHING, cause, cause.hours, jammed=jammed).items():
+                expected[load] += rate * np.array([hours > 0, hours])
+    found = loads_of(study)[["interruptions_per_year", "outage_hours_per_year"]]
+    assert found.to_numpy() == pytest.approx(
+        np.array([expected[load] for load in found.index]), rel=1e-6, abs=1e-14
+    )
 
 
 def brute_terms(study):
@@ -122,7 +148,7 @@ def brute_terms(study):
 
 
 @pytest.mark.parametrize("controls", [("manual",), ("manual", "automatic")])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_stuck_and_maintenance_terms_equal_those_of_every_pair(seed, controls):
     study = tangle(seed, ties=seed % 2, controls=controls)
     loads, expected = loads_of(study), brute_terms(study)

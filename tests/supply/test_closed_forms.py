@@ -114,6 +114,17 @@ def test_a_load_waits_for_repair_when_every_transfer_fails(chances, fails):
     assert totals(loads, "B") == near([0.5, 1.2 + 0.2 * (1 - fails + 5 * fails)])
 
 
+@pytest.mark.parametrize(("control", "hours"), [("remote", 0.1), ("automatic", 0)])
+def test_a_quick_transfer_that_fails_leaves_the_load_to_the_repair(control, hours):
+    rows = [item("L", "line", "S", "B", 0.5, 10, has_breakers=True)]
+    rows.append(
+        item("TIE", "breaker", "S", "B", normally_open=True, control=control, transfer_probability=0.8)
+    )
+    assert totals(loads_of(study_of(rows, ["B"])), "B") == near(
+        [0.5 if hours else 0.1, 0.4 * hours + 0.1 * 10]
+    )
+
+
 def test_an_automatic_transfer_that_fails_falls_back_on_a_manual_one():
     tie = {"control": "automatic", "transfer_probability": 0.9}
     spare = item("TIE2", "disconnector", "B", "R", normally_open=True)

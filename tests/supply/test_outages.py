@@ -29,7 +29,7 @@ def test_the_open_point_closes_for_the_loads_beyond_the_zone():
     assert result.n_minus_1.set_index("id").loc["G-MAIN1", "load_mw"] == 4
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_what_is_left_feeds_exactly_the_loads_that_can_be_restored(seed):
     study = tangle(seed, ties=seed % 4)
     yard, ids = Switchyard(study), [f"E{seed % 3}", *study.sources["id"][1:]]

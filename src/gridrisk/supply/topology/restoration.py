@@ -78,17 +78,22 @@ def restore_in_steps(w: Walk, c: Context, outage: int, mode: int) -> None:
     reclosed = kind == RECLOSED or (kind == TEMPORARY and _reclose(w))
     if kind == RECLOSED:
         w.sizes[STAGES + RECLOSING] = 0
+    uncertain = False
     for step in range(AUTOMATIC, REPAIR):
         copy(w, STAGES + step - 1, STAGES + step)
+        needed = c.steps[step] and (uncertain or w.sizes[STAGES + step] > 0)
         if step == MANUAL and kind == TEMPORARY:
             w.sizes[STAGES + step] = 0
-        if w.sizes[STAGES + step] and c.steps[step] and not (step < MANUAL and _recall(w, c, mode, step)):
-            _switch(w, c, outage, mode, step, reclosed)
+        elif needed and not (step < MANUAL and _recall(w, c, mode, step)):
+            uncertain = _switch(w, c, outage, mode, step, reclosed)
 
 
 @inlined
-def _switch(w: Walk, c: Context, outage: int, mode: int, step: int, reclosed: bool) -> None:
-    """Isolate the fault and restore supply with the switches of one step. A blown fuse waits for the crew."""
+def _switch(w: Walk, c: Context, outage: int, mode: int, step: int, reclosed: bool) -> bool:
+    """Isolate the fault and restore supply with the switches of one step. A blown fuse waits for the crew.
+
+    Returns whether that takes an open point which may fail to close.
+    """
     kept, partial = w.sizes[REMOVED], step < MANUAL and c.outages.mode_kind[mode] != PASSIVE
     remove_outage(w, c.outages, c.outages.mode_outage[mode])
     one_region = partial and w.sizes[REMOVED] == kept + 1
@@ -113,6 +118,7 @@ def _switch(w: Walk, c: Context, outage: int, mode: int, step: int, reclosed: bo
     if uncertain and not reclosed:
         _emit_failed_transfers(w, c, outage, mode, step)
     put_back(w, kept)
+    return uncertain
 
 
 @inlined
