@@ -120,6 +120,7 @@ def test_loads_fill_each_other_and_take_their_cost():
     table = result.load_points[["load_mw", "peak_mw", "customers", "cost_per_mwh"]]
     assert table.to_numpy().tolist() == [[1, 1, 1, 6], [2, 2, 1, 5], [1, 3, 1, 7]]
     assert codes(result) == ["unused-category"]
+    assert list(result.defaults.query("column == 'cost_per_mwh'")["id"]) == ["b"]
 
 
 FEEDER = """\

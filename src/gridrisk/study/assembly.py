@@ -149,7 +149,12 @@ def _place_in_network(equipment: Table) -> None:
 
 
 def _link_outages(outages: Table, entered: Entered) -> list[Problem]:
-    outages["still_out"] = missing(outages, "end") & ~outages["end_unknown"]
+    timed = np.isnat(outages["end"]) & ~np.isnan(outages["duration_hours"])
+    length = np.round(np.nan_to_num(outages["duration_hours"]) * 3600).astype("timedelta64[s]")
+    outages["end"] = np.where(timed, outages["start"] + length, outages["end"])
+    outages["still_out"] = (
+        missing(outages, "end") & missing(outages, "duration_hours") & ~outages["end_unknown"]
+    )
     if "equipment" not in entered.tables or not size(outages):
         return checks.find_bad_outages(outages, None)
     known = np.concatenate(
@@ -168,7 +173,9 @@ def _find_absent_rows(tables: dict[str, Table], entered: Entered) -> list[Proble
         Problem(
             "missing-table",
             f"the study has no {name.replace('_', ' ')} in service; list them in {name}.csv or {name}.xlsx, "
-            f"on a sheet {name} of study.xlsx, or in a file named under [[tables.{name}]] in study.toml",
+            f"on a sheet {name} of study.xlsx, or in a file named under [[tables.{name}]] in study.toml"
+            + " (`gridrisk init DIR --from FILE` proposes that)"
+            * (name == "equipment"),
             next(iter(entered.tables[name]["file"]), f"{name}.csv"),
         )
         for name in ("equipment", *(("load_points", "sources") if networked else ()))

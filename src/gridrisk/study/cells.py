@@ -208,5 +208,5 @@ def _choose_sheet(
         )
         raise InputError(Problem("ambiguous-sheet", message, file))
     if not best:
-        return file, []
+        return (f"{file}, sheet {named[0]}" if named and len(names) > 1 else file), []
     return (f"{file}, sheet {best[0]}" if len(names) > 1 else file), sheets[best[0]]

@@ -133,6 +133,9 @@ def find_bad_loads(table: Table) -> list[Problem]:
     problems = report(
         table, missing(table, "load_mw") & missing(table, "peak_mw"), "missing-value", "load_mw", text
     )
+    text = "is over 1 MW for each of ten or more customers; is it in kW?"
+    large = (np.fmin(table["load_mw"], table["peak_mw"]) > table["customers"]) & (table["customers"] >= 10)
+    problems += report(table, large, "doubtful-unit", "load_mw", text, "warning")
     text = "is below the average load, which is used as the peak"
     return problems + report(
         table, table["load_mw"] > table["peak_mw"], "low-peak", "peak_mw", text, "warning"
@@ -160,6 +163,12 @@ def find_bad_outages(table: Table, known_ids: Array | None) -> list[Problem]:
     problems += report(
         table, repeated, "repeated-outage", "start", "repeats another row, and counts twice", "warning"
     )
+    open_ids = pd.Series(np.where(table["still_out"] & ~repeated, ids, ""), dtype=object)
+    text = (
+        "is empty in an earlier outage of this item too; without `end` or `duration_hours`, it is still out"
+    )
+    twice = (open_ids.duplicated() & (open_ids != "")).to_numpy()
+    problems += report(table, twice, "repeated-outage", "end", text, "warning")
     if known_ids is None:
         return problems
     suggester = Suggester(known_ids)

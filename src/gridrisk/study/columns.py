@@ -175,6 +175,7 @@ _OUTAGES = (
     Column("id", "text", "The equipment that was out", common=True),
     Column("start", "date", "When it began", required=True),
     Column("end", "date", "When it ended", empty="still out", common=True),
+    _hours("duration_hours", "How long it lasted, if `end` is empty", "not known"),
     Column("cause", "text", "The cause, in your own words", common=True),
     _flag("planned", "A planned outage, not a failure", common=True),
     _flag("exceptional", "Part of an exceptional event"),

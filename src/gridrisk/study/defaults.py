@@ -94,15 +94,13 @@ class Filler:
         return problems
 
     def load_points(self, table: Table) -> list[Problem]:
-        """Fill each of the two loads from the other, and the cost by category."""
+        """Fill each of the two loads from the other, and the cost. A category's cost is no default."""
         table["load_mw"] = np.where(np.isnan(table["load_mw"]), table["peak_mw"], table["load_mw"])
         table["peak_mw"] = np.fmax(table["peak_mw"], table["load_mw"])
         costs = {name_key(name): cost for name, cost in self.settings.category_cost_per_mwh.items()}
         keys = {name: name_key(name) for name in set(table["category"])}
         by_category = np.array([costs.get(keys[name], np.nan) for name in table["category"]])
-        self._put(
-            "load_points", table, "cost_per_mwh", by_category, f"{SETTINGS_FILE} [category_cost_per_mwh]"
-        )
+        table["cost_per_mwh"] = np.where(np.isnan(table["cost_per_mwh"]), by_category, table["cost_per_mwh"])
         self._put(
             "load_points", table, "cost_per_mwh", self.settings.cost_per_mwh, self._basis_of("cost_per_mwh")
         )

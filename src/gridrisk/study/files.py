@@ -62,6 +62,9 @@ def input_paths(folder: Path) -> dict[str, Path]:
             paths |= {
                 f"{path.name.lower()}/{inner.relative_to(path).as_posix()}": inner for inner in _walk(path)
             }
+    if SETTINGS_FILE not in paths and (folder / f"{SETTINGS_FILE}.txt").is_file():  # As Notepad saves it.
+        message = f"would not be read; rename it to {SETTINGS_FILE}"
+        raise InputError(Problem("misnamed-file", message, f"{SETTINGS_FILE}.txt"))
     if SETTINGS_FILE in paths and paths[SETTINGS_FILE].is_file():
         for origin in _origins(_read(paths[SETTINGS_FILE], SETTINGS_FILE)):
             stored = folder / snapshot_name(origin)  # A restored snapshot holds its own copies and answers.

@@ -6,11 +6,13 @@ from gridrisk.problems import Problem, warning
 from gridrisk.settings.mappings import Rule, TablePart
 from gridrisk.study.cells import Cells
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.synonyms import Meaning, meaning_of, spellings
+from gridrisk.study.synonyms import Meaning, hinted_column, meaning_of, spellings
 from gridrisk.study.text import closest, name_key, quote
 from gridrisk.study.units import UNITS, changes_numbers, factors, unit_key
 
 Rules = dict[str, tuple[Rule, ...]]
+_EITHER_RATE = {"failure_rate_per_year", "failure_rate_per_km_year"}
+_MOST_WORDS = 20
 
 
 def named_headings(part: TablePart) -> Iterator[str]:
@@ -70,6 +72,16 @@ def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.82)
     return names[found] if found else None
 
 
+def suspected(cells: Cells, heading: str, absent: set[str]) -> str | None:
+    """The one of these columns that a heading's words, or the few words under it, point to."""
+    texts = set(cells.frame[heading].tolist()) - {""}
+    if not absent >= _EITHER_RATE:
+        absent = absent - _EITHER_RATE
+    if "retired_date" not in absent:
+        absent = absent - {"in_service"}
+    return hinted_column(heading, texts if len(texts) <= _MOST_WORDS else (), absent) if texts else None
+
+
 def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list[Problem]:
     needs: list[tuple[str, ...]] = [(name,) for name, column in COLUMNS[table].items() if column.required]
     if table == "load_points":
@@ -100,6 +112,8 @@ def _unit_conflicts(cells: Cells, table: str, rules: Rules) -> list[Problem]:
 
 def _near_misses(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list[Problem]:
     absent = COLUMNS[table].keys() - rules.keys()
+    if "failure_rate_per_km_year" not in COLUMNS[table] and "failure_rate_per_year" in absent:
+        absent |= _EITHER_RATE
     problems = []
     for heading in unknown:
         if meaning := meaning_of(heading, table):
@@ -108,6 +122,8 @@ def _near_misses(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> 
             if column not in absent:
                 continue
             message = f"is not a known column and is ignored; did you mean {quote(column)}?"
+        elif column := suspected(cells, heading, absent):
+            message = f"is ignored, but seems to tell {quote(column)}; map it, or list it under `ignore`"
         else:
             continue
         problems.append(warning("near-miss", message, cells.file, cells.header_row, heading))

@@ -7,10 +7,11 @@ import numpy as np
 
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.settings.mappings import ReadingSettings, Rule, TablePart
+from gridrisk.study.cells import Cells
 from gridrisk.study.columns import COLUMNS, Column
 from gridrisk.study.dates import find_date_order, repeated_date
 from gridrisk.study.headings import Rules, find_rules, named_headings
-from gridrisk.study.numbers import as_exact, read_as_thousands
+from gridrisk.study.numbers import AmbiguousNumber, as_exact, read_as_thousands
 from gridrisk.study.origins import SETTINGS_FILE
 from gridrisk.study.rows import Rows, fold, one_of
 from gridrisk.study.synonyms import known_headings, table_names
@@ -55,7 +56,7 @@ def read_part(
     for column in COLUMNS[name].values():
         for rule in rules.get(column.name, ()):
             problems += _apply(rule, column, rows, style, table)
-    for rule in rules.get("end", ()):
+    for rule in (*rules.get("end", ()), *rules.get("duration_hours", ())):
         for heading in rule.column:
             table["end_unknown"] |= is_blank(table["end"]) & _says_unknown(rows, heading, rule)
     table |= {EXTRA + heading: rows.raw(heading) for heading in unused}
@@ -106,6 +107,11 @@ def _apply(rule: Rule, column: Column, rows: Rows, style: Style, table: Table) -
         style = replace(style, decimal=mark, plain=cells.plain)
         if mark == "," and column.kind != "count" and not rows.options.decimal:
             problems += _points_as_thousands(texts, table, heading)
+        elif not mark and cells.delimiter != ",":
+            problems += _points_as_decimals(texts, table, heading, column, cells)
+    if column.name == "normally_open" and set(texts.tolist()) == {"NO", ""}:
+        message = '"NO" is read as no, so as closed; if it means normally open, write yes or N/O'
+        problems.append(warning("doubtful-word", message, rows.cells.file, None, heading))
     parsed = parse_column(texts, column, style, table.get("voltage_kv"))
     if column.kind == "year" and rule.column and not rows.options.keep_repeated_dates:
         problems += _doubt_repeated_date(texts, parsed, rows.cells.file, heading)
@@ -148,6 +154,24 @@ def _points_as_thousands(texts: Array, table: Table, heading: str) -> list[Probl
             message = (
                 f"{quote(text)} is read as {text.replace('.', '')}, since others have a decimal comma; "
                 'set decimal = "," or "." under [reading] in study.toml to confirm or change that'
+            )
+            return [warning("thousands", message, table["file"][0], int(table["row"][position]), heading)]
+    return []
+
+
+def _points_as_decimals(
+    texts: Array, table: Table, heading: str, column: Column, cells: Cells
+) -> list[Problem]:
+    """Between tabs, or as text in a workbook, 1.250 may be 1250 from a country with decimal commas."""
+    for position, text in enumerate(texts.tolist() if column.kind != "count" else ()):
+        if "." in text and read_as_thousands(text, ","):
+            try:
+                cells.plain(text, "")
+            except AmbiguousNumber:
+                break  # Refused, with its own message.
+            message = (
+                f"{quote(text)} is read as a decimal, not as {text.replace('.', '')}; "
+                'set decimal = "." or "," under [reading] in study.toml to confirm or change that'
             )
             return [warning("thousands", message, table["file"][0], int(table["row"][position]), heading)]
     return []

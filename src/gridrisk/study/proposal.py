@@ -9,7 +9,8 @@ from pathlib import PurePath
 from gridrisk.problems import InputError, Problem
 from gridrisk.study.cells import Cells, read_cells
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.headings import resembles
+from gridrisk.study.headings import resembles, suspected
+from gridrisk.study.numbers import BLANKS, decimal_marks
 from gridrisk.study.synonyms import (
     Meaning,
     known_headings,
@@ -20,7 +21,7 @@ from gridrisk.study.synonyms import (
     words,
 )
 from gridrisk.study.text import closest, name_key
-from gridrisk.study.units import unit_key, usual_units
+from gridrisk.study.units import UNITS, unit_key, usual_units
 from gridrisk.study.workbooks import is_workbook, sheet_names
 
 _INTRODUCTION = """\
@@ -28,6 +29,7 @@ _INTRODUCTION = """\
 # `gridrisk check` tells what is still missing.
 """
 _MOST_WORDS = 40
+NOT_READ = "# Not read, since its headings are unknown: the sheet "
 
 
 def propose_mapping(files: Mapping[str, bytes]) -> str:
@@ -41,8 +43,13 @@ def propose_mapping(files: Mapping[str, bytes]) -> str:
         for sheet, (score, table) in fits.items():
             if len(files) == len(fits) == 1 and table == "substations":
                 table = "equipment"  # A list of sites on its own is ranked as assets.
-            if score >= min(2, max(fits.values())[0]):
+            name = sheet or PurePath(file).stem
+            if score >= min(2, max(fits.values())[0]) or _type_named(name):
                 sections.append(_section(file, sheet, table, tables[sheet]))
+            elif tables[sheet].frame.shape[1] > 1 and len(tables[sheet].frame):
+                lines = _section(file, sheet, table, tables[sheet]).splitlines()
+                body = [line if line.startswith("#") else f"# {line}".rstrip() for line in lines]
+                sections.append("\n".join([f"{NOT_READ}{_text(sheet)} of {_text(file)}.", *body, ""]))
     return "\n".join(sections)
 
 
@@ -59,6 +66,19 @@ def _best_table(cells: Cells, name: str) -> tuple[float, str]:
     return (scores[best], best) if scores[best] >= 2 else (scores[best], "equipment")
 
 
+def _type_named(name: str) -> str | None:
+    """The type that a sheet or file is named after, such as `Transformers`."""
+    key = word_key(name)
+    return next(
+        (
+            words("type")[word]
+            for word in (key, key[:-1], key[:-2])
+            if word in words("type") and len(word) > 3
+        ),
+        None,
+    )
+
+
 def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
     lines = [f"[[tables.{table}]]", f"file = {_text(file)}", *([f"sheet = {_text(sheet)}"] if sheet else [])]
     lines += ["", f"[tables.{table}.columns]"]
@@ -68,10 +88,23 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
             meaning.column not in sure or heading == meaning.column
         ):
             sure[meaning.column] = heading, meaning
+    for name, (heading, _) in list(sure.items()):  # A column called Load may hold the loads' names.
+        if COLUMNS[table][name].kind == "number" and _holds_only_words(cells, heading):
+            del sure[name]
     free = [
         heading for heading in cells.frame.columns if heading not in {found for found, _ in sure.values()}
     ]
     guesses = _guess(cells, table, free, set(COLUMNS[table]) - sure.keys())
+    if (
+        table != "outages"
+        and "id" not in sure
+        and ("id" not in guesses or _counts_rows(cells, guesses["id"]))
+    ):
+        names = [
+            sure[name][0] for name in ("name", "node") if name in sure and _is_unique(cells, sure[name][0])
+        ]
+        guesses |= {"id": names[0]} if names else {}
+    kind = _type_named(sheet or PurePath(file).stem)
     for name, column in COLUMNS[table].items():
         if name in sure:
             lines += _rule(table, cells, *sure[name], "")
@@ -79,7 +112,13 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
             rule = _rule(
                 table, cells, guesses[name], Meaning(name, "", bool(usual_units(column.unit))), "guess"
             )
-            lines += rule if column.required or column.kind == "key" else [f"# {line}" for line in rule]
+            lines += (
+                rule
+                if column.required or column.kind == "key" or _tells_states(cells, name, guesses[name])
+                else [f"# {line}" for line in rule]
+            )
+        elif name == "type" and kind:
+            lines.append(f'type = {{ value = "{kind}" }}  # guess')
         elif column.required or column.common:
             rule_text = '{ value = "line" }' if name == "type" else '"HEADING"'
             lines.append(f"# {name} = {rule_text}  # {'REQUIRED. ' * column.required}{column.meaning}")
@@ -100,14 +139,21 @@ def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[
         shared = (
             name for name in COLUMNS[table] if name in left and parts.intersection(spellings(table, name))
         )
-        if column := resembles(heading, table, left, 0.75) or next(shared, None):
+        column = (
+            resembles(heading, table, left, 0.75) or next(shared, None) or suspected(cells, heading, left)
+        )
+        if column and not (COLUMNS[table][column].kind == "number" and _holds_only_words(cells, heading)):
             guesses[column] = heading
     if table != "outages" and "id" in absent and len(cells.frame):
         distinct = {heading: cells.frame[heading].nunique() / len(cells.frame) for heading in free}
         if distinct.get(guesses.get("id", ""), 0) < 0.95:
             guesses.pop("id", None)
             unique = [
-                heading for heading in free if distinct[heading] >= 0.95 and heading not in guesses.values()
+                heading
+                for heading in free
+                if distinct[heading] >= 0.95
+                and heading not in guesses.values()
+                and not decimal_marks(cells.frame[heading])
             ]
             guesses |= {"id": min(unique, key=lambda heading: -distinct[heading])} if unique else {}
     if "type" in absent:
@@ -117,6 +163,26 @@ def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[
             ):
                 guesses["type"] = heading
     return guesses
+
+
+def _holds_only_words(cells: Cells, heading: str) -> bool:
+    texts = set(cells.frame[heading]) - {""}
+    return bool(texts) and all(text[0].isalpha() and text.casefold() not in BLANKS for text in texts)
+
+
+def _is_unique(cells: Cells, heading: str) -> bool:
+    return cells.frame[heading].is_unique and all(cells.frame[heading])
+
+
+def _counts_rows(cells: Cells, heading: str) -> bool:
+    """Whether the column only numbers the rows, so that it would change with their order."""
+    return cells.frame[heading].tolist() == [str(at + 1) for at in range(len(cells.frame))]
+
+
+def _tells_states(cells: Cells, column: str, heading: str) -> bool:
+    """Whether the cells say open and closed in so many words; a 1 or a yes could mean either."""
+    keys = {word_key(text) for text in cells.frame[heading]} - {""}
+    return column == "normally_open" and bool(keys - {"no"}) and keys <= {*words("state"), "no"}
 
 
 def _rule(table: str, cells: Cells, heading: str, meaning: Meaning, note: str) -> list[str]:
@@ -129,7 +195,8 @@ def _rule(table: str, cells: Cells, heading: str, meaning: Meaning, note: str) -
         rule = f"{{ column = {_text(heading)}, unit = {_text(units[0])} }}"
         return [f"{'# ' * (not note)}{column.name} = {rule}  # {advice}{_example(cells, heading)}"]
     if meaning.unit:
-        unit = next((unit for unit in units if unit_key(unit) == meaning.unit), meaning.unit)
+        spelt = (name.replace("_", " ") for names in UNITS[column.unit] for name in names.split())
+        unit = next(name for name in spelt if unit_key(name) == meaning.unit)
         return [f"{column.name} = {{ column = {_text(heading)}, unit = {_text(unit)} }}"]
     return [f"{column.name} = {_text(heading)}" + (f"  # {note}{_example(cells, heading)}" if note else "")]
 
@@ -139,7 +206,7 @@ def _word_lines(cells: Cells, heading: str, column: str, choices: tuple[str, ...
     lines = []
     for text, _ in Counter(cells.frame[heading]).most_common(_MOST_WORDS):
         if word_key(text) and word_key(text) not in known:
-            inside = (word_key(part) for part in text.split() if word_key(part) in known)
+            inside = (word_key(part) for part in re.split(r"[\s-]+", text) if word_key(part) in known)
             like = closest(word_key(text), known, 0.8) or next(inside, None)
             start = f"{column}.values.{_text(text)} = "
             lines.append(

@@ -14,6 +14,7 @@ from gridrisk.study.limits import check_shape
 from gridrisk.study.mapping import read_part
 from gridrisk.study.model import Entered, Study
 from gridrisk.study.origins import SETTINGS_FILE, all_origins, snapshot_name, usual_file
+from gridrisk.study.sheets import find_unread_sheets
 from gridrisk.study.table import Table, blank_table, size, sort_by_id, stack
 from gridrisk.study.text import read_toml, validate
 
@@ -35,6 +36,8 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
         problems += found
         if content is not None:
             tables[table] = sort_by_id(content)
+    if len(tables) == len(COLUMNS):
+        problems += find_unread_sheets(files, tables.values(), settings.tables)
     return assemble(Entered(tables, tuple(problems)), settings, as_of, dict(files))
 
 
@@ -69,9 +72,16 @@ def _read_table(
                 message = f"needs `file`, because there is no {name}.csv"
                 raise InputError(Problem("missing-file", message, SETTINGS_FILE, column=f"tables.{name}"))
         except InputError as refusal:
+            if not mappings and _is_spare_sheet(name, refusal.problems[0]):
+                continue
             problems += refusal.problems
             whole = False
     return (stack(parts or [blank_table(name)]) if whole else None), problems
+
+
+def _is_spare_sheet(name: str, problem: Problem) -> bool:
+    """Whether the problem is only that the sheet for an optional table is still blank."""
+    return name in ("substations", "outages") and problem.code == "empty-file" and ", sheet " in problem.file
 
 
 def _locate(files: Mapping[str, bytes], name: str, part: TablePart, settings: Settings) -> TablePart | None:

@@ -1,5 +1,7 @@
 """Which column a heading names, and which choice a word names, without a mapping."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
@@ -31,7 +33,7 @@ def table_names(table: str) -> tuple[str, ...]:
 
 @cache
 def words(kind: str) -> dict[str, str]:
-    """For "type", "control" or "flag": the choice that each word's key names."""
+    """For "type", "control", "flag" or "state": the choice that each word's key names."""
     choices = configs.load("synonyms.toml")["words"][kind]
     return {word_key(word): choice for choice, others in choices.items() for word in (choice, *others)}
 
@@ -66,6 +68,18 @@ def _meanings(table: str) -> dict[str, Meaning]:
 def meaning_of(heading: str, table: str) -> Meaning | None:
     """The column that a heading names by itself or by a synonym, with any unit that it ends in."""
     return _meanings(table).get(unit_key(heading))
+
+
+def hinted_column(heading: str, texts: Collection[str], absent: Collection[str]) -> str | None:
+    """The absent column that an unknown one seems to stand for, by its cells or a word of its heading."""
+    hints = configs.load("synonyms.toml")["hints"]
+    keys = {word_key(text) for text in texts} | {text.casefold() for text in texts}
+    parts = {*re.findall(r"[^\W_]+", heading.casefold()), word_key(heading), heading.casefold()}
+    for found, listed in ((keys, hints["cells"]), (parts, hints["headings"])):
+        for column, signs in listed.items():
+            if column in absent and found.intersection(signs):
+                return str(column)
+    return None
 
 
 @cache

@@ -23,7 +23,7 @@ UNITS: dict[str, dict[str, float]] = {
     "MW": {"MW МВт": 1, "kW кВт": 1e-3, "W Вт": 1e-6, "GW": 1e3},
     "MVA": {"MVA МВА MW МВт": 1, "kVA кВА kW кВт": 1e-3, "A А amps amperes": 1e-3, "kA кА": 1},
     "h": {
-        "h hr hrs hour hours год годин": 1,
+        "h hr hrs hour hours год годин Std": 1,
         "min mins minutes хв хвилин": 1 / 60,
         "sec seconds": 1 / 3600,
         "d day days діб дні": 24,
@@ -32,13 +32,13 @@ UNITS: dict[str, dict[str, float]] = {
     "minutes": {"min minutes хв": 1, "h hours год": 60},
     "1/year": {
         "1/year /year /yr 1/yr 1/a f/yr 1/рік на_рік за_рік": 1,
-        "1/100_years": 0.01,
+        "1/100_years %/year %/yr": 0.01,
         "1/h": HOURS_PER_YEAR,
         "mtbf_hours": HOURS_PER_YEAR,
         "mtbf_years": 1,
     },
     "1/km/year": {
-        "1/km/year /km/year /km/yr 1/km/yr f/km/yr f/yr/km /year/km /km 1/км/рік на_км_на_рік": 1,
+        "1/km/year /km/year /km/yr 1/km/yr f/km/yr f/yr/km /year/km /km 1/km/a 1/км/рік на_км_на_рік": 1,
         "1/100km/year /100km/year /100km/yr /100km на_100км_на_рік": 0.01,
         "1/mi/year /mi/year /mile/year /mile": 1 / 1.609344,
     },

@@ -22,6 +22,7 @@ _WHOLE = re.compile(r"(?:0|[1-9][0-9]*)[.,]0")
 _PLAIN_COLUMN = re.compile(r"[0-9.\n]*")
 _DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#FORMULA ")
+_PERCENT = unit_key("%")
 _MOST_SUGGESTIONS = 200
 
 
@@ -58,6 +59,8 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
     cells = texts.tolist()
     if column.kind in ("text", "key"):
         return _read_texts(cells, column)
+    if column.name == "normally_open":
+        cells = _switch_states(cells)
     distinct = {text: code for code, text in enumerate(dict.fromkeys(cells))}
     codes = np.fromiter(map(distinct.__getitem__, cells), dtype=np.int64, count=len(cells))
     values, errors = _read_distinct(list(distinct), column, style)
@@ -71,6 +74,17 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
     if column.kind in ("number", "count"):
         _finish_numbers(parsed, cells, column, style, voltage_kv)
     return parsed
+
+
+def _switch_states(cells: list[str]) -> list[str]:
+    """Open and closed as yes and no. `NO` is "normally open" only in a column that also says `NC`."""
+    texts = set(cells)
+    states = {text: words("state").get(word_key(text)) for text in texts}
+    paired = any(word_key(text) == "nc" for text in texts)
+    for text in texts:
+        if word_key(text) == "no" and (paired or text.casefold().rstrip(".") != "no"):
+            states[text] = "open"
+    return [{"open": "yes", "closed": "no"}.get(states[text] or "", text) for text in cells]
 
 
 def _read_texts(cells: list[str], column: Column) -> Parsed:
@@ -149,7 +163,7 @@ def _finish_numbers(
 def _number(text: str, column: Column, style: Style) -> float | None:
     """A number, perhaps with a unit or a currency. It may be a list if the rule says so, or 110/20 kV."""
     unit, digits = style.unit, text
-    if isinstance(text, Percentage) and unit_key("%") in factors(column.unit):
+    if isinstance(text, Percentage) and (_PERCENT in factors(column.unit) or unit.startswith(_PERCENT)):
         unit, digits = "", Percentage(f"{float(text) * (100 if column.unit == '%' else 1):.15g}")
     if column.unit == "h" and (clock := _DURATION.fullmatch(text)):
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600

@@ -23,6 +23,7 @@ def command(
 ) -> None:
     """Make a study to edit: templates, an example, or a mapping for your files. Nothing is overwritten."""
     from gridrisk.data import copy_example
+    from gridrisk.study.proposal import NOT_READ
     from gridrisk.study.templates import template_files
 
     if example is not None and registers:
@@ -30,7 +31,11 @@ def command(
     if example is not None:
         copy_example(example, folder)
     elif registers:
-        _write(folder, _mapped_files(folder, registers))
+        files = _mapped_files(folder, registers)
+        _write(folder, files)
+        for line in files["study.toml"].decode().splitlines():
+            if line.startswith(NOT_READ):
+                say(line.removeprefix("# "))
     else:
         _refuse_a_study(folder)
         _write(folder, template_files())
