@@ -1,6 +1,7 @@
 """What the first page says. It is written into the HTML, so that it reads at once and without scripts."""
 
 from collections.abc import Mapping, Sequence
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -99,4 +100,4 @@ def _matrix_rows(assets: pd.DataFrame, matrix: Matrix) -> list[dict[str, Any]]:
         {"label": label, "cells": [found.get(row * BANDS + column) for column in range(BANDS)]}
         for row, label in enumerate(matrix.rate_labels)
     ]
-    return rows[::-1]
+    return list(dropwhile(lambda row: not any(row["cells"]), rows))[::-1]

@@ -23,7 +23,8 @@ _EQUIPMENT_COLUMNS = [
 ]
 _UNSHOWN_TABLES = ("register_outages", "register_substations", "events")
 _UNSHOWN_SUMMARY = ("settings", "inputs", "run_dir")
-_OPTIONAL_SUMMARY = {"history": []} | dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
+_OPTIONAL_SUMMARY: dict[str, object] = {"history": []}
+_OPTIONAL_SUMMARY |= dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
 
 
 def write_dashboard(run: Run, folder: Path) -> None:

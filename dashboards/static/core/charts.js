@@ -20,6 +20,7 @@ function axis(title, more = {}) {
     gridcolor: "#e8ecf0",
     zerolinecolor: "#9aa5b1",
     automargin: true,
+    ticklabelstandoff: 4,
     ...more,
   };
 }

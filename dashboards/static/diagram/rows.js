@@ -107,11 +107,11 @@ function measureYard(yard) {
 
 const hasTransformer = (chain) => chain.parts.some((part) => part.type === "transformer");
 
-/** Sources stand above, as do the lines that feed, and all lines of a top busbar that has transformers below. */
+/** Sources and lines that feed stand above, and all lines of a top busbar that has transformers below. */
 function pointsUp(leaf) {
   const { end, from: junction } = leaf;
   const { yard } = junction;
-  if (end?.type !== "reference" || end.node) return end?.type === "source";
+  if (end?.type !== "reference" || end.node) return end?.type === "source" && !isOpen(leaf);
   if (yard.height > 0 && junction.depth === yard.height && junction.busbars.length) return false;
   const isTopBusbar = !yard.inlets.length && junction.depth === 0 && junction.busbars.length > 0;
   return (end.feeds && !isOpen(leaf)) || (isTopBusbar && yard.outlets.some(hasTransformer) && !hasTransformer(leaf));
