@@ -1,7 +1,10 @@
+import copy
 import json
 import sys
 from datetime import date
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import pandas as pd
@@ -21,6 +24,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::F
 def imported(net, tmp_path, **options):
     pp.to_json(net, str(tmp_path / "net.json"))
     return import_network(tmp_path / "net.json", tmp_path / "study", **options), tmp_path / "study"
+
+
+@cache
+def _built(make):
+    """Without the power flow that some of pandapower's examples end with, which takes long to compile."""
+    with mock.patch.object(sys.modules[make.__module__], "runpp", create=True):
+        return make()
+
+
+def example(make):
+    return copy.deepcopy(_built(make))
 
 
 def simbench_grid():
@@ -147,7 +161,7 @@ def test_loads_that_the_file_leaves_unfed_are_allowed_and_listed(small, tmp_path
     ],
 )
 def test_buses_unfed_by_any_one_branch_agree_with_pandapower(make, slack_only, tmp_path):
-    net = make()
+    net = example(make)
     net.bus["name"] = [f"bus {index}" for index in net.bus.index]
     _, folder = imported(net, tmp_path, slack_only=slack_only)
     ours, theirs = closed_graph(folder), topology.create_nxgraph(net)
@@ -159,6 +173,7 @@ def test_buses_unfed_by_any_one_branch_agree_with_pandapower(make, slack_only, t
     # Where neither graph has a bridge, neither search can lose a bus.
     bridges = {frozenset(pair) for pair in nx.bridges(theirs)}
     cut_vertices = set(nx.articulation_points(ours))
+    neighbours, buses = nx.to_dict_of_lists(ours), {f"bus {bus}": bus for bus in net.bus.index}
     unfed_somewhere = 0
     for (kind, index), edges in branches.items():
         id = ids[f"{kind} {index}"]
@@ -167,15 +182,14 @@ def test_buses_unfed_by_any_one_branch_agree_with_pandapower(make, slack_only, t
         theirs.remove_edges_from(edges)
         expected = topology.unsupplied_buses(net, mg=theirs, slacks=slacks)
         theirs.add_edges_from(edges)
-        fed = fed_without(ours, [id])
-        assert {bus for bus in net.bus.index if f"bus {bus}" not in fed} == expected, id
+        assert {buses[name] for name in buses.keys() - fed_without(neighbours, [id])} == expected, id
         unfed_somewhere += bool(expected)
     assert unfed_somewhere > 20
     assert len(read_study(folder, date(2026, 1, 1)).load_points) >= len(net.load)
 
 
 def test_reactances_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
-    net = networks.case1354pegase()
+    net = example(networks.case1354pegase)
     net.trafo["tap_pos"] = 0.0
     report, folder = imported(net, tmp_path)
     pp.rundcpp(net)
@@ -190,7 +204,7 @@ def test_reactances_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
 
 
 def test_the_runs_single_outages_lose_the_load_that_pandapower_finds_unfed(tmp_path, cli):
-    net = networks.case1354pegase()
+    net = example(networks.case1354pegase)
     _, folder = imported(net, tmp_path, slack_only=True)
     run = Path(cli("run", folder, "--direct", "--json").json["run_dir"])
     lost_mw = pd.read_csv(run / "n_minus_1.csv", index_col="id").load_mw
@@ -205,7 +219,7 @@ def test_the_runs_single_outages_lose_the_load_that_pandapower_finds_unfed(tmp_p
 
 
 def test_oberrhein_runs(tmp_path, cli):
-    _, folder = imported(networks.mv_oberrhein(), tmp_path)
+    _, folder = imported(example(networks.mv_oberrhein), tmp_path)
     with (folder / "study.toml").open("a") as settings:
         settings.write("capacity.enabled = false\n")  # Its double outages would take most of the time here.
     assert 0.1 < cli("run", folder, "--direct", "--json").json["system"]["saifi"] < 3

@@ -90,6 +90,28 @@ def test_psse_keeps_states_and_per_unit_values(powsybl, tmp_path):
     assert read_study(folder, date(2026, 1, 1)).load_points.load_mw.sum() == pytest.approx(259)
 
 
+def test_a_psse_case_that_is_cut_short_is_refused(powsybl, tmp_path):
+    powsybl.create_ieee14().save(tmp_path / "whole.raw", "PSS/E")
+    lines = (tmp_path / "whole.raw").read_text().strip().splitlines()
+    (tmp_path / "old.raw").write_text("\n".join(lines[:-1]))  # Early revisions have no closing Q.
+    assert import_network(tmp_path / "old.raw", tmp_path / "old").rows["equipment"] == 20
+    (tmp_path / "half.raw").write_text("\n".join(lines[: len(lines) // 2]))
+    with pytest.raises(InputError, match="cut short"):
+        import_network(tmp_path / "half.raw", tmp_path / "half")
+
+
+@pytest.mark.parametrize(
+    ("declared", "saved"), [("UTF-8", "utf-16"), ("UTF-8", "cp1252"), ("windows-1250", "cp1250")]
+)
+def test_xiidm_saved_again_by_an_editor(powsybl, tmp_path, declared, saved):
+    text = powsybl.create_four_substations_node_breaker_network().save_to_string()
+    name = "Łódź" if saved == "cp1250" else "Mühle"
+    text = text.replace("LINE_S3S4", name).replace("UTF-8", declared)
+    (tmp_path / "net.xiidm").write_bytes(f"\r\n{text}".encode(saved))
+    import_network(tmp_path / "net.xiidm", tmp_path / "study")
+    assert name in table(tmp_path / "study", "equipment")
+
+
 def test_a_three_winding_transformer_is_one_asset_and_an_open_end_an_open_breaker(powsybl, tmp_path):
     network = powsybl.create_micro_grid_be_network()
     line = network.get_lines().index[0]

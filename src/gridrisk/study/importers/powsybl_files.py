@@ -13,6 +13,7 @@ from gridrisk.study.text import decode_text
 
 SUFFIXES = (".xiidm", ".iidm", ".jiidm", ".xml", ".raw", ".rawx")
 _PARAMETERS = {"iidm.import.cgmes.post-processors": "cgmesGLImport"}  # Reads the coordinates.
+_SECTIONS_TO_TRANSFORMERS = 6  # Buses, loads, shunts, generators, branches and transformers.
 
 
 def load_network(path: Path) -> Any:
@@ -32,11 +33,34 @@ def load_network(path: Path) -> Any:
         for name, data in members.items():
             if re.search(r"<!(DOCTYPE|ENTITY)", decode_text(data)):
                 raise InputError(Problem("unreadable", "XML with a DOCTYPE or entities is not read", name))
-            packed.writestr(name, decode_text(data) if name.endswith((".raw", ".rawx")) else data)
+            packed.writestr(name, _as_utf8(name, data))
     try:
         return pypowsybl.network.load_from_binary_buffer(archive, _PARAMETERS)
     except pypowsybl.PyPowsyblError as error:
         raise InputError(Problem("unreadable", f"pypowsybl cannot read it: {error}", path.name)) from error
+
+
+def _as_utf8(name: str, data: bytes) -> str:
+    """The text, without an XML declaration of another encoding. pypowsybl would read half a PSS/E case."""
+    declared = re.match(
+        rb"""\s*<\?xml[^>]* encoding=["']((?:windows|iso)-[-0-9]+)["']""", data, re.IGNORECASE
+    )
+    try:
+        text = decode_text(data, declared[1].decode() if declared else "")
+    except LookupError:
+        text = decode_text(data)
+    if not name.endswith(".raw"):
+        return re.sub(r"\A<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text.lstrip())
+    if text.count("\n") > 3 and not re.search(r"^\s*Q\s*(/.*)?$", text[-10_000:], re.MULTILINE):
+        last = text.rstrip("\x1a \n").rpartition("\n")[2]
+        if not re.fullmatch(r"\s*0\s*(/.*)?", last) or _sections(text) < _SECTIONS_TO_TRANSFORMERS:
+            message = "ends in the middle of its data, with no closing Q; was it cut short?"
+            raise InputError(Problem("unreadable", message, name))
+    return text
+
+
+def _sections(text: str) -> int:
+    return len(re.findall(r"^ *0 *(?:/.*)?$", text, re.MULTILINE))
 
 
 def _read_members(path: Path) -> dict[str, bytes]:
