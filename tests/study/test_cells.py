@@ -169,6 +169,15 @@ def test_a_date_that_far_too_many_rows_share_is_blanked():
     assert study("reading.keep_repeated_dates = true", **tables).equipment["installation_year"].notna().all()
 
 
+def test_two_placeholder_dates_do_not_hide_each_other():
+    days = [f"{1950 + at}-05-06" for at in range(40)] + ["1990-12-31"] * 15 + ["2000-01-01"] * 12
+    rows = [
+        ["id", "type", "load_at_risk_mw", "installed"],
+        *([at, "other", 1, day] for at, day in enumerate(days)),
+    ]
+    assert codes(study(equipment=as_csv(rows), load_points=None, sources=None)) == ["placeholder-date"] * 2
+
+
 def test_a_date_that_a_few_rows_share_is_kept_with_a_warning():
     rows = [
         ["id", "type", "load_at_risk_mw", "installed"],

@@ -1,5 +1,6 @@
 """Dates as people type them: years, ISO, day or month first, month names, and Excel's serial numbers."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -120,14 +121,14 @@ def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
     return moment
 
 
-def repeated_date(texts: Sequence[str]) -> tuple[str, bool] | None:
-    """A full date that stands out by how many rows share it, and whether it is surely a placeholder.
+def repeated_dates(texts: Sequence[str]) -> dict[str, bool]:
+    """The full dates that stand out by how many rows share them, and whether each is surely a placeholder.
 
-    It stands out in at least 10 rows and 5 % of all, five times as many as the next. It is sure in at least
-    50 rows, ten times as many as any of 30 or more others: no fleet built over many years enters service so.
+    One stands out in at least 10 rows and 5 % of all, five times as many as the median of the others. It is
+    sure in at least 50 rows, ten times as many as any of 30 or more others: no fleet enters service so.
     """
     counts = Counter(text for text in texts if len(text) >= 5 and not re.fullmatch(r"\d{4}[.,]0+", text))
-    (text, most), (_, next_most), *_ = *counts.most_common(2), ("", 0), ("", 0)
-    if most >= max(50, 10 * next_most) and len(counts) > 30:
-        return text, True
-    return (text, False) if most >= max(10, 5 * next_most, counts.total() / 20) else None
+    others = sorted(counts.values(), reverse=True)[1:] or [0]
+    sure = max(50, 10 * others[0]) if len(counts) > 30 else math.inf
+    least = min(sure, max(10, 5 * others[len(others) // 2], counts.total() / 20))
+    return {text: count >= sure for text, count in sorted(counts.items()) if count >= least}

@@ -9,7 +9,7 @@ from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.settings.mappings import ReadingSettings, Rule, TablePart
 from gridrisk.study.cells import Cells
 from gridrisk.study.columns import COLUMNS, Column
-from gridrisk.study.dates import find_date_order, repeated_date
+from gridrisk.study.dates import find_date_order, repeated_dates
 from gridrisk.study.headings import Rules, find_rules, named_headings
 from gridrisk.study.numbers import AmbiguousNumber, as_exact, read_as_thousands
 from gridrisk.study.origins import SETTINGS_FILE
@@ -179,17 +179,18 @@ def _points_as_decimals(
 
 def _doubt_repeated_date(texts: Array, parsed: Parsed, file: str, heading: str) -> list[Problem]:
     """Blank an installation date that is surely a placeholder, and warn of one that may be."""
-    text, sure = repeated_date(texts.tolist()) or ("", False)
-    positions = np.flatnonzero((texts == text) & ~np.isnan(parsed.values))
-    if sure:
-        parsed.values[positions] = np.nan
-        parsed.placeholders += positions.tolist()
-    elif len(positions):
-        message = (
-            f"{len(positions):,} rows say {quote(text)}; if it is a placeholder, list it under `unknown`"
-        )
-        return [warning("placeholder-date", message, file, None, heading)]
-    return []
+    problems = []
+    for text, sure in repeated_dates(texts.tolist()).items():
+        positions = np.flatnonzero((texts == text) & ~np.isnan(parsed.values))
+        if sure:
+            parsed.values[positions] = np.nan
+            parsed.placeholders += positions.tolist()
+        elif len(positions):
+            message = (
+                f"{len(positions):,} rows say {quote(text)}; if it is a placeholder, list it under `unknown`"
+            )
+            problems.append(warning("placeholder-date", message, file, None, heading))
+    return problems
 
 
 def _placeholders(texts: Array, parsed: Parsed, table: Table, heading: str) -> list[Problem]:

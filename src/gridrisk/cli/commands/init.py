@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from gridrisk.cli.files import read_bytes
 from gridrisk.cli.output import say
 from gridrisk.problems import InputError, Problem, refuse_errors
 
@@ -48,17 +49,13 @@ def command(
 
 def _mapped_files(folder: Path, registers: list[Path]) -> dict[str, bytes]:
     """The proposed `study.toml`, and a copy of each file that is not in the folder already."""
-    from gridrisk.study.limits import check_size
     from gridrisk.study.proposal import propose_mapping
 
     files = {}
     for path in registers:
-        if not path.is_file():
-            raise InputError(Problem("missing-file", "there is no such file", str(path)))
         if path.name in files:
             raise InputError(Problem("bad-option", "two of the files have this name; rename one", path.name))
-        check_size(path.stat().st_size, str(path))
-        files[path.name] = path.read_bytes()
+        files[path.name] = read_bytes(path)
     copies = {path.name: files[path.name] for path in registers if path.parent.resolve() != folder.resolve()}
     return copies | {"study.toml": propose_mapping(files).encode()}
 
