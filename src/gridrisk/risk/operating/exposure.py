@@ -76,10 +76,11 @@ def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.D
 
     def losses(state: State) -> pd.DataFrame:
         table = state.supply.n_minus_1.set_index(["kind", "id"])
-        curtailed_mw = (table["curtailed_mw"] - _shed_anyway(state)["peak_mw"].sum()).round(6).clip(lower=0)
+        sheds_more = table["curtailed_mw"] > _shed_anyway(state)["peak_mw"].sum() + 1e-6
+        curtailed_mw = table["curtailed_mw"] * sheds_more
         return table.assign(
             curtailed_mw=curtailed_mw,
-            customers=table["customers"] + table["curtailed_customers"] * (curtailed_mw > 0),
+            customers=table["customers"] + table["curtailed_customers"] * sheds_more,
             load_mw=table["load_mw"] + curtailed_mw,
         )
 

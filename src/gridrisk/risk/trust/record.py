@@ -108,7 +108,7 @@ def by_substation(
 
 
 def by_cause(record: Record, events: Events, failed: pd.DataFrame) -> pd.DataFrame:
-    """A year's interruptions by wear, lightning and all else. `failed` is the rated equipment of each event."""
+    """A year's interruptions by wear, lightning and all else. `failed` holds each event's equipment."""
     wear, lightning = (
         (failed[f"{cause}_share"] * failed[f"{cause}_multiplier"] / failed["rate_multiplier"])
         .fillna(0)

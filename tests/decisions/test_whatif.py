@@ -1,0 +1,230 @@
+"""What-if against full runs and closed forms."""
+
+import math
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.utility import write_utility
+from gridrisk.pipeline import assess
+from gridrisk.pipeline.decisions import assess_planned, what_if
+from gridrisk.pipeline.runner import Runner
+from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
+from gridrisk.study import parse_study, read_study
+from gridrisk.weather import Station
+from gridrisk.weather.station import QUANTITIES
+from tests.decisions.builders import (
+    AS_OF,
+    TODAY,
+    dual_transformers,
+    files_of,
+    outage,
+    study_of,
+    two_feeders,
+    with_settings,
+    write,
+)
+from tests.studies import set_cells, write_small_study
+
+FIVE_DAYS = (datetime(2026, 3, 2), datetime(2026, 3, 7))
+DATES = ("--from", "2026-03-02", "--to", "2026-03-06")
+
+
+def snapshot(folder):
+    return {
+        path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def test_set_equals_a_run_of_the_edited_study_and_stores_nothing(cli, tmp_path):
+    folder = write_small_study(tmp_path / "study")
+    edits = (
+        "T1.repair_hours=50",
+        "L1.installation_year=2020",
+        "TIE.control=remote",
+        "load_points:East.load_mw=3",
+    )
+    words = [word for edit in edits for word in ("--set", edit)]
+    cold = cli("whatif", folder, *words, "--json", *AS_OF).json
+    assert not (folder / "results").exists()
+
+    before, stored = cli("run", folder, "--direct", "--json", *AS_OF).json, snapshot(folder)
+    assert cli("whatif", folder, *words, "--json", *AS_OF).json == cold
+    assert snapshot(folder) == stored
+
+    other = write_small_study(tmp_path / "other")
+    set_cells(other / "equipment.csv", "T1", repair_hours=50)
+    set_cells(other / "equipment.csv", "L1", installation_year=2020)
+    set_cells(other / "equipment.csv", "TIE", control="remote")
+    set_cells(other / "load_points.csv", "East", load_mw=3)
+    assert cold["before"] == before["system"] != cold["after"]
+    assert cold["after"] == cli("run", other, "--direct", "--json", *AS_OF).json["system"]
+    assert cli("whatif", folder, "--against", other, "--json", *AS_OF).json["after"] == cold["after"]
+    assert (
+        cli(
+            "whatif", other, "--set", "T1.repair_hours=9", "--out", folder / "results", "--json", *AS_OF
+        ).json["before"]
+        == cold["after"]
+    )
+
+
+def test_take_out_equals_the_study_without_the_isolation_zone():
+    rows, loads = dual_transformers(rating_mva=8)
+    edited = study_of([row for row in rows if row["id"] not in ("L1", "T1")], loads)
+    assert what_if(study_of(rows, loads), take_out=["T1"]).summary["after"] == pytest.approx(
+        assess(edited).rankings.system
+    )
+
+
+def test_take_out_equals_the_study_with_the_open_point_closed():
+    rows, loads = two_feeders()
+    rows, loads = (
+        [row for row in rows if "SPUR" not in row["id"]],
+        [load for load in loads if load["id"] not in ("F1", "p2")],
+    )
+    found = what_if(study_of(rows, loads), take_out=["F-1"]).summary
+    changes = {"TIE": {"normally_open": False}, "DF": {"from_node": "a"}, "QF": {"to_node": "b"}}
+    edited = study_of([row | changes.get(row["id"], {}) for row in rows if row["id"] != "F-1"], loads)
+    assert found["closed"] == ["TIE"]
+    assert found["after"] == pytest.approx(assess(edited).rankings.system)
+
+
+def test_load_that_is_cut_off_counts_in_after():
+    answer = what_if(study_of(*two_feeders()), take_out=["SPUR-2"], window=FIVE_DAYS)
+    assert answer.summary["after"]["eens_mwh"] == pytest.approx(5 * 8760, rel=1e-3)
+    assert answer.summary["after"]["saidi_hours"] == pytest.approx(8760 / 3, rel=1e-3)
+    window = answer.summary["window"]
+    assert (window["chance"], window["unfed_customers"], window["unfed_energy_mwh"]) == (1, 500, 600)
+
+
+def test_five_days_on_one_branch_match_the_closed_form(cli, tmp_path):
+    folder = write(tmp_path, files_of(*dual_transformers()))
+    window = cli("whatif", folder, "--take-out", "T1", *DATES, "--json", *AS_OF).json["window"]
+    assert window["days"] == 5
+    assert window["chance"] == pytest.approx(1 - math.exp(-(0.5 + 0.01 + 0.01 + 0.02) * 5 / 365), rel=2e-3)
+    assert window["normal_chance"] == pytest.approx(0.0307 * 5 / 365, rel=2e-3)
+    assert window["energy_at_risk_mwh"] == pytest.approx(6 * (5 + 1 + 0.05 + 0.04) * 5 / 365, rel=2e-3)
+    assert "0.736" in cli("whatif", folder, "--take-out", "T1", *DATES, *AS_OF).out
+
+
+def test_other_outages_count_for_the_days_that_they_overlap():
+    log = [
+        outage("L2", "2026-03-05", "2026-03-20", planned=True),
+        outage("T2", "2026-02-01", "2026-02-03", planned=True),
+    ]
+    window = what_if(study_of(*dual_transformers(), log), take_out=["T1"], window=FIVE_DAYS).summary["window"]
+    assert (window["also_out"], window["chance"]) == (["L2"], 1)
+    assert window["unfed_energy_mwh"] == pytest.approx(6 * 48)
+
+
+def test_an_open_failure_counts_for_its_repair_time():
+    study = study_of(*dual_transformers(), [outage("T2", "2025-12-20")])
+    soon = what_if(study, take_out=["T1"], window=(datetime(2026, 1, 2), datetime(2026, 1, 12))).summary[
+        "window"
+    ]
+    assert soon["unfed_energy_mwh"] == pytest.approx(6 * 100)
+    assert what_if(study, take_out=["T1"], window=FIVE_DAYS).summary["window"]["also_out"] == []
+
+
+def test_the_load_level_decides_whether_the_other_transformer_copes():
+    study = study_of(*dual_transformers(rating_mva=8))
+    light, heavy = (
+        what_if(study, take_out=["T1"], window=FIVE_DAYS, load_level=level) for level in (0.7, 0.9)
+    )
+    assert light.tables["overloads"].empty and light.summary["window"]["chance"] < 0.008
+    assert heavy.tables["overloads"].iloc[0].tolist() == ["", "T2", pytest.approx(9), 8, pytest.approx(1)]
+    assert heavy.summary["window"]["chance"] == 1
+    assert heavy.summary["window"]["energy_at_risk_mwh"] == pytest.approx(1 * 120, rel=0.01)
+
+
+def test_a_run_assesses_the_planned_outages_ahead_as_whatif_does():
+    log = [
+        outage("T1", "2026-01-12", "2026-01-16", planned=True),
+        outage("T2", "2026-06-01", "2026-06-02", planned=True),
+    ]
+    study = study_of(*dual_transformers(), log)
+    (row,) = assess_planned(assess(study), Runner()).tables["planned_outages"].to_dict("records")
+    window = what_if(study, take_out=["T1"], window=(datetime(2026, 1, 12), datetime(2026, 1, 17))).summary[
+        "window"
+    ]
+    assert (row["id"], row["days"], row["chance"], row["new_single_points"]) == ("T1", 5, window["chance"], 2)
+
+
+def test_typed_thunder_moves_the_lightning_part_into_summer():
+    calm = "day_percent = [100, 0, 0, 0, 0]"
+    climate = f"[thunder]\n{calm}\n[thunder.summer]\nday_percent = [80, 20, 0, 0, 0]\n"
+    study = parse_study(files_of(*dual_transformers()) | {"weather/here.toml": climate.encode()}, TODAY)
+    july, march = (
+        what_if(study, take_out=["T1"], window=(datetime(2026, month, 2), datetime(2026, month, 7))).summary[
+            "window"
+        ]["chance"]
+        for month in (7, 3)
+    )
+    left = assess(study).rankings.assets.query("id not in ('L1', 'T1')")
+    struck = left["register_rate_per_year"] @ (left["lightning_share"] * left["lightning_multiplier"])
+    assert july - march == pytest.approx(struck * 365.25 / 92 * 5 / 365, rel=0.02)
+
+
+def test_observed_storms_move_line_failures_into_winter_and_keep_the_yearly_rate():
+    days = pd.DataFrame(np.nan, pd.date_range("2020-01-01", "2023-12-31"), list(QUANTITIES))
+    days["max_gust_ms"] = np.where((days.index.month == 1) & (days.index.day < 9), 40.0, 5.0)
+    study = study_of(*dual_transformers())
+    equipment = assess(study).rates.equipment.assign(weather_station="here").set_index("id")
+
+    def rates(start, end):
+        weights = month_weights(pd.Timestamp(start), pd.Timestamp(end))
+        return seasonal_rates(equipment, {"here": Station("here", days=days)}, study.settings, weights)[
+            "failure_rate_per_year"
+        ]
+
+    assert rates("2026-01-05", "2026-01-10")["L1"] > 1.4 and rates("2026-07-05", "2026-07-10")["L1"] < 0.3
+    assert rates("2026-01-05", "2026-01-10")["T1"] == 0.01
+    assert rates("2026-01-01", "2027-01-01")["L1"] == pytest.approx(0.5, rel=0.01)
+
+
+def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_path):
+    study = read_study(write_utility(tmp_path, 6), date(2026, 6, 1))
+    for section in ("capacity", "wear", "lightning"):
+        study = with_settings(study, section, enabled=False)
+    study = with_settings(
+        with_settings(study, "whatif", area_assets=300, exact_up_to_assets=0), "supply", cut_order=2
+    )
+    runner, equipment = Runner(), study.equipment
+    high = equipment[equipment["voltage_kv"] == 110]
+    main_line = equipment["id"][equipment["id"].str.endswith("F1-S1")]
+    for name in (
+        *high[high["type"].isin(["line", "transformer"])].groupby("type")["id"].first(),
+        main_line.iloc[0],
+    ):
+        near, whole = (
+            what_if(study, take_out=[name], exact=exact, runner=runner).summary for exact in (False, True)
+        )
+        assert "far feeders" in near["notes"][0] and not near["exact"]
+        for key in ("saifi", "saidi_hours", "risk"):
+            assert near["after"][key] - near["before"][key] == pytest.approx(
+                whole["after"][key] - whole["before"][key], rel=0.01
+            )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("--take-out", "BUS55"), 'did you mean "BUS5"'),
+        (("--set", "T9.repair_hours=1"), 'no row has the id "T9"'),
+        (("--set", "T1.repair_hour=1"), 'did you mean "repair_hours"'),
+        (("--set", "T1.repair_hours=-1"), "must not be negative"),
+        (("--set", "T1=1"), "is not ID.COLUMN=VALUE"),
+        (("--set", "T1.repair_hours=1", "--set", "T1.repair_hours=2"), "two values"),
+        (("--take-out", "T1", "--from", "2026-03-02"), "both --from and --to"),
+        (("--take-out", "T1", "--from", "2026-02-30", "--to", "2026-03-06"), "is not a date"),
+        (("--take-out", "T1", "--from", "2026-03-09", "--to", "2026-03-06"), "before --from"),
+        (("--take-out", "T1", "--from", "0001-03-09", "--to", "0001-03-10"), "between 1900"),
+        (("--take-out", "T1", *DATES, "--load-level", "80"), "share of the peak"),
+        (DATES, "--take-out"),
+    ],
+)
+def test_bad_questions_are_refused(cli, tmp_path, words, message):
+    outcome = cli("whatif", write(tmp_path, files_of(*dual_transformers())), *words)
+    assert outcome.status == 2 and message in outcome.err
