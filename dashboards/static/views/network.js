@@ -1,7 +1,7 @@
 /* The whole network: a map of its substations or, where a map would say little, one diagram. */
 
 const FEWEST_SUBSTATIONS_ON_MAP = 3;
-const DOMINANT_SHARE = 0.7;
+const DOMINANT_SHARE = 0.5;
 const MOST_DIAGRAMS_OF_A_CUT = 3;
 
 /** The substations that hold a cut's elements, and those whose loads it drops. */
@@ -28,9 +28,11 @@ function diagramsOfCut(cut, places, grid) {
   return [drawn, others.length > 0 && section("It also reaches", paragraph(joined(others.map(linkWithCut))))];
 }
 
-/** A map says little where there are hardly any substations, or one of them holds nearly everything. */
+/** A map says little where there are hardly any substations, or one of them holds most of the equipment. */
 function suitsOneDiagram(grid, substations) {
-  const dominated = largest([...substations.columns.assets]) > DOMINANT_SHARE * grid.assets.length;
+  const dominated = substations.columns.id.some(
+    (id) => itemsOfSubstation(grid, id).length > DOMINANT_SHARE * grid.wired.length,
+  );
   return grid.wired.length <= MOST_ITEMS_DRAWN && (substations.length < FEWEST_SUBSTATIONS_ON_MAP || dominated);
 }
 
