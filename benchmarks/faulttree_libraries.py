@@ -35,9 +35,9 @@ def main() -> None:
     ratios = []
     for name in (TREES[0], *TREES):  # The first run loads the compiled code.
         tree = read_tree(Path(os.environ["GRIDRISK_CASES"]) / "fault-trees" / "aralia" / f"{name}.xml")
-        program = Formula(tree.gates, tree.top).compile(operator.neg)
+        program = Formula(tree.gates, tree.top).compile(-1)
         started = process_time()
-        execute(program.instructions, program.names, program.modules, program.top)
+        execute(program)
         middle = process_time()
         with_relibmss(program)
         ours, theirs = middle - started, process_time() - middle

@@ -1,23 +1,25 @@
 """Static gates as a binary decision diagram: exact probabilities and their derivatives."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from gridrisk.faulttree import kernels
 from gridrisk.faulttree.distributions import Floats
-from gridrisk.faulttree.formula import Formula
-from gridrisk.faulttree.kernels import NODE_COUNT, POSITION, STEPS_LEFT, Table
+from gridrisk.faulttree.formula import Formula, Program
+from gridrisk.faulttree.kernels import Table
 from gridrisk.faulttree.tree import Gate, TooLargeError
 
 MAX_NODES = 2**25
 MAX_STEPS = 100_000_000
-_ORDERS: tuple[Callable[[float], float], ...] = (lambda size: -size, lambda size: 0, lambda size: size)
-_TURNS = ((0, 60_000), (2, 60_000), (0, 6_000_000), (1, 6_000_000), (2, 6_000_000), (0, MAX_STEPS))
-"""Which order to try, with how many steps. Large inputs first is nearly always the best."""
+_TURNS = (
+    *((order, steps) for steps in (60_000, 6_000_000) for order in (-1, 0, 1)),
+    (-1, MAX_STEPS),
+)
+"""Which order of `Formula.compile` to try, with how many steps. Large inputs first is mostly the best."""
+_FIRST_CAPACITY = 2**16
+_TERMINALS = np.array([[kernels.TERMINAL_LEVEL, 0, 0], [kernels.TERMINAL_LEVEL, 1, 1]], np.int32)
 
 
 @dataclass(frozen=True)
@@ -53,46 +55,60 @@ class Diagram:
 
 
 def build_diagram(gates: Mapping[str, Gate], top: str) -> Diagram:
-    """No order of variables suits every tree, so three take turns, with growing budgets of work."""
+    """No order of variables suits every tree, so three take turns, each going on from where it stopped."""
     formula = Formula(gates, top)
-    compiled = cache(formula.compile)
+    runs: dict[int, _Run] = {}
     for order, steps in _TURNS:
-        program = compiled(_ORDERS[order])
-        with suppress(TooLargeError):
-            return execute(program.instructions, program.names, program.modules, program.top, steps)
+        if order not in runs:
+            runs[order] = _Run(formula.compile(order))
+        if diagram := runs[order].advance(steps):
+            return diagram
     raise TooLargeError(f"its decision diagram needs more than {MAX_NODES:,} nodes or {MAX_STEPS:,} steps")
 
 
-def execute(program: Table, names: list[str], modules: Table, top: int, steps: int = MAX_STEPS) -> Diagram:
-    """Runs a program. Whenever the table is full, the nodes that no later instruction needs are dropped."""
-    kept = np.append(modules[modules >= 0], top)
-    last_use = np.zeros(len(program), np.int32)
-    for column in (1, 2):
-        np.maximum.at(last_use, program[:, column], np.arange(len(program), dtype=np.int32))
-    last_use[kept] = len(program)
-    slots = np.zeros(len(program), np.int32)
-    slots[1] = 1
-    nodes = np.array([[kernels.TERMINAL_LEVEL, 0, 0], [kernels.TERMINAL_LEVEL, 1, 1]], np.int32)
-    counters, stack = np.array([2, 2, steps], np.int64), np.zeros((len(names) + 2, 4), np.int32)
-    capacity = 2**15
-    while counters[POSITION] < len(program):
-        position = counters[POSITION]
-        table = np.empty((capacity, 3), np.int32)
-        table[: len(nodes)] = nodes
-        unique, memo = np.zeros(2 * capacity, np.int32), np.zeros((capacity // 2, 4), np.int32)
-        kernels.run(program, slots, table, unique, memo, stack, counters)
-        del unique, memo
-        stuck = counters[POSITION] == position
-        if counters[POSITION] < len(program) and (
-            counters[STEPS_LEFT] < 0 or (stuck and capacity == MAX_NODES)
-        ):
-            raise TooLargeError(f"the diagram needs more than {MAX_NODES:,} nodes or {steps:,} steps")
-        live = np.flatnonzero(last_use[: counters[POSITION]] >= counters[POSITION])
-        renamed = np.zeros(counters[NODE_COUNT], np.int32)
-        renamed[slots[live]] = 1
-        counters[NODE_COUNT] = kernels.compact(table, renamed)
-        slots[live], slots[:2] = renamed[slots[live]], (0, 1)
-        nodes = table[: counters[NODE_COUNT]].copy()
-        if stuck or 8 * len(nodes) > capacity:
-            capacity = min(4 * capacity, MAX_NODES)
-    return Diagram(nodes, names, np.where(modules >= 0, slots[modules], -1).astype(np.int32), int(slots[top]))
+def execute(program: Program) -> Diagram:
+    """Runs a program to its end."""
+    if diagram := _Run(program).advance(MAX_STEPS):
+        return diagram
+    raise TooLargeError(f"the diagram needs more than {MAX_NODES:,} nodes or {MAX_STEPS:,} steps")
+
+
+class _Run:
+    """A program under way. Whenever its table is full, the nodes that are no longer needed are dropped."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.position, self.nodes = program, 2, _TERMINALS
+        self.capacity = min(max(_FIRST_CAPACITY, 2 ** len(program.instructions).bit_length()), MAX_NODES)
+        self.slots = np.zeros(len(program.instructions) + 1, np.int32)
+        self.slots[1], self.slots[-1] = 1, -1  # The last answers for the levels that are not modules.
+
+    def advance(self, steps: int) -> Diagram | None:
+        """The diagram, unless it takes more steps than these or more than `MAX_NODES`."""
+        program = self.program
+        stack = np.empty((len(program.names) + 2, 4), np.int32)
+        while self.position < len(program.instructions):
+            if steps < 0 or self.capacity > MAX_NODES:
+                return None
+            table = np.empty((self.capacity, 3), np.int32)
+            table[: len(self.nodes)] = self.nodes
+            unique, memo = np.zeros(2 * self.capacity, np.int32), np.zeros((self.capacity // 2, 4), np.int32)
+            counters = np.array([self.position, len(self.nodes), steps], np.int64)
+            kernels.run(program.instructions, self.slots, table, unique, memo, stack, counters)
+            del unique, memo
+            before, (self.position, node_count, steps) = self.position, counters.tolist()
+            self._keep_needed(table, node_count)
+            if self.position == before and steps >= 0:
+                self.capacity *= 2 if 2 * self.capacity == MAX_NODES else 4
+            elif 3 * len(self.nodes) > self.capacity:
+                self.capacity = min(2 * self.capacity, MAX_NODES)
+        return Diagram(self.nodes, program.names, self.slots[program.modules], int(self.slots[program.top]))
+
+    def _keep_needed(self, table: Table, node_count: int) -> None:
+        program, is_needed = self.program, np.zeros(len(self.slots), bool)
+        is_needed[program.instructions[self.position :, 1:3]] = True
+        is_needed[program.modules] = is_needed[program.top] = True
+        needed = is_needed[: self.position].nonzero()[0]
+        renamed = np.zeros(node_count, np.int32)
+        renamed[self.slots[needed]] = 1
+        self.nodes = table[: kernels.compact(table, renamed)].copy()
+        self.slots[needed] = renamed[self.slots[needed]]

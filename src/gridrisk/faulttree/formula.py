@@ -1,8 +1,9 @@
 """Prepares static gates for a decision diagram: simplifies them, finds modules, and orders variables."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gridrisk.faulttree.kernels import AND, NODE, OR, XOR, Table
 from gridrisk.faulttree.tree import Gate, TooLargeError
 
 _FALSE, _TRUE = 0, 1
+_OPERATIONS = {"and": AND, "or": OR, "xor": XOR}
 _MAX_INSTRUCTIONS = 2_000_000
 
 
@@ -24,36 +26,40 @@ class Program:
 
 
 class Formula:
-    """Numbered nodes. The first two are the constants; an event has no inputs, and its name as its `kind`."""
+    """Numbered nodes, each after its inputs when loaded: the two constants, the events, and then the gates.
+
+    Small trees spend most of their time here, so the loops visit gates and handle events in passing.
+    """
 
     def __init__(self, gates: Mapping[str, Gate], top: str) -> None:
-        self.kinds, self.needed = ["", ""], [0, 0]
-        self.inputs: list[list[int]] = [[], []]
+        used = {name for gate in gates.values() for name in gate.inputs}
+        self.names = ["", "", *sorted({top, *used}.difference(gates))]
+        self.first_gate = len(self.names)
+        self.kinds = [""] * self.first_gate
+        self.inputs: list[Sequence[int]] = [()] * self.first_gate
+        self.needed: dict[int, int] = {}
         self._known: dict[tuple[str, frozenset[int]], int] = {}
         self.top = self._load(gates, top)
-        self._merge_into_parents()
-        self._gather_companions()
+        self._gather_companions(self._merge_into_parents())
+        self.modules, self.sizes = self._find_modules()
 
-    def _add(self, kind: str, inputs: list[int], needed: int = 0) -> int:
+    def _add(self, kind: str, inputs: Sequence[int]) -> int:
         self.kinds.append(kind)
         self.inputs.append(inputs)
-        self.needed.append(needed)
         return len(self.kinds) - 1
 
     def _load(self, gates: Mapping[str, Gate], top: str) -> int:
-        numbers: dict[str, int] = {}
-        waiting = [(top, False)]
-        while waiting:
-            name, ready = waiting.pop()
-            if ready:
-                numbers[name] = self._gate(gates[name], [numbers[below] for below in gates[name].inputs])
-            elif name in numbers:
-                continue
-            elif name in gates:
-                waiting.append((name, True))
-                waiting += [(below, False) for below in gates[name].inputs if below not in numbers]
+        numbers = dict(zip(self.names[2:], count(2)))
+        path = [] if top in numbers else [(top, iter(gates[top].inputs))]
+        while path:
+            name, rest = path[-1]
+            for below in rest:
+                if below not in numbers:
+                    path.append((below, iter(gates[below].inputs)))
+                    break
             else:
-                numbers[name] = self._add(name, [])
+                gate = gates[path.pop()[0]]
+                numbers[name] = self._gate(gate, [numbers[below] for below in gate.inputs])
         return numbers[top]
 
     def _gate(self, gate: Gate, inputs: list[int]) -> int:
@@ -62,134 +68,150 @@ class Formula:
             if max(inputs) <= _TRUE:
                 return (sum(inputs) + (gate.kind == "not")) % 2
             return self._add("xor", [*inputs, _TRUE] if gate.kind == "not" else inputs)
-        needed = gate.threshold - inputs.count(_TRUE)
-        inputs = [node for node in inputs if node > _TRUE]
+        needed = gate.threshold
+        if _TRUE in inputs or _FALSE in inputs:
+            needed -= inputs.count(_TRUE)
+            inputs = [node for node in inputs if node > _TRUE]
         if not 0 < needed <= len(inputs):
             return _TRUE if needed <= 0 else _FALSE
         if 1 < needed < len(inputs):
-            return self._add("atleast", inputs, needed)
-        kind, inputs = "or" if needed == 1 else "and", list(dict.fromkeys(inputs))
-        if len(inputs) == 1:
+            self.needed[len(self.kinds)] = needed
+            return self._add("atleast", inputs)
+        kind, distinct = "or" if needed == 1 else "and", frozenset(inputs)
+        if len(distinct) == 1:
             return inputs[0]
-        key = (kind, frozenset(inputs))
-        if key not in self._known:
-            self._known[key] = self._add(kind, inputs)
-        return self._known[key]
+        node = self._known.setdefault((kind, distinct), len(self.kinds))
+        if node == len(self.kinds):
+            self._add(kind, inputs if len(distinct) == len(inputs) else list(dict.fromkeys(inputs)))
+        return node
 
-    def _walk(self, inputs: list[list[int]]) -> tuple[list[int], list[int], list[int], list[int]]:
-        """Depth first: the nodes as they are finished, and when each is entered, finished and last met."""
-        entered, finished, last_met = ([0] * len(inputs) for _ in range(3))
-        order, waiting, clock = [], [self.top], 0
-        while waiting:
-            node, clock = waiting.pop(), clock + 1
-            if node < 0:
-                finished[~node] = last_met[~node] = clock
-                order.append(~node)
-            elif entered[node]:
-                last_met[node] = clock
-            elif node > _TRUE:
-                entered[node] = clock
-                waiting.append(~node)
-                waiting += inputs[node][::-1]
-        return order, entered, finished, last_met
-
-    def _parents(self) -> dict[int, list[int]]:
-        parents: dict[int, list[int]] = {self.top: []}
-        waiting = [self.top]
-        for node in waiting:
-            for below in self.inputs[node]:
-                if below in parents:
-                    parents[below].append(node)
+    def _merge_into_parents(self) -> list[tuple[int, ...]]:
+        """An `and` that only another `and` uses becomes part of it; an `or` likewise. Returns the parents."""
+        kinds, inputs = self.kinds, self.inputs
+        parents: list[list[int]] = [[] for _ in kinds]
+        merged, grown = set(), set()
+        for node in range(self.top, self.first_gate - 1, -1):
+            owners, owner = parents[node], node
+            if len(owners) == 1 and kinds[owners[0]] == kinds[node] and kinds[node] in ("and", "or"):
+                merged.add(node)
+                grown.add(owner := owners.pop())
+            elif not owners and node != self.top:
+                continue
+            for below in inputs[node]:
+                parents[below].append(owner)
+        for node in grown:
+            flat, waiting = [], [*reversed(inputs[node])]
+            while waiting:
+                if (below := waiting.pop()) in merged:
+                    waiting += reversed(inputs[below])
                 else:
-                    parents[below] = [node]
-                    waiting.append(below)
-        return parents
+                    flat.append(below)
+            inputs[node] = list(dict.fromkeys(flat))
+        return [tuple(sorted(set(owners)) if len(owners) > 1 else owners) for owners in parents]
 
-    def _merge_into_parents(self) -> None:
-        """An `and` that only another `and` uses becomes part of it; an `or` likewise."""
-        parents = self._parents()
-        for node in sorted(parents, reverse=True):
-            kind = self.kinds[node]
-            if self.inputs[node] and kind in ("and", "or"):
-                merged, waiting = [], self.inputs[node][::-1]
-                while waiting:
-                    below = waiting.pop()
-                    if self.kinds[below] == kind and self.inputs[below] and len(parents[below]) == 1:
-                        waiting += self.inputs[below][::-1]
-                        self.inputs[below] = []
-                    else:
-                        merged.append(below)
-                self.inputs[node] = list(dict.fromkeys(merged))
-
-    def _gather_companions(self) -> None:
+    def _gather_companions(self, parents: list[tuple[int, ...]]) -> None:
         """Nodes that always appear together, in gates of one kind, get a gate of their own."""
         companions: dict[tuple[int, ...], list[int]] = defaultdict(list)
-        for node, parents in self._parents().items():
-            if not self.inputs[node] or len(parents) > 1:
-                companions[tuple(parents)].append(node)
+        for node, owners in enumerate(parents):
+            if node < self.first_gate or len(owners) > 1:
+                companions[owners].append(node)
         for owners, group in companions.items():
-            kinds = {self.kinds[owner] for owner in owners}
-            whole = len(owners) == 1 and len(self.inputs[owners[0]]) == len(group)
-            if len(group) > 1 and kinds in ({"and"}, {"or"}) and not whole:
+            if len(group) < 2 or (len(owners) == 1 and len(self.inputs[owners[0]]) == len(group)):
+                continue
+            if (kinds := {self.kinds[owner] for owner in owners}) in ({"and"}, {"or"}):
                 new, members = self._add(kinds.pop(), group), set(group)
                 for owner in owners:
-                    replaced = (new if below in members else below for below in self.inputs[owner])
+                    replaced = [new if below in members else below for below in self.inputs[owner]]
                     self.inputs[owner] = list(dict.fromkeys(replaced))
 
-    def _modules(self) -> tuple[set[int], list[float]]:
+    def _find_modules(self) -> tuple[set[int], list[float]]:
         """The gates without negation below which nothing is used elsewhere (Dutuit and Rauzy, 1996).
 
         Also each node's size: its number of variables if the graph were unfolded to a tree.
         """
-        order, entered, finished, last_met = self._walk(self.inputs)
-        earliest, latest, sizes, modules = entered[:], last_met[:], [1.0] * len(entered), set()
-        for node in order:
-            if inputs := self.inputs[node]:
-                first = 0 if self.kinds[node] == "xor" else min([earliest[below] for below in inputs])
-                last = max([latest[below] for below in inputs])
-                earliest[node], latest[node] = min(first, entered[node]), max(last, last_met[node])
-                if first > entered[node] and last < finished[node]:
-                    modules.add(node)
-                else:
-                    sizes[node] = sum([sizes[below] for below in inputs])
+        earliest, latest, finished = self._visit()
+        sizes, modules = [1.0] * len(self.kinds), set()
+        for node, end in finished.items():
+            first, last, size = 0 if self.kinds[node] == "xor" else end, 0, 0.0
+            for below in self.inputs[node]:
+                size += sizes[below]
+                first = earliest[below] if earliest[below] < first else first
+                last = latest[below] if latest[below] > last else last
+            if first > earliest[node] and last < end:
+                modules.add(node)
+            else:
+                sizes[node] = size
+                earliest[node], latest[node] = min(first, earliest[node]), max(last, latest[node])
         return modules, sizes
 
-    def compile(self, priority: Callable[[float], float]) -> Program:
-        """Variables are in depth-first order, with each gate's inputs by the `priority` of their size."""
-        modules, sizes = self._modules()
-        keys = [priority(size) for size in sizes]
-        order = self._walk([sorted(inputs, key=keys.__getitem__) for inputs in self.inputs])[0]
-        code = [(NODE, 0, 0, 0), (NODE, 1, 1, 0)]
-        slots, tops = list(range(len(sizes))), [0] * len(sizes)
+    def _visit(self) -> tuple[list[int], list[int], dict[int, int]]:
+        """Depth first: when each node is first and last met, and when each gate is finished, in order."""
+        inputs = self.inputs
+        entered, last_met, finished, clock = [0] * len(inputs), [0] * len(inputs), {}, 0
+        path = [(self.top, iter(inputs[self.top]))] if inputs[self.top] else []
+        while path:
+            for below in path[-1][1]:
+                last_met[below] = clock = clock + 1
+                if not entered[below]:
+                    entered[below] = clock
+                    if inputs[below]:
+                        path.append((below, iter(inputs[below])))
+                        break
+            else:
+                node = path.pop()[0]
+                finished[node] = last_met[node] = clock = clock + 1
+        return entered, last_met, finished
+
+    def compile(self, direction: int) -> Program:
+        """Variables go depth first: a gate's large inputs first (-1), last (1) or as written (0)."""
+        inputs, key = self.inputs, [direction * size for size in self.sizes].__getitem__
+        code = [NODE, 0, 0, 0, NODE, 1, 1, 0]
+        slots, tops = [_FALSE, _TRUE] + [-1] * len(inputs), [0] * len(inputs)
         names: list[str] = []
         module_slots: list[int] = []
-        for node in order:
-            if self.inputs[node]:
+        path = [(self.top, iter([self.top]))]
+        while True:
+            for node in path[-1][1]:
+                if slots[node] >= 0:
+                    continue
+                if inputs[node]:
+                    path.append((node, iter(sorted(inputs[node], key=key))))
+                    break
+                slots[node], tops[node] = len(code) // 4, len(names)
+                code += NODE, _FALSE, _TRUE, len(names)
+                names.append(self.names[node])
+                module_slots.append(-1)
+            else:
+                node = path.pop()[0]
+                if not path:
+                    instructions = np.array(code, np.int32).reshape(-1, 4)
+                    return Program(instructions, names, np.array(module_slots, np.int32), slots[node])
                 # Joining from the bottom of the order upwards leaves the diagram built so far untouched.
-                inputs = sorted(self.inputs[node], key=tops.__getitem__, reverse=True)
-                slots[node] = _emit(code, self.kinds[node], self.needed[node], [slots[n] for n in inputs])
-                tops[node] = tops[inputs[-1]]
-            if not self.inputs[node] or node in modules:
-                module_slots.append(slots[node] if node in modules else -1)
-                slots[node], tops[node] = len(code), len(names)
-                code.append((NODE, _FALSE, _TRUE, len(names)))
-                names.append("" if node in modules else self.kinds[node])
-        return Program(np.array(code, np.int32), names, np.array(module_slots, np.int32), slots[self.top])
+                below = sorted(inputs[node], key=tops.__getitem__, reverse=True)
+                slots[node], tops[node] = self._emit(code, node, [slots[n] for n in below]), tops[below[-1]]
+                if node in self.modules:
+                    module_slots.append(slots[node])
+                    slots[node], tops[node] = len(code) // 4, len(names)
+                    code += NODE, _FALSE, _TRUE, len(names)
+                    names.append("")
 
-
-def _emit(code: list[tuple[int, int, int, int]], kind: str, needed: int, slots: list[int]) -> int:
-    """Appends the instructions of one gate, and returns the slot of its result."""
-    if kind != "atleast":
-        operation, result = {"and": AND, "or": OR, "xor": XOR}[kind], slots[0]
+    def _emit(self, code: list[int], node: int, slots: list[int]) -> int:
+        """Appends the instructions of one gate, four numbers each, and returns the slot of its result."""
+        if node in self.needed:
+            return _emit_vote(code, self.needed[node], slots)
+        operation, result = _OPERATIONS[self.kinds[node]], slots[0]
         for slot in slots[1:]:
-            code.append((operation, result, slot, 0))
-            result = len(code) - 1
+            code += operation, result, slot, 0
+            result = len(code) // 4 - 1
         return result
-    if len(code) + 2 * needed * (len(slots) - needed + 1) > _MAX_INSTRUCTIONS:
+
+
+def _emit_vote(code: list[int], needed: int, slots: list[int]) -> int:
+    if len(code) // 4 + 2 * needed * (len(slots) - needed + 1) > _MAX_INSTRUCTIONS:
         raise TooLargeError(f"its voting gates need more than {_MAX_INSTRUCTIONS:,} operations")
     at_least = [_TRUE] + [_FALSE] * needed
     for seen, slot in enumerate(slots, 1):
-        for count in range(min(seen, needed), max(0, needed - len(slots) + seen - 1), -1):
-            code += [(AND, slot, at_least[count - 1], 0), (OR, len(code), at_least[count], 0)]
-            at_least[count] = len(code) - 1
+        for failed in range(min(seen, needed), max(0, needed - len(slots) + seen - 1), -1):
+            code += AND, slot, at_least[failed - 1], 0, OR, len(code) // 4, at_least[failed], 0
+            at_least[failed] = len(code) // 4 - 1
     return at_least[needed]

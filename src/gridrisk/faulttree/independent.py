@@ -4,15 +4,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from gridrisk.faulttree.diagram import Diagram, build_diagram
-from gridrisk.faulttree.result import Importance, Method, Solution, rank_cut_sets
+from gridrisk.faulttree.result import Importance, Method, Solution
 from gridrisk.faulttree.sampling import sample_static
 from gridrisk.faulttree.static import find_importance, find_products
 from gridrisk.faulttree.tree import FaultTree, TooLargeError
 from gridrisk.problems import warning
 
 
-def solve_independent(tree: FaultTree, time: float, method: Method, seed: int, most: int) -> Solution:
-    """The exact probability, the importance measures and, if `most` is not 0, the heaviest cut sets."""
+def solve_independent(
+    tree: FaultTree, time: float, method: Method, seed: int, most: int, importance: bool
+) -> Solution:
+    """The exact probability, the `most` heaviest cut sets and, if asked, the `importance` measures."""
     probabilities = _probabilities(tree, time)
     if method == "simulation":
         return sample_static(tree, probabilities, time, seed)
@@ -26,8 +28,8 @@ def solve_independent(tree: FaultTree, time: float, method: Method, seed: int, m
     if time and any(event.life or event.unavailability for event in tree.events.values()):
         earlier = [time * tenth / 10 for tenth in range(1, 10)]
         curve = (*((moment, _top(diagram, _probabilities(tree, moment))) for moment in earlier), *curve)
-    importance = find_importance(diagram, probabilities)
-    solution = Solution(time, curve[-1][1], "exact", curve, (), "product", importance=importance)
+    measures = find_importance(diagram, probabilities) if importance else ()
+    solution = Solution(time, curve[-1][1], "exact", curve, (), "product", importance=measures)
     if not most:
         return solution
     try:
@@ -35,8 +37,7 @@ def solve_independent(tree: FaultTree, time: float, method: Method, seed: int, m
     except TooLargeError as limit:
         text = f"the probability is exact, but cut sets are left out: {limit}"
         return replace(solution, warnings=(warning("no-cut-sets", text, tree.file),))
-    cut_sets = rank_cut_sets(products.heaviest, products.total, most)
-    return replace(solution, cut_sets=cut_sets, cut_set_count=products.count)
+    return replace(solution, cut_sets=products.heaviest, cut_set_count=products.count)
 
 
 def importance_at(tree: FaultTree, time: float) -> tuple[Importance, ...]:

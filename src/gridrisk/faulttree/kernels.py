@@ -4,6 +4,8 @@
 A program is a list of (operation, slot, slot, level); instruction n leaves its diagram in slot n.
 """
 
+import heapq
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -178,3 +180,49 @@ def tally(nodes: Table, roots: Table, levels: Floats, found: Floats) -> None:
             factor = found[roots[level], n] if roots[level] >= 0 else levels[level, n]
             with_it = factor * found[high, n]
             found[node, n] = max(found[low, n], with_it) if n == 2 else found[low, n] + with_it
+
+
+@numba.njit(cache=True)
+def heaviest(
+    nodes: Table, roots: Table, chances: Floats, best: Floats, top: int, most: int
+) -> tuple[list[int], list[int], list[float]]:
+    """The `most` heaviest sets of a family: all their levels in a row, where each ends, and their products.
+
+    Best-first search. `best` is the largest product below each node, so no branch is followed in vain. The
+    nodes pending after a module, and the levels chosen, are linked lists in `cells`; 0 is the empty list.
+    """
+    levels, ends, products = [0][:0], [0][:0], [0.0][:0]
+    cells, ticket = [(0, 0)], 0
+    queue = [(-best[top], ticket, top, _OPEN, 0, 0)]
+    while queue and len(ends) < most and best[top] > 0:
+        bound, _, node, side, pending, chosen = heapq.heappop(queue)
+        while node != 1 or pending:
+            if node == 1:
+                node, pending = cells[pending]
+                continue
+            level, low, high = nodes[node, 0] + 0, nodes[node, 1] + 0, nodes[node, 2] + 0
+            if side == _OPEN:
+                with_it = (best[roots[level]] if roots[level] >= 0 else chances[level]) * best[high]
+                side, share = int(with_it >= best[low]), min(with_it, best[low]) / best[node]
+                if share > 0:
+                    ticket += 1
+                    heapq.heappush(queue, (bound * share, ticket, node, 1 - side, pending, chosen))
+            if not side:
+                node = low
+            elif roots[level] >= 0:
+                cells.append((high, pending))
+                node, pending = roots[level] + 0, len(cells) - 1
+            else:
+                cells.append((level, chosen))
+                node, chosen = high, len(cells) - 1
+            side = _OPEN
+        product = 1.0
+        while chosen:
+            level, chosen = cells[chosen]
+            levels.append(level)
+            product *= chances[level]
+        ends.append(len(levels))
+        products.append(product)
+        if len(queue) > 10 * most + 1000:
+            queue = [heapq.heappop(queue) for _ in range(most)]
+    return levels, ends, products

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
+from gridrisk.faulttree.ambiguity import find_ambiguities
 from gridrisk.faulttree.modules import prune
 from gridrisk.faulttree.reading import SUFFIXES, parse_tree
 from gridrisk.faulttree.solve import mean_time_to_failure, solve_tree
@@ -15,6 +15,9 @@ from gridrisk.faulttree.tree import HOURS_PER_YEAR, FaultTree
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.study.text import did_you_mean, quote
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _HOURS = {"hours": 1.0, "days": 24.0, "years": HOURS_PER_YEAR}
 
@@ -27,7 +30,7 @@ class ModelResult:
     stderr: float
     mean_time_hours: float
     method: str
-    cut_sets: pd.DataFrame
+    cut_sets: "pd.DataFrame"
     warnings: tuple[Problem, ...]
 
 
@@ -63,11 +66,13 @@ def check_model(name: str, data: bytes, settings: FaultTreeSettings) -> tuple[Pr
     """Reads a model without solving it. Returns its warnings, or raises its faults."""
     tree = parse_tree(data, name)
     _hours_per_unit(tree, settings)
-    return tree.warnings
+    return tree.warnings + find_ambiguities(prune(tree))
 
 
 def assess_model(name: str, data: bytes, settings: FaultTreeSettings, seed: int) -> ModelResult:
     """The rate is 1 / (mean time to the top event), or −ln(1 − P(one year)) where that mean is not finite."""
+    import pandas as pd  # Here, since the command for a single tree starts a second sooner without it.
+
     tree = parse_tree(data, name)
     hours = _hours_per_unit(tree, settings)
     year = solve_tree(tree, HOURS_PER_YEAR / hours, settings.method, seed=seed)

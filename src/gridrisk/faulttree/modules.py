@@ -26,6 +26,10 @@ def spare_module(tree: FaultTree, name: str) -> set[str]:
 
 def prune(tree: FaultTree) -> FaultTree:
     """The tree without the elements that cannot affect its top event."""
+    if tree.form == "open-psa":
+        used = {tree.top, *[name for gate in tree.gates.values() for name in gate.inputs]}
+        if len(used) == len(tree.events) + len(tree.gates):  # Without cycles, all then lies below the top.
+            return tree
     influences = tree.inputs_of if tree.is_static else _influences(tree).__getitem__
     return _restrict(tree, tree.top, reach([tree.top], influences))
 

@@ -145,9 +145,9 @@ def _apportion(diagram: Diagram, curves: dict[str, Curve], top: Floats) -> dict[
     last = {name: float(curve.failed[-1]) for name, curve in curves.items()}
     products = find_products(diagram, last, _MAX_APPORTIONED, coherent=True)
     found: dict[CutSet, float] = {}
-    for names in products.heaviest:
+    for spot in products.heaviest:
         combined: dict[CutSet, float] = {frozenset(): 1 / products.total}
-        for name in sorted(names):
+        for name in spot.events:
             pairs = product(combined.items(), _heaviest(curves[name].credits).items())
             grown = {cut | more: share * chance[-1] for (cut, share), (more, chance) in pairs}
             combined = dict(sorted(grown.items(), key=lambda pair: -pair[1])[:100])

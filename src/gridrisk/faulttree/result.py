@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from gridrisk.problems import Problem
 
@@ -19,8 +19,7 @@ class WeakSpot:
     stderr: float = 0.0
 
 
-@dataclass(frozen=True)
-class Importance:
+class Importance(NamedTuple):
     """P is the top's probability, p the event's, and P₁ and P₀ the top's with it failed and working."""
 
     event: str

@@ -2,30 +2,41 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
 
+from gridrisk.faulttree.ambiguity import find_ambiguities
 from gridrisk.faulttree.modules import prune
 from gridrisk.faulttree.result import MeanTime, Method, Solution
-from gridrisk.faulttree.tree import DYNAMIC_KINDS, FaultTree, TooLargeError
+from gridrisk.faulttree.tree import DYNAMIC_KINDS, Event, FaultTree, Gate, TooLargeError
 from gridrisk.problems import InputError, Problem, warning
 
 
 def solve_tree(
-    tree: FaultTree, time: float, method: Method = "accurate", *, seed: int = 0, cut_sets: int = 100
+    tree: FaultTree,
+    time: float,
+    method: Method = "accurate",
+    *,
+    seed: int = 0,
+    cut_sets: int = 100,
+    importance: bool = True,
 ) -> Solution:
     """The probability of the top event by `time`, and the `cut_sets` heaviest minimal cut sets.
 
     `time` is in hours for a TOML tree, and in the file's own unit otherwise. `seed` affects only simulation.
+    A static tree also gets importance measures, unless `importance` is false.
     """
     if not (time == 0 or 1e-15 <= time <= 1e15):
         raise InputError(Problem("bad-time", f"the time is {time:g}, but must be 0, or from 1e-15 to 1e15"))
     tree = prune(tree)
     try:
-        solution = _solve(tree, time, method, seed, cut_sets)
+        solution = _solve(tree, time, method, seed, cut_sets, importance)
         if _order_may_matter(tree):
-            solution = _worse(tree, solution, _solve(_reversed(tree), time, method, seed, cut_sets))
+            solution = _worse(
+                tree, solution, _solve(_reversed(tree), time, method, seed, cut_sets, importance)
+            )
     except TooLargeError as limit:
         raise InputError(Problem("too-large", f"the tree cannot be solved: {limit}", tree.file)) from None
-    return replace(solution, warnings=tree.warnings + solution.warnings)
+    return replace(solution, warnings=tree.warnings + find_ambiguities(tree) + solution.warnings)
 
 
 def mean_time_to_failure(tree: FaultTree, method: Method = "accurate", *, seed: int = 0) -> MeanTime:
@@ -47,12 +58,22 @@ def mean_time_to_failure(tree: FaultTree, method: Method = "accurate", *, seed: 
         return MeanTime(math.nan, method, warnings=(warning("mean-time-unknown", text, tree.file),))
 
 
-def _solve(tree: FaultTree, time: float, method: Method, seed: int, most: int) -> Solution:
+def load_solvers(tree: FaultTree) -> None:
+    """Load or compile the code that a tree needs now, so that a later timing is of computing alone."""
+    if tree.form != "open-psa" or any(event.life for event in tree.events.values()):
+        import_module("gridrisk.faulttree.analytic")
+    events = dict.fromkeys("abc", Event(probability=0.5))
+    solve_tree(FaultTree("top", events, {"top": Gate("atleast", tuple(events), 2)}, form="open-psa"), 1)
+
+
+def _solve(tree: FaultTree, time: float, method: Method, seed: int, most: int, importance: bool) -> Solution:
     # The solvers are imported on use, so that reading and checking a tree does not load numba.
-    from gridrisk.faulttree import analytic, independent, simulation
+    from gridrisk.faulttree import independent
 
     if tree.form == "open-psa":
-        return independent.solve_independent(tree, time, method, seed, most)
+        return independent.solve_independent(tree, time, method, seed, most, importance)
+    from gridrisk.faulttree import analytic, simulation
+
     if method == "simulation":
         return simulation.simulate(tree, time, seed, most)
     try:
@@ -61,7 +82,7 @@ def _solve(tree: FaultTree, time: float, method: Method, seed: int, most: int) -
         solution = simulation.simulate(tree, time, seed, most)
         text = f"the probability was simulated, because {limit}"
         return replace(solution, warnings=(warning("simulated", text, tree.file), *solution.warnings))
-    if tree.is_static and method == "accurate":
+    if importance and tree.is_static and method == "accurate":
         return replace(solution, importance=independent.importance_at(tree, time))
     return solution
 
@@ -82,6 +103,8 @@ def _mean_time(tree: FaultTree, method: Method, seed: int) -> MeanTime:
 
 def _order_may_matter(tree: FaultTree) -> bool:
     """Whether several events can fail at one instant, under gates that mind their order."""
+    if tree.form != "galileo":
+        return False
     at_once = sum(len(dependency.dependents) for dependency in tree.dependencies.values())
     at_once += sum(event.probability > 0 for event in tree.events.values())
     return at_once > 1 and bool(

@@ -1,25 +1,23 @@
 """Minimal cut sets and importance measures of static gates, from their decision diagram."""
 
-import heapq
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import count
+from itertools import pairwise
 
 import numpy as np
 
 from gridrisk.faulttree import kernels
-from gridrisk.faulttree.blame import CutSet
 from gridrisk.faulttree.diagram import Diagram, execute
 from gridrisk.faulttree.distributions import Floats
-from gridrisk.faulttree.result import Importance
+from gridrisk.faulttree.formula import Program
+from gridrisk.faulttree.result import Importance, WeakSpot
 
 
 @dataclass(frozen=True)
 class Products:
     """The heaviest minimal cut sets with their products of probabilities; the count and sum of all."""
 
-    heaviest: dict[CutSet, float]
+    heaviest: tuple[WeakSpot, ...]
     count: int
     total: float
 
@@ -41,11 +39,22 @@ def find_products(
         family.nodes, family.roots, np.column_stack([np.ones_like(chances), chances, chances]), tallies
     )
     number, total, _ = tallies[family.top]
-    heaviest = {
-        cut: math.prod(sorted(probabilities[name] for name in cut))
-        for cut in _heaviest(family, chances.tolist(), tallies[:, 2], most)
-    }
+    levels, ends, products = kernels.heaviest(
+        family.nodes, family.roots, chances, tallies[:, 2].copy(), family.top, most
+    )
+    names = [family.names[level] for level in levels]
+    cuts = [tuple(sorted(names[start:end])) for start, end in pairwise([0, *ends])]
+    product = np.array(products)
+    weights = np.minimum(product / total, 1).tolist()
+    rows = sorted(zip((-_rounded(product)).tolist(), cuts, products, weights, strict=True))
+    heaviest = tuple([WeakSpot(cut, chance, weight) for _, cut, chance, weight in rows if chance > 0])
     return Products(heaviest, int(min(number, 1e300)), float(total))
+
+
+def _rounded(values: Floats) -> Floats:
+    """For ranking: values that are equal but for rounding count as equal, and go by name."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(mantissa.round(10), exponent)
 
 
 def _rebuild(diagram: Diagram, operation: int, make: int) -> Diagram:
@@ -67,38 +76,7 @@ def _rebuild(diagram: Diagram, operation: int, make: int) -> Diagram:
         level,
     )
     modules = np.where(diagram.roots >= 0, slots[diagram.roots], -1)
-    return execute(program, diagram.names, modules, int(slots[diagram.top]))
-
-
-def _heaviest(family: Diagram, chances: list[float], best: Floats, most: int) -> list[CutSet]:
-    """Best-first search. `best` is the largest product below each node, so no branch is followed in vain."""
-    found: list[CutSet] = []
-    tickets = count()
-    queue: list[tuple[float, int, tuple[int, ...], tuple[str, ...]]] = []
-    if best[family.top] > 0:
-        queue.append((-best[family.top], 0, (family.top,), ()))
-    while queue and len(found) < most:
-        bound, _, pending, chosen = heapq.heappop(queue)
-        while pending:
-            node, pending = pending[-1], pending[:-1]
-            if node == 1:
-                continue
-            level, low, high = family.nodes[node].tolist()
-            root = int(family.roots[level])
-            without = (best[low], (*pending, low), chosen)
-            if root >= 0:
-                with_it = (best[root] * best[high], (*pending, high, root), chosen)
-            else:
-                with_it = (chances[level] * best[high], (*pending, high), (*chosen, family.names[level]))
-            (_, pending, chosen), other = (
-                (with_it, without) if with_it[0] >= without[0] else (without, with_it)
-            )
-            if other[0] > 0:
-                heapq.heappush(queue, (bound * (other[0] / best[node]), next(tickets), other[1], other[2]))
-        found.append(frozenset(chosen))
-        if len(queue) > 10 * most + 1000:
-            queue = heapq.nsmallest(most, queue)
-    return found
+    return execute(Program(program, diagram.names, modules, int(slots[diagram.top])))
 
 
 def find_importance(diagram: Diagram, probabilities: Mapping[str, float]) -> tuple[Importance, ...]:
@@ -108,30 +86,23 @@ def find_importance(diagram: Diagram, probabilities: Mapping[str, float]) -> tup
     if top == 0:
         return ()
     levels = {name: level for level, (name, root) in enumerate(diagram.levels()) if root < 0}
-    slopes = diagram.derivatives(failed).tolist()
-
-    def given(name: str, value: float, slope: float) -> float:
-        linear = top + (value - probabilities[name]) * slope
-        if linear > 1e-6 * top:
-            return linear
+    names = sorted(probabilities)
+    chance = np.array([probabilities[name] for name in names])
+    slope = np.append(diagram.derivatives(failed), 0)[[levels.get(name, -1) for name in names]]
+    if_working, if_failed = given = top + (np.array([[0], [1]]) - chance) * slope
+    for value, event in np.argwhere(given <= 1e-6 * top).tolist():
         forced = failed.copy()  # The subtraction has cancelled, and an exact zero matters here.
-        forced[levels[name]] = value
-        return diagram.evaluate(forced, 1 - forced)[0]
-
-    found = []
-    for name, chance in probabilities.items():
-        slope = slopes[levels[name]] if name in levels else 0.0
-        if_failed, if_working = given(name, 1, slope), given(name, 0, slope)
-        reduction = top / if_working if if_working else math.inf
-        found.append(
-            Importance(
-                name,
-                chance,
-                slope,
-                chance * slope / top,
-                chance * if_failed / top,
-                if_failed / top,
-                reduction,
-            )
-        )
-    return tuple(sorted(found, key=lambda row: (-float(f"{row.criticality:.10g}"), row.event)))
+        forced[levels[names[event]]] = value
+        given[value, event] = diagram.evaluate(forced, 1 - forced)[0]
+    with np.errstate(divide="ignore", over="ignore"):
+        columns = [
+            chance,
+            slope,
+            chance * slope / top,
+            chance * if_failed / top,
+            if_failed / top,
+            top / if_working,
+        ]
+    order = np.argsort(-_rounded(columns[2]), kind="stable").tolist()
+    rows = list(map(Importance._make, zip(names, *np.array(columns).tolist(), strict=True)))
+    return tuple([rows[event] for event in order])

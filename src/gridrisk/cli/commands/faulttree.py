@@ -1,7 +1,8 @@
 """`gridrisk faulttree`: one tree, from a file."""
 
+import gc
 import math
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from time import process_time
@@ -53,6 +54,7 @@ def command(
     """Solve a fault tree: its probability, mean time to failure and weak spots."""
     from gridrisk.faulttree import mean_time_to_failure, parse_tree, read_tree, solve_tree
     from gridrisk.faulttree.models import templates
+    from gridrisk.faulttree.solve import load_solvers
 
     template = None if file.exists() else templates().get(f"templates/{file}.toml")
     tree = read_tree(file, top) if template is None else parse_tree(template, f"{file}.toml", top)
@@ -60,20 +62,17 @@ def command(
         time = 1.0 if tree.form == "galileo" else 8760.0
     if cut_sets is None:
         cut_sets = 100 if as_json else _ROWS_SHOWN
+    load_solvers(tree)
+    gc.freeze()  # Or the collector walks through all that was just loaded, for longer than most trees take.
     started = process_time()
     solution = solve_tree(tree, time, method.value, seed=seed, cut_sets=cut_sets)
     life = mean_time_to_failure(tree, method.value, seed=seed)
+    seconds = process_time() - started
+    gc.unfreeze()
     print_problems(solution.warnings + life.warnings)
     unit = "hours" if tree.form == "toml" else "time units"
     if as_json:
-        print_json(
-            {
-                "top": tree.top,
-                "time_unit": unit,
-                **_content(solution, life),
-                "seconds": process_time() - started,
-            }
-        )
+        print_json({"top": tree.top, "time_unit": unit, **_content(solution, life), "seconds": seconds})
     else:
         _print_summary(tree.top, solution, life, unit)
         _print_tables(solution)
@@ -88,7 +87,7 @@ def _content(solution: "Solution", life: "MeanTime") -> dict[str, Any]:
         | {
             "curve": [{"time": time, "probability": chance} for time, chance in solution.curve],
             "importance": [
-                {key: _spelt(value) for key, value in row.items()} for row in content["importance"]
+                {key: _spelt(value) for key, value in row._asdict().items()} for row in solution.importance
             ],
             "mean_time": _spelt(life.mean),
             "mean_time_stderr": life.stderr,
@@ -135,7 +134,7 @@ def _print_tables(solution: "Solution") -> None:
         )
     if solution.importance:
         headings = ["event", "p", "Birnbaum", "criticality", "diagnostic", "RAW", "RRW"]
-        print_table("Importance", headings, map(astuple, solution.importance[:_ROWS_SHOWN]))
+        print_table("Importance", headings, solution.importance[:_ROWS_SHOWN])
         say("P is the top probability; P1 and P0 are the same with the event failed and working.")
         say("Birnbaum = P1 - P0, criticality = (P - P0) / P, diagnostic = p P1 / P.")
         say("RAW = P1 / P, RRW = P / P0.")
