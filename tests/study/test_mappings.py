@@ -133,7 +133,7 @@ Q1,breaker,A,1,,,,
         ('match = { Conductor = "Code" }', "by_position = true", "cannot join 5 by position"),
         ('{ value = "breaker" }', "{ prefix = '1' }", "needs either `column` or `value`"),
         ('{ value = "breaker" }', "{ value = '__import__(\"os\")' }", "is not one of line"),
-        ('"?", ', "", 'gis/lines.txt, row 3, Ratings: "?" is not a number (L2/C)'),
+        ('"?", ', "", 'gis/lines.txt, row 3, Ratings: "?" is not a number; if it means "not known"'),
     ],
 )
 def test_a_fault_in_a_mapping_is_named(old, new, said):

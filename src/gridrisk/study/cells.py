@@ -7,20 +7,23 @@ import sys
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, repeat
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, warning
-from gridrisk.study.layout import find_header, split_units, tidy_table
+from gridrisk.study.header import find_header
+from gridrisk.study.layout import split_units, tidy_table, without_column_numbers
 from gridrisk.study.limits import check_shape, check_size
 from gridrisk.study.numbers import AmbiguousNumber, decimal_marks, plain_number
 from gridrisk.study.text import decode_text, did_you_mean, guess_encoding, name_key, quote
 from gridrisk.study.workbooks import is_workbook, read_sheet, sheet_names
 
 _DELIMITERS = ",;\t|"
+_LARGE_TEXT = 100_000
 
 
 @dataclass(frozen=True)
@@ -100,11 +103,13 @@ def read_cells(
     delimiter: str = "",
     header_row: int | None = None,
     likely_sheets: Sequence[str] = (),
+    numbered_columns: bool = False,
 ) -> Cells:
     """Read a table, leaving out titles, blank rows, totals and footnotes.
 
     The header is the first row that names most of `known_columns`. Of a workbook's sheets, `sheet` is read,
-    else one named in `likely_sheets`, else the one whose header is best known.
+    else one named in `likely_sheets`, else the one whose header is best known. With `numbered_columns`, a
+    row of 1, 2, 3 below the header is not data.
     """
     check_size(len(data), file)
     known = frozenset(map(name_key, known_columns))
@@ -120,6 +125,9 @@ def read_cells(
         delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, known))
         numbers, rows = _split(text, delimiter, file)
     frame, header_row, found = tidy_table(rows, numbers, file, known, header_row, delimiter)
+    if numbered_columns:
+        frame, skipped = without_column_numbers(frame, file)
+        notes += skipped
     frame, units = split_units(frame)
     return Cells(file, frame, header_row, delimiter, known, (*notes, *found), units)
 
@@ -166,10 +174,12 @@ def _fit(text: str, delimiter: str, known: frozenset[str]) -> tuple[int, int, in
 
 def _split(
     text: str, delimiter: str, file: str, strict: bool = True
-) -> tuple[list[int], list[Sequence[str]]]:
+) -> tuple[list[int], Sequence[Sequence[str]]]:
     """The records and the line on which each starts. A stray quote must not swallow the lines after it."""
     check_shape(text.count("\n") - 1, 1, file)
     check_shape(1, text.count(delimiter) // (text.count("\n") + 1), file)
+    if len(text) >= _LARGE_TEXT and (grid := _plain_grid(text, delimiter)) is not None:
+        return list(range(1, len(grid) + 1)), cast(Sequence[Sequence[str]], grid)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     rows: list[Sequence[str]] = []
     numbers, line = [], 1
@@ -186,6 +196,26 @@ def _split(
         message = 'a quotation mark (") is not closed, or a cell is too long'
         raise InputError(Problem("open-quote", message, file, line)) from error
     return numbers, rows
+
+
+def _plain_grid(text: str, delimiter: str) -> NDArray[np.object_] | None:
+    """The same cells, faster, where nothing is quoted and every line has as many as the others."""
+    if '"' in text or not delimiter.isascii():
+        return None
+    lines = text.removesuffix("\n").split("\n")
+    counts = set(map(str.count, lines, repeat(delimiter)))
+    if len(counts) > 1 or counts == {0} or max(map(len, lines)) > csv.field_size_limit():
+        return None
+    frame = pd.read_csv(
+        io.BytesIO(text.encode()),
+        sep=delimiter,
+        header=None,
+        dtype=object,
+        na_filter=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+    )
+    return frame.to_numpy() if frame.shape == (len(lines), counts.pop() + 1) else None
 
 
 def _choose_sheet(

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from gridrisk.study.numbers import BLANKS, plain_number
@@ -121,13 +122,26 @@ def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
     return moment
 
 
+def year_shown_as_date(text: str, order: str) -> int | None:
+    """The year behind a day of 1905: a cell formatted as a date shows 1985 as 7 June 1905."""
+    if "1905" not in text or len(text) < 8:
+        return None
+    with suppress(ValueError):
+        moment = parse_date(text, order, 1905)
+        if moment and 1900 < (year := (moment - _EXCEL_EPOCH).days) < 2100:
+            return year
+    return None
+
+
 def repeated_dates(texts: Sequence[str]) -> dict[str, bool]:
     """The full dates that stand out by how many rows share them, and whether each is surely a placeholder.
 
     One stands out in at least 10 rows and 5 % of all, five times as many as the median of the others. It is
     sure in at least 50 rows, ten times as many as any of 30 or more others: no fleet enters service so.
     """
-    counts = Counter(text for text in texts if len(text) >= 5 and not re.fullmatch(r"\d{4}[.,]0+", text))
+    counts = Counter(texts)
+    for text in [text for text in counts if len(text) < 5 or re.fullmatch(r"\d{4}[.,]0+", text)]:
+        del counts[text]
     others = sorted(counts.values(), reverse=True)[1:] or [0]
     sure = max(50, 10 * others[0]) if len(counts) > 30 else math.inf
     least = min(sure, max(10, 5 * others[len(others) // 2], counts.total() / 20))

@@ -1,18 +1,22 @@
 """A rule for each column that a file's headings name by themselves, and warnings about the near misses."""
 
+import re
 from collections.abc import Iterator
 
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.mappings import Rule, TablePart
 from gridrisk.study.cells import Cells
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.synonyms import Meaning, hinted_column, meaning_of, spellings
+from gridrisk.study.numbers import BLANKS
+from gridrisk.study.rows import fold
+from gridrisk.study.synonyms import Meaning, hinted_column, is_quantity, meaning_of, spellings, words
 from gridrisk.study.text import closest, name_key, quote
 from gridrisk.study.units import UNITS, changes_numbers, factors, unit_key
 
 Rules = dict[str, tuple[Rule, ...]]
 _EITHER_RATE = {"failure_rate_per_year", "failure_rate_per_km_year"}
 _MOST_WORDS = 20
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 
 
 def named_headings(part: TablePart) -> Iterator[str]:
@@ -45,7 +49,19 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
             meaning = Meaning(column, unit_key(cells.units[heading]))
         rules[column] = (Rule(column=(heading,), unit=meaning.unit),)
         mapped.add(heading)
-        if len(best) > 1:
+        if COLUMNS[table][column].kind == "date" and (
+            pair := day_and_time(cells, [name for name, _ in rivals])
+        ):
+            rules[column] = (Rule(column=pair),)
+            mapped.update(pair)
+        elif (
+            column == "retired_date"
+            and "in_service" not in {*claims, *rules}
+            and (values := negated_flags(cells, heading))
+        ):
+            del rules[column]
+            rules["in_service"] = (Rule(column=(heading,), values=values),)
+        elif len(best) > 1:
             message = f"{quote(heading)} and {quote(best[1][0])} both mean {column}; rename one, or map it"
             problems.append(Problem("duplicate-column", message, cells.file, cells.header_row, column))
         elif meaning.assumed:
@@ -60,6 +76,29 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
         unused,
         problems + _missing(cells, table, rules, unknown) + _near_misses(cells, table, rules, unknown),
     )
+
+
+def day_and_time(cells: Cells, headings: list[str]) -> tuple[str, ...]:
+    """Two headings, the day's first, if just one of them holds nothing but times of day."""
+    if len(headings) != 2:
+        return ()
+    clocks = [all(map(_CLOCK.fullmatch, set(cells.frame[heading]) - {""})) for heading in headings]
+    return () if clocks[0] == clocks[1] else tuple(headings[::-1] if clocks[0] else headings)
+
+
+def negated_flags(cells: Cells, heading: str) -> dict[str, str]:
+    """The opposite of each word of a column, such as `Retired`, that says yes or no instead of when."""
+    flags = {
+        text: words("flag").get(fold(text)) for text in set(cells.frame[heading]) if fold(text) not in BLANKS
+    }
+    if None in flags.values() or "true" not in flags.values():
+        return {}
+    return {text: "no" if flag == "true" else "yes" for text, flag in sorted(flags.items())}
+
+
+def counts_items(cells: Cells, heading: str) -> bool:
+    """Whether the column says that some rows stand for several items."""
+    return is_quantity(heading) and bool(set(cells.frame[heading]) - {"", "0", "1", "1.0"})
 
 
 def resembles(heading: str, table: str, columns: set[str], cutoff: float = 0.82) -> str | None:
@@ -77,6 +116,8 @@ def suspected(cells: Cells, heading: str, absent: set[str]) -> str | None:
     texts = set(cells.frame[heading].tolist()) - {""}
     if not absent >= _EITHER_RATE:
         absent = absent - _EITHER_RATE
+    if "to_switch" not in absent or "type" in absent:
+        absent = absent - {"from_switch"}
     if "retired_date" not in absent:
         absent = absent - {"in_service"}
     return hinted_column(heading, texts if len(texts) <= _MOST_WORDS else (), absent) if texts else None
@@ -89,6 +130,9 @@ def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list
     if table == "equipment":
         needs.append(("from_node", "load_at_risk_mw"))
     problems = []
+    if table == "outages" and unknown and len(cells.frame) and not rules.keys() & {"end", "duration_hours"}:
+        message = "there is no column `end` or `duration_hours`, so every outage counts as still out"
+        problems.append(warning("missing-column", message, cells.file, cells.header_row))
     for names in (names for names in needs if not rules.keys() & names):
         like = closest(names[0], unknown)
         hint = f"; is it {quote(like)}? Rename it," if like else "; add it,"
@@ -116,7 +160,9 @@ def _near_misses(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> 
         absent |= _EITHER_RATE
     problems = []
     for heading in unknown:
-        if meaning := meaning_of(heading, table):
+        if table == "equipment" and counts_items(cells, heading):
+            message = "is ignored: each row is one item, so give each circuit or unit a row of its own"
+        elif meaning := meaning_of(heading, table):
             message = f"is ignored, because another column gives {meaning.column}"
         elif column := resembles(heading, table, set(COLUMNS[table])):
             if column not in absent:

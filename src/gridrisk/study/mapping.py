@@ -1,5 +1,6 @@
 """Makes a table of typed values from a file, by its headings and its mapping."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.settings.mappings import ReadingSettings, Rule, TablePart
-from gridrisk.study.cells import Cells
+from gridrisk.study import doubts
 from gridrisk.study.columns import COLUMNS, Column
-from gridrisk.study.dates import find_date_order, repeated_dates
+from gridrisk.study.dates import find_date_order
 from gridrisk.study.headings import Rules, find_rules, named_headings
-from gridrisk.study.numbers import AmbiguousNumber, as_exact, read_as_thousands
+from gridrisk.study.numbers import as_exact
 from gridrisk.study.origins import SETTINGS_FILE
 from gridrisk.study.rows import Rows, fold, one_of
 from gridrisk.study.synonyms import known_headings, table_names
@@ -46,6 +47,8 @@ def read_part(
             problems += refusal.problems
     refuse_errors(problems)
     rows.filter()
+    if not part.lookups and _needs_several_cells(name, rules):
+        rows.skip_captions()
 
     table = blank_table(name, len(rows))
     table["file"][:], table["row"] = rows.cells.file, rows.numbers
@@ -61,6 +64,12 @@ def read_part(
             table["end_unknown"] |= is_blank(table["end"]) & _says_unknown(rows, heading, rule)
     table |= {EXTRA + heading: rows.raw(heading) for heading in unused}
     return table, [*rows.problems, *problems]
+
+
+def _needs_several_cells(name: str, rules: Rules) -> bool:
+    """Whether a row with one cell can be no item, since no constant gives its place."""
+    placing = [rule for column in ("node", "from_node", "load_at_risk_mw") for rule in rules.get(column, ())]
+    return name in ("equipment", "load_points") and all(rule.column for rule in placing)
 
 
 def _check_mapping(name: str, part: TablePart) -> list[Problem]:
@@ -105,22 +114,24 @@ def _apply(rule: Rule, column: Column, rows: Rows, style: Style, table: Table) -
     if rule.column and column.kind in ("number", "count", "grade"):
         cells, mark = rows.decimal(rule.column[0])
         style = replace(style, decimal=mark, plain=cells.plain)
-        if mark == "," and column.kind != "count" and not rows.options.decimal:
-            problems += _points_as_thousands(texts, table, heading)
-        elif not mark and cells.delimiter != ",":
-            problems += _points_as_decimals(texts, table, heading, column, cells)
-    if column.name == "normally_open" and set(texts.tolist()) == {"NO", ""}:
-        message = '"NO" is read as no, so as closed; if it means normally open, write yes or N/O'
-        problems.append(warning("doubtful-word", message, rows.cells.file, None, heading))
+        if column.kind != "count" and not rows.owner(rule.column[0])[0].options.decimal:
+            problems += doubts.doubt_separators(texts, mark, cells, table, heading)
+    if rule.column and column.kind in ("year", "date"):
+        problems += doubts.restore_years(texts, style.date_order, table, heading)
+    problems += doubts.doubt_words(texts, column, table, heading)
     parsed = parse_column(texts, column, style, table.get("voltage_kv"))
-    if column.kind == "year" and rule.column and not rows.options.keep_repeated_dates:
-        problems += _doubt_repeated_date(texts, parsed, rows.cells.file, heading)
+    if column.kind == "year" and rule.column:
+        problems += doubts.doubt_serials(texts, parsed, table, heading)
+        if not rows.options.keep_repeated_dates:
+            problems += doubts.doubt_repeated_dates(texts, parsed, rows.cells.file, heading)
     given = ~is_blank(parsed.values)
     table[column.name][given] = parsed.values[given]
     for position, (code, message) in sorted(parsed.faults.items()):
         table["refused"][position] += f" {column.name} "
         if not rule.column:
             return [Problem(code, message, SETTINGS_FILE, column=column.name)]
+        if code.startswith("not-a-") and not re.search(r"[0-9#]", texts[position]):
+            message += '; if it means "not known", list it in `unknown` under [reading] in study.toml'
         name = f" ({table['id'][position][:80]})" if table["id"][position] else ""
         problems.append(Problem(code, message + name, rows.cells.file, int(table["row"][position]), heading))
     return problems + _placeholders(texts, parsed, table, heading)
@@ -146,51 +157,6 @@ def _texts(rule: Rule, column: Column, rows: Rows) -> Array:
     if rule.prefix:
         texts = np.array([rule.prefix + key_text(text) if text else "" for text in texts], dtype=object)
     return texts
-
-
-def _points_as_thousands(texts: Array, table: Table, heading: str) -> list[Problem]:
-    for position, text in enumerate(texts.tolist()):
-        if "." in text and read_as_thousands(text, ","):
-            message = (
-                f"{quote(text)} is read as {text.replace('.', '')}, since others have a decimal comma; "
-                'set decimal = "," or "." under [reading] in study.toml to confirm or change that'
-            )
-            return [warning("thousands", message, table["file"][0], int(table["row"][position]), heading)]
-    return []
-
-
-def _points_as_decimals(
-    texts: Array, table: Table, heading: str, column: Column, cells: Cells
-) -> list[Problem]:
-    """Between tabs, or as text in a workbook, 1.250 may be 1250 from a country with decimal commas."""
-    for position, text in enumerate(texts.tolist() if column.kind != "count" else ()):
-        if "." in text and read_as_thousands(text, ","):
-            try:
-                cells.plain(text, "")
-            except AmbiguousNumber:
-                break  # Refused, with its own message.
-            message = (
-                f"{quote(text)} is read as a decimal, not as {text.replace('.', '')}; "
-                'set decimal = "." or "," under [reading] in study.toml to confirm or change that'
-            )
-            return [warning("thousands", message, table["file"][0], int(table["row"][position]), heading)]
-    return []
-
-
-def _doubt_repeated_date(texts: Array, parsed: Parsed, file: str, heading: str) -> list[Problem]:
-    """Blank an installation date that is surely a placeholder, and warn of one that may be."""
-    problems = []
-    for text, sure in repeated_dates(texts.tolist()).items():
-        positions = np.flatnonzero((texts == text) & ~np.isnan(parsed.values))
-        if sure:
-            parsed.values[positions] = np.nan
-            parsed.placeholders += positions.tolist()
-        elif len(positions):
-            message = (
-                f"{len(positions):,} rows say {quote(text)}; if it is a placeholder, list it under `unknown`"
-            )
-            problems.append(warning("placeholder-date", message, file, None, heading))
-    return problems
 
 
 def _placeholders(texts: Array, parsed: Parsed, table: Table, heading: str) -> list[Problem]:

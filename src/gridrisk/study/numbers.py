@@ -18,7 +18,10 @@ _SIGNS = str.maketrans("−\xa0\u202f\u2009’０１２３４５６７８９．�
 
 
 class Exact(str):
-    """The text of a number that was stored as a number, so that its point is certainly a decimal point."""
+    """The text of a number that was stored as a number, so that its point is certainly a decimal point.
+
+    It tells nothing about the decimal mark of the numbers that were typed as text beside it.
+    """
 
     __slots__ = ()
 
@@ -93,8 +96,7 @@ def number_text(value: float) -> str:
     """The shortest text of a stored number: 101.0 is `101`, as a spreadsheet shows it."""
     if math.isnan(value):
         return ""
-    text = str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
-    return as_exact(text)
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else Exact(repr(float(value)))
 
 
 def as_exact(text: str) -> str:
@@ -102,6 +104,6 @@ def as_exact(text: str) -> str:
     return Exact(text) if _EITHER.fullmatch(text) and "." in text else text
 
 
-def read_as_thousands(text: str, decimal: str) -> bool:
-    """Whether the text could be read both ways, and this decimal mark makes it the larger."""
-    return not isinstance(text, Exact) and bool(_EITHER.fullmatch(text)) and text[-4] != decimal
+def could_be_either(text: str) -> bool:
+    """Whether the text is a number such as 1,250, whose one separator may be a decimal mark or not."""
+    return not isinstance(text, Exact) and bool(_EITHER.fullmatch(text))

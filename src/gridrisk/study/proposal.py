@@ -8,8 +8,8 @@ from pathlib import PurePath
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.study.cells import Cells, read_cells
-from gridrisk.study.columns import COLUMNS
-from gridrisk.study.headings import resembles, suspected
+from gridrisk.study.columns import COLUMNS, SWITCH_TYPES
+from gridrisk.study.headings import day_and_time, negated_flags, resembles, suspected
 from gridrisk.study.numbers import BLANKS, decimal_marks
 from gridrisk.study.synonyms import (
     Meaning,
@@ -38,7 +38,11 @@ def propose_mapping(files: Mapping[str, bytes]) -> str:
     sections = [_INTRODUCTION]
     for file, data in files.items():
         sheets = sheet_names(data, file) if is_workbook(data) else []
-        tables = _read_sheets(data, file, known) if len(sheets) > 1 else {"": read_cells(data, file, known)}
+        tables = (
+            _read_sheets(data, file, known)
+            if len(sheets) > 1
+            else {"": read_cells(data, file, known, numbered_columns=True)}
+        )
         fits = {sheet: _best_table(cells, sheet or PurePath(file).stem) for sheet, cells in tables.items()}
         for sheet, (score, table) in fits.items():
             if len(files) == len(fits) == 1 and table == "substations":
@@ -67,8 +71,8 @@ def _best_table(cells: Cells, name: str) -> tuple[float, str]:
 
 
 def _type_named(name: str) -> str | None:
-    """The type that a sheet or file is named after, such as `Transformers`."""
-    key = word_key(name)
+    """The type that a sheet or file is named after, such as `Transformers` or `Lines 11 kV`."""
+    key = word_key(re.sub(r"(?i)\d[\d.,/-]* ?(kv|кв)?", "", name))
     return next(
         (
             words("type")[word]
@@ -105,8 +109,18 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
         ]
         guesses |= {"id": names[0]} if names else {}
     kind = _type_named(sheet or PurePath(file).stem)
+    if "type" in guesses:
+        found = {words("type").get(word_key(text)) for text in cells.frame[guesses["type"]]}
+        if kind in ("line", "cable", "transformer") and found <= {*SWITCH_TYPES, None}:
+            guesses["from_switch"] = guesses.pop("type")
+    if "model" in sure and sure["model"][0] != "model":
+        lines.insert(
+            -2, f"ignore = [{_text(sure.pop('model')[0])}]  # guess: a maker's model, not a fault tree"
+        )
     for name, column in COLUMNS[table].items():
-        if name in sure:
+        if name in sure and (special := _special_rule(cells, table, name, sure[name][0])):
+            lines += special
+        elif name in sure:
             lines += _rule(table, cells, *sure[name], "")
         elif name in guesses:
             rule = _rule(
@@ -163,6 +177,18 @@ def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[
             ):
                 guesses["type"] = heading
     return guesses
+
+
+def _special_rule(cells: Cells, table: str, name: str, heading: str) -> list[str]:
+    """For a day with its time in another column, and for a `Retired` that says yes or no."""
+    rivals = [
+        each for each in cells.frame.columns if (found := meaning_of(each, table)) and found.column == name
+    ]
+    if COLUMNS[table][name].kind == "date" and (pair := day_and_time(cells, rivals)):
+        return [f"{name} = [{', '.join(map(_text, pair))}]"]
+    if name == "retired_date" and negated_flags(cells, heading):
+        return [f"# {_text(heading)} says yes or no, and is read as the opposite of in_service."]
+    return []
 
 
 def _holds_only_words(cells: Cells, heading: str) -> bool:
@@ -231,7 +257,7 @@ def _read_sheets(data: bytes, file: str, known: list[str]) -> dict[str, Cells]:
     problems: list[Problem] = []
     for sheet in sheet_names(data, file):
         try:
-            tables[sheet] = read_cells(data, file, known, sheet=sheet)
+            tables[sheet] = read_cells(data, file, known, sheet=sheet, numbered_columns=True)
         except InputError as refusal:
             problems += refusal.problems
     if not tables:

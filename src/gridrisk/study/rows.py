@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gridrisk.problems import InputError, Problem
+from gridrisk.problems import InputError, Problem, warning
 from gridrisk.settings.mappings import Condition, Lookup, Origin, ReadingSettings
 from gridrisk.study.cells import Cells, read_cells
+from gridrisk.study.layout import find_captions
 from gridrisk.study.numbers import AmbiguousNumber
 from gridrisk.study.origins import SETTINGS_FILE, snapshot_name
 from gridrisk.study.table import Array, Mask
@@ -44,6 +45,7 @@ class Rows:
         likely_sheets: tuple[str, ...] = (),
     ) -> None:
         own: dict[str, Any] = {key: getattr(origin, key) for key in ReadingSettings.model_fields}
+        own["unknown"] += reading.unknown
         self.options = reading.model_copy(update={key: value for key, value in own.items() if value})
         if origin.query:
             self.options = self.options.model_copy(
@@ -62,6 +64,7 @@ class Rows:
             delimiter=self.options.delimiter,
             header_row=origin.header_row,
             likely_sheets=likely_sheets,
+            numbered_columns=bool(likely_sheets) and not origin.query,
         )
         self.problems = list(self.cells.warnings)
         self._positions = np.arange(len(self.cells.frame))
@@ -110,6 +113,21 @@ class Rows:
             message = "`keep` and `drop` leave no row of this file"
             self.problems.append(Problem("no-rows", message, self.cells.file, severity="warning"))
         self._positions = self._positions[wanted]
+
+    def skip_captions(self) -> None:
+        """Leave out the rows that only head a group: one cell with words, such as `Feeder 1`."""
+        captions = find_captions(self.cells.frame)
+        skipped = np.isin(self.numbers, list(captions))
+        if rows := self.numbers[skipped].tolist():
+            message = f"{quote(captions[rows[0]])} is taken for the title of a group and left out"
+            if len(rows) > 1:
+                message += (
+                    f", like {len(rows) - 1:,} more with one cell: row {', '.join(map(str, rows[1:11]))}"
+                )
+            self.problems.append(
+                warning("skipped-row", message + ", ..." * (len(rows) > 11), self.cells.file, rows[0])
+            )
+        self._positions = self._positions[~skipped]
 
     def owner(self, heading: str) -> tuple["Rows", str]:
         """The file that has this column, and the heading there."""

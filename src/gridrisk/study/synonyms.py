@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from gridrisk import configs
 from gridrisk.study.columns import COLUMNS
@@ -26,21 +27,28 @@ def word_key(word: str) -> str:
 
 
 @cache
+def _shipped() -> dict[str, Any]:
+    return configs.load("synonyms.toml")
+
+
+@cache
 def table_names(table: str) -> tuple[str, ...]:
     """The names that a table's file or sheet may have."""
-    return (table, *configs.load("synonyms.toml")["tables"][table])
+    return (table, *_shipped()["tables"][table])
 
 
 @cache
 def words(kind: str) -> dict[str, str]:
-    """For "type", "control", "flag" or "state": the choice that each word's key names."""
-    choices = configs.load("synonyms.toml")["words"][kind]
-    return {word_key(word): choice for choice, others in choices.items() for word in (choice, *others)}
+    """For "type", "control", "flag", "state" or "service": the choice that each word's key names."""
+    choices = _shipped()["words"][kind]
+    return {
+        word_key(word) or word: choice for choice, others in choices.items() for word in (choice, *others)
+    }
 
 
 @cache
 def _stems(table: str) -> dict[str, list[str]]:
-    synonyms = configs.load("synonyms.toml")["columns"]
+    synonyms = _shipped()["columns"]
     return {
         name: [name, *synonyms.get(name, []), *synonyms.get(f"{table}.{name}", [])] for name in COLUMNS[table]
     }
@@ -48,7 +56,7 @@ def _stems(table: str) -> dict[str, list[str]]:
 
 @cache
 def _meanings(table: str) -> dict[str, Meaning]:
-    vague = configs.load("synonyms.toml")["only_with_a_unit"]
+    vague = _shipped()["only_with_a_unit"]
     meanings = {unit_key(name): Meaning(name) for name in COLUMNS[table]}
     for name, stems in _stems(table).items():
         unit = COLUMNS[table][name].unit
@@ -72,7 +80,7 @@ def meaning_of(heading: str, table: str) -> Meaning | None:
 
 def hinted_column(heading: str, texts: Collection[str], absent: Collection[str]) -> str | None:
     """The absent column that an unknown one seems to stand for, by its cells or a word of its heading."""
-    hints = configs.load("synonyms.toml")["hints"]
+    hints = _shipped()["hints"]
     keys = {word_key(text) for text in texts} | {text.casefold() for text in texts}
     parts = {*re.findall(r"[^\W_]+", heading.casefold()), word_key(heading), heading.casefold()}
     for found, listed in ((keys, hints["cells"]), (parts, hints["headings"])):
@@ -80,6 +88,11 @@ def hinted_column(heading: str, texts: Collection[str], absent: Collection[str])
             if column in absent and found.intersection(signs):
                 return str(column)
     return None
+
+
+def is_quantity(heading: str) -> bool:
+    """Whether the heading asks how many items a row stands for."""
+    return word_key(heading) in _shipped()["hints"]["quantities"]
 
 
 @cache

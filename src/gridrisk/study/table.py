@@ -16,6 +16,7 @@ Table = dict[str, Array]
 
 EXTRA = "extra."
 MOST_WARNINGS_OF_A_KIND = 100
+_MOST_LOOSE_COLUMNS = 70  # Joining columns into blocks is slow, but pandas warns of over 100 loose ones.
 
 
 def blank(column: Column, length: int) -> Array:
@@ -117,4 +118,5 @@ def to_frame(table: Table) -> pd.DataFrame:
     """The table for users: text keeps the object dtype in every version of pandas."""
     names = [name for name in table if name not in ("refused", "end_unknown") and not name.startswith(EXTRA)]
     names += sorted(name for name in table if name.startswith(EXTRA))
-    return pd.DataFrame({name: pd.Series(table[name], dtype=table[name].dtype, copy=False) for name in names})
+    columns = {name: pd.Series(table[name], dtype=table[name].dtype, copy=True) for name in names}
+    return pd.DataFrame(columns, copy=len(names) > _MOST_LOOSE_COLUMNS)

@@ -7,6 +7,7 @@ import tomllib
 import typing
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -125,6 +126,7 @@ def _home_of(model: type[BaseModel], key: str) -> str:
     return f" here; it belongs under [{homes[0]}]" if homes else ""
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without its letter case, spacing and punctuation: `From Node` and `from_node` are the same."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

@@ -39,7 +39,7 @@ UNITS: dict[str, dict[str, float]] = {
     },
     "1/km/year": {
         "1/km/year /km/year /km/yr 1/km/yr f/km/yr f/yr/km /year/km /km 1/km/a 1/км/рік на_км_на_рік": 1,
-        "1/100km/year /100km/year /100km/yr /100km на_100км_на_рік": 0.01,
+        "1/100km/year /100km/year /100km/yr /100km 1/100км/рік на_100км_на_рік": 0.01,
         "1/mi/year /mi/year /mile/year /mile": 1 / 1.609344,
     },
     "pu": {"pu в.о.": 1, "%": 0.01, "ohm ohms Ω Ом": BASE_MVA},
@@ -51,6 +51,9 @@ UNITS: dict[str, dict[str, float]] = {
     "money/MWh": {"/MWh": 1, "/kWh": 1e3},
 }
 """For each unit of a column, the spellings of other units (the first is the usual one) and their factors."""
+
+COUNTED_IN = frozenset({"year", "рік", "pcs", "шт", "eur", "usd", "грн"})
+"""Words that stand in a row of units, and never change a number."""
 
 _AMPERES = frozenset({"a", "а", "amps", "amperes", "ka", "ка"})
 _OHMS = frozenset({"ohm", "ohms", "ω", "ом"})
@@ -70,9 +73,7 @@ def factors(unit: str) -> dict[str, float]:
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of any column, or a word that stands in a row of units."""
     key = unit_key(text)
-    return key in ("year", "рік", "pcs", "шт", "eur", "usd", "грн") or any(
-        key in factors(unit) for unit in UNITS
-    )
+    return key in COUNTED_IN or any(key in factors(unit) for unit in UNITS)
 
 
 def changes_numbers(given: str, unit: str) -> bool:

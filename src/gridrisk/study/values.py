@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gridrisk.study.columns import Column, range_fault
 from gridrisk.study.dates import AmbiguousDate, PlaceholderDate, parse_date
-from gridrisk.study.numbers import BLANKS, AmbiguousNumber, Percentage, plain_number
+from gridrisk.study.numbers import BLANKS, AmbiguousNumber, Percentage, could_be_either, plain_number
 from gridrisk.study.synonyms import word_key, words
 from gridrisk.study.table import Array, blank
 from gridrisk.study.text import did_you_mean, quote
@@ -19,9 +20,15 @@ from gridrisk.study.units import convert, factors, needs_voltage, unit_key
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^0-9.,/ ][^0-9]*)")
 _CURRENCY = re.compile(r"^(?:[$€£₴]|[A-Z]{3} ) ?| ?(?:[$€£₴]|грн\.?| [A-Z]{3})$")
 _WHOLE = re.compile(r"(?:0|[1-9][0-9]*)[.,]0")
+_WHOLE_LINE = re.compile(rf"\n{_WHOLE.pattern}\n")
 _PLAIN_COLUMN = re.compile(r"[0-9.\n]*")
 _DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#FORMULA ")
+GROUPS = ("common_mode", "interlock")
+"""Columns whose text joins the rows that share it."""
+
+_REFERENCES = (*GROUPS, "model", "tower")
+_DASHES = ("-", "--", "–", "—")
 _PERCENT = unit_key("%")
 _MOST_SUGGESTIONS = 200
 
@@ -56,14 +63,15 @@ def key_text(text: str) -> str:
 
 def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array | None = None) -> Parsed:
     """Read each distinct text once. `voltage_kv` serves ratings in amperes and reactances in ohms."""
-    cells = texts.tolist()
     if column.kind in ("text", "key"):
-        return _read_texts(cells, column)
+        return _read_texts(texts.tolist(), column)
+    codes, found = pd.factorize(texts)
+    distinct = found.tolist()
     if column.name == "normally_open":
-        cells = _switch_states(cells)
-    distinct = {text: code for code, text in enumerate(dict.fromkeys(cells))}
-    codes = np.fromiter(map(distinct.__getitem__, cells), dtype=np.int64, count=len(cells))
-    values, errors = _read_distinct(list(distinct), column, style)
+        distinct = _switch_states(distinct)
+    elif column.name == "in_service":
+        distinct = _service_states(distinct)
+    values, errors = _read_distinct(distinct, column, style)
     parsed = Parsed(values[codes])
     for position in np.flatnonzero(np.isin(codes, list(errors))).tolist():
         error = errors[codes[position]]
@@ -72,7 +80,7 @@ def parse_column(texts: Array, column: Column, style: Style, voltage_kv: Array |
         else:
             parsed.faults[position] = _fault(error, column)
     if column.kind in ("number", "count"):
-        _finish_numbers(parsed, cells, column, style, voltage_kv)
+        _finish_numbers(parsed, texts, column, style, voltage_kv)
     return parsed
 
 
@@ -87,11 +95,24 @@ def _switch_states(cells: list[str]) -> list[str]:
     return [{"open": "yes", "closed": "no"}.get(states[text] or "", text) for text in cells]
 
 
+def _service_states(cells: list[str]) -> list[str]:
+    """Words such as `retired` as yes and no. A dash is no in a column that also has a plus."""
+    texts = set(cells)
+    states = {text: words("service").get(word_key(text), text) for text in texts}
+    states |= dict.fromkeys(_DASHES, "no") if "+" in texts else {}
+    return [states[text] for text in cells]
+
+
 def _read_texts(cells: list[str], column: Column) -> Parsed:
-    """Text stays as typed. A spreadsheet's error is no id or node: two of them would join unrelated items."""
-    joined = "\n".join([*cells, ""])
-    if column.kind == "key" and (".0\n" in joined or ",0\n" in joined):
+    """Text stays as typed. A dash or a spreadsheet's error is no name: two would join unrelated items."""
+    joined = "\n".join(["", *cells, ""])
+    if column.kind == "key" and _WHOLE_LINE.search(joined):
         cells = list(map(key_text, cells))
+    if column.kind == "key" and any(f"\n{dash}\n" in joined for dash in _DASHES):
+        cells = ["" if text in _DASHES else text for text in cells]
+    if column.name in _REFERENCES:
+        none = {text for text in set(cells) if text in _DASHES or (len(text) > 1 and _says_none(text))}
+        cells = ["" if text in none else text for text in cells] if none - {""} else cells
     parsed = Parsed(
         np.array(cells if set(map(type, cells)) == {str} else list(map(str, cells)), dtype=object)
     )
@@ -105,13 +126,17 @@ def _read_texts(cells: list[str], column: Column) -> Parsed:
     return parsed
 
 
+def _says_none(text: str) -> bool:
+    return text.casefold() in BLANKS or words("flag").get(text.casefold()) == "false"
+
+
 def _read_distinct(texts: list[str], column: Column, style: Style) -> tuple[Array, dict[int, ValueError]]:
     if (
         column.kind == "number"
-        and style.decimal == "."
         and not style.unit
         and column.unit != "%"
         and _PLAIN_COLUMN.fullmatch("\n".join(texts))
+        and (style.decimal == "." or not any(map(could_be_either, texts)))
     ):
         try:
             return np.array([float(text or "nan") for text in texts], dtype=np.float64), {}
@@ -139,7 +164,7 @@ def _fault(error: ValueError, column: Column) -> tuple[str, str]:
 
 
 def _finish_numbers(
-    parsed: Parsed, cells: list[str], column: Column, style: Style, voltage_kv: Array | None
+    parsed: Parsed, cells: Array, column: Column, style: Style, voltage_kv: Array | None
 ) -> None:
     """Apply the conversions that differ by row, and refuse what is out of range."""
     values = parsed.values
@@ -203,7 +228,7 @@ def _choice(text: str, column: Column, style: Style) -> str | None:
     choice = words("control" if column.name == "control" else "type").get(word_key(text))
     if choice in column.choices:
         return choice
-    if not column.required and (text.casefold() in BLANKS or words("flag").get(text.casefold()) == "false"):
+    if not column.required and _says_none(text):
         return None
     raise ValueError(f"{quote(text)} is not one of {', '.join(column.choices)}")
 
