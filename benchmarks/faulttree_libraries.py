@@ -35,7 +35,7 @@ def main() -> None:
     ratios = []
     for name in (TREES[0], *TREES):  # The first run loads the compiled code.
         tree = read_tree(Path(os.environ["GRIDRISK_CASES"]) / "fault-trees" / "aralia" / f"{name}.xml")
-        program = Formula(tree.gates, tree.top).compile(-1)
+        program = Formula(tree.gates, tree.top).compile("shared")
         started = process_time()
         execute(program)
         middle = process_time()

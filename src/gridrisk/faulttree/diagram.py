@@ -7,18 +7,23 @@ import numpy as np
 
 from gridrisk.faulttree import kernels
 from gridrisk.faulttree.distributions import Floats
-from gridrisk.faulttree.formula import Formula, Program
+from gridrisk.faulttree.formula import Formula, InputOrder, Program
 from gridrisk.faulttree.kernels import Table
 from gridrisk.faulttree.tree import Gate, TooLargeError
 
 MAX_NODES = 2**25
 MAX_STEPS = 100_000_000
-_TURNS = (
-    *((order, steps) for steps in (60_000, 6_000_000) for order in (-1, 0, 1)),
-    (-1, MAX_STEPS),
+_TURNS: tuple[tuple[InputOrder, int], ...] = (
+    ("shared", 60_000),
+    ("gates", 60_000),
+    ("shared", 6_000_000),
+    ("gates", 6_000_000),
+    ("large", 6_000_000),
+    ("written", 6_000_000),
+    ("large", MAX_STEPS),
 )
-"""Which order of `Formula.compile` to try, with how many steps. Large inputs first is mostly the best."""
-_FIRST_CAPACITY = 2**16
+"""Which order of variables to try, with how many steps."""
+_ROOMY = 2**16
 _TERMINALS = np.array([[kernels.TERMINAL_LEVEL, 0, 0], [kernels.TERMINAL_LEVEL, 1, 1]], np.int32)
 
 
@@ -55,9 +60,9 @@ class Diagram:
 
 
 def build_diagram(gates: Mapping[str, Gate], top: str) -> Diagram:
-    """No order of variables suits every tree, so three take turns, each going on from where it stopped."""
+    """No order of variables suits every tree, so four take turns, each going on from where it stopped."""
     formula = Formula(gates, top)
-    runs: dict[int, _Run] = {}
+    runs: dict[InputOrder, _Run] = {}
     for order, steps in _TURNS:
         if order not in runs:
             runs[order] = _Run(formula.compile(order))
@@ -78,7 +83,8 @@ class _Run:
 
     def __init__(self, program: Program) -> None:
         self.program, self.position, self.nodes = program, 2, _TERMINALS
-        self.capacity = min(max(_FIRST_CAPACITY, 2 ** len(program.instructions).bit_length()), MAX_NODES)
+        size = 2 ** len(program.instructions).bit_length()  # Clearing a roomy table outlasts a small tree.
+        self.capacity = min(max(size, min(32 * size, _ROOMY)), MAX_NODES)
         self.slots = np.zeros(len(program.instructions) + 1, np.int32)
         self.slots[1], self.slots[-1] = 1, -1  # The last answers for the levels that are not modules.
 
@@ -97,7 +103,9 @@ class _Run:
             del unique, memo
             before, (self.position, node_count, steps) = self.position, counters.tolist()
             self._keep_needed(table, node_count)
-            if self.position == before and steps >= 0:
+            if self.capacity < min(_ROOMY, MAX_NODES):
+                self.capacity = min(_ROOMY, MAX_NODES)
+            elif self.position == before and steps >= 0:
                 self.capacity *= 2 if 2 * self.capacity == MAX_NODES else 4
             elif 3 * len(self.nodes) > self.capacity:
                 self.capacity = min(2 * self.capacity, MAX_NODES)
