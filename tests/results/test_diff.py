@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 
 from gridrisk.pipeline import run_study
@@ -32,6 +34,13 @@ def test_a_removed_transformer_gives_new_single_points_of_failure(tmp_path):
     assert {point["id"] for point in changes["new_single_points"]} == {"L1", "T1"}
     assert {"table": "equipment", "id": "T2", "change": "removed"} in changes["cells"]
     assert changes["settings"] == [{"setting": "cost_per_mwh", "before": 5000, "after": 6000}]
+
+
+def test_a_days_ageing_is_not_blamed_for_a_move_that_came_from_elsewhere(tmp_path):
+    run_study(write_small_study(tmp_path), as_of=AS_OF)
+    set_cells(tmp_path / "equipment.csv", "T2", rating_mva=5)
+    moves = run_study(tmp_path, as_of=AS_OF + timedelta(days=1)).summary["changes"]["assets"]
+    assert next(move for move in moves if move["id"] == "T1")["why"].startswith("not its own rates")
 
 
 def test_identical_runs_differ_in_nothing(cli, tmp_path):

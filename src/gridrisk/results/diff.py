@@ -10,6 +10,8 @@ import pandas as pd
 from gridrisk.results.run import Run, read_summary, read_table
 
 LISTED = 50
+_FAIR_PART = 0.1
+_IDENTITY = ("run_id", "as_of", "version", "code_version")
 _REGISTERS = ("equipment", "load_points", "sources", "substations")
 _COMPARED_TABLES = ("assets", "substations", *(f"register_{name}" for name in _REGISTERS))
 _FACTORS = {
@@ -38,8 +40,8 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
     substations = _side_by_side(before.tables["substations"], after.tables["substations"], ["id"])
     exposed = assets[_single_point(assets, "after") & ~_single_point(assets, "before")]
     return {
-        "before": {key: old[key] for key in ("run_id", "as_of", "version")},
-        "after": {key: new[key] for key in ("run_id", "as_of", "version")},
+        "before": {key: old[key] for key in _IDENTITY},
+        "after": {key: new[key] for key in _IDENTITY},
         "system": {
             key: {"before": old["system"][key], "after": value}
             for key, value in new["system"].items()
@@ -89,13 +91,19 @@ def _move(row: Mapping[str, Any], column: str) -> dict[str, Any]:
 def _why(row: Mapping[str, Any]) -> str:
     if pd.isna(row["rank_before"]) or pd.isna(row["rank_after"]):
         return "new in the register" if pd.isna(row["rank_before"]) else "no longer in service"
+    # Multipliers drift a little every day: name a factor only if it can explain a fair part of the move.
+    least = _FAIR_PART * _relative_change(row["risk_before"], row["risk_after"])
     reasons = []
     for column, words in _FACTORS.items():
         old, new = row[f"{column}_before"], row[f"{column}_after"]
-        if abs(new - old) > 1e-9 * max(old, new):
+        if _relative_change(old, new) > least:
             digits = next(n for n in range(3, 18) if f"{old:.{n}g}" != f"{new:.{n}g}")
             reasons.append(f"{words} {_number(old, digits)} to {_number(new, digits)}")
-    return ", ".join(reasons) or "its own rates are unchanged: loads, costs or other equipment changed"
+    return ", ".join(reasons) or "not its own rates: loads, costs, ratings or other equipment changed"
+
+
+def _relative_change(old: float, new: float) -> float:
+    return abs(new - old) / max(old, new, 1e-300)
 
 
 def _number(value: float, digits: int) -> str:

@@ -74,4 +74,6 @@ def _print_input(changes: Mapping[str, Any]) -> None:
     for key, words in (("as_of", "the date to which ages count"), ("version", "gridrisk's version")):
         if changes["before"][key] != changes["after"][key]:
             lines.append(f"{words}: {changes['before'][key]} to {changes['after'][key]}")
+    if changes["before"]["code_version"] != changes["after"]["code_version"]:
+        lines.append("gridrisk's code, its shipped defaults or its numerical libraries")
     say("\n  ".join(["Input that changed:", *lines]) if lines else "No input changed.")
