@@ -63,7 +63,7 @@ def _executor(settings: Settings) -> Iterator[TaskExecutor]:
     """The task runner is chosen inside the flow, so that a deployment follows edits to `study.toml`."""
     dask = settings.execution.dask
     if not dask:
-        with ThreadPoolTaskRunner(max_workers=1) as threads:
+        with ThreadPoolTaskRunner[Any](max_workers=1) as threads:
             yield TaskExecutor(threads)
         return
     try:

@@ -75,7 +75,8 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
     sited = apply_calibration(sited, settings.calibration)
     model_rates = {name: model.failure_rate_per_year for name, model in models.items()}
     rated = runner.call(steps.RATES, sited, _stacked([w.assets for w in worn]), struck.assets, model_rates)
-    warnings = [found for result in (*worn, struck, *models.values()) for found in result.warnings]
+    warnings = [found for result in worn for found in result.warnings] + [*struck.warnings]
+    warnings += [found for model in models.values() for found in model.warnings]
     curves = _stacked([result.curves for result in worn])
     return Rates(rated, groundwork, curves, solved, struck.curves, models, (*groundwork.warnings, *warnings))
 

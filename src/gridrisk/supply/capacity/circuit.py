@@ -88,7 +88,7 @@ def build_circuit(
     peak_mw = np.maximum(peak_mw, average_mw)
     node_mw = np.bincount(number[load_node], peak_mw, len(numbered.order)).astype(float)
     cell_of, cell_root = numbered.cell_of, number[numbered.cell_root]
-    cell_mw = np.bincount(cell_of + 1, node_mw, len(cell_root) + 1)[1:]
+    cell_mw = np.bincount(cell_of + 1, node_mw, len(cell_root) + 1)[1:].astype(float)
     cell_start = np.searchsorted(cell_of[cell_of >= 0], np.arange(len(cell_root) + 1))
     grid = Grid(
         low=ends[:, 0].copy(),
@@ -141,7 +141,7 @@ def _legs(
     codes, names = pd.factorize(np.concatenate([column.to_numpy(object) for column in columns]))
     one, two, three, loads, feeds = np.split(codes, np.cumsum([len(column) for column in columns[:-1]]))
     rating_mva, typed_pu = equipment["rating_mva"].fillna(np.inf), equipment["reactance_pu"]
-    free = typed_pu.isna() & (equipment["type"].isin(BRANCHES) | typed_pu.isna().all())
+    free = typed_pu.isna() & (equipment["type"].isin(BRANCHES) | bool(typed_pu.isna().all()))
     guess_pu = (_GUESS_REACTANCE_MVA / rating_mva.clip(lower=0.01)).where(free, 0.0)
     rows = pd.DataFrame(
         {"id": equipment["id"], "one": one, "two": two, "rating_mva": rating_mva, "free": free}

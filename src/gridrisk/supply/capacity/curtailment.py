@@ -73,7 +73,7 @@ def curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment |
         if np.ptp(at_sources) > _FLAT or (carried[behind[row]] < part - _FLAT).any() or shared_freely:
             return None
         limit_mw[row] /= part
-    loads = np.flatnonzero(behind.any(axis=0)[load_at])
+    loads = np.flatnonzero(np.asarray(behind.any(axis=0))[load_at])
     rank = np.unique(-circuit.cost_per_mwh[loads], return_inverse=True)[1]
     rows = np.ascontiguousarray(behind[:, load_at[loads]])
     times, shed_mw = curtail_radially(rows, limit_mw, circuit.peak_mw[loads], circuit.fall_mw[loads], rank)

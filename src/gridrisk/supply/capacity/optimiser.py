@@ -82,10 +82,8 @@ class Optimiser:
     def solve(self, time: float) -> Point:
         """The optimum at the load that is exceeded for that share of the year."""
         demand_mw = self._circuit.demand_mw(time, self._loads)
-        lot_mw = np.bincount(self._lot_of, demand_mw, len(self._lot_at))
-        lot_fall_mw = np.bincount(
-            self._lot_of, self._circuit.fall_mw[self._loads] * (demand_mw > 0), len(lot_mw)
-        )
+        lot_mw = _sum_by(self._lot_of, demand_mw, len(self._lot_at))
+        lot_fall_mw = _sum_by(self._lot_of, self._circuit.fall_mw[self._loads] * (demand_mw > 0), len(lot_mw))
         for _ in range(_ROUNDS):
             share, output_mw, through_mw, slope = self._optimise(lot_mw, lot_fall_mw)
             if not self.limit(self._flows(lot_mw * (1 - share), output_mw, through_mw)):
@@ -98,7 +96,7 @@ class Optimiser:
         """The share shed by lot, the sources' outputs, the free flows, and the cost's slope."""
         by_lot, by_source = self._by_node[:, self._lot_at], self._by_node[:, self._source_at]
         first, group = _alike(np.vstack([self._lot_cost, by_lot.round(_DIGITS)]))
-        group_mw = np.bincount(group, lot_mw)
+        group_mw = _sum_by(group, lot_mw)
         useful = np.flatnonzero(self._by_free.any(axis=0))
         by_free = self._by_free[:, useful]
         matrix = np.hstack([by_lot[:, first], by_source, -by_source, by_free, -by_free])
@@ -129,9 +127,13 @@ class Optimiser:
             [self._source_at, self._lot_at, factor.low[self._free], factor.high[self._free]]
         )
         amounts_mw = np.concatenate([output_mw, -served_mw, -through_mw, through_mw])
-        flow_mw = edge_flows(factor, np.bincount(nodes, amounts_mw, len(factor.nodes)))
+        flow_mw = edge_flows(factor, _sum_by(nodes, amounts_mw, len(factor.nodes)))
         flow_mw[self._free] += through_mw
         return flow_mw
+
+
+def _sum_by(keys: Ints, values: Floats, count: int = 0) -> Floats:
+    return np.bincount(keys, values, count).astype(float)
 
 
 def _alike(columns: Floats) -> tuple[Ints, Ints]:
@@ -178,8 +180,9 @@ def _share_equally(
 
 def _minimise(costs: Floats, matrix: Floats, room_mw: Floats, bounds: Floats, equal: int) -> Any:
     """The first `equal` rows are equalities, and the rest upper limits."""
-    rows = (matrix[equal:], room_mw[equal:], matrix[:equal], room_mw[:equal])
-    result = linprog(costs, *rows, bounds=bounds, method="highs-ds", options={"presolve": False})
+    rows: Any = (matrix[equal:], room_mw[equal:], matrix[:equal], room_mw[:equal])
+    options: Any = {"bounds": bounds, "method": "highs-ds", "options": {"presolve": False}}
+    result = linprog(costs, *rows, **options)
     if not result.success:
         raise Unsolved
     return result
