@@ -79,6 +79,45 @@ def test_the_worse_order_of_simultaneous_failures_is_reported():
     assert [problem.code for problem in found.warnings] == ["order-matters"]
 
 
+@pytest.mark.parametrize(
+    ("gates", "element", "cause"),
+    [
+        ("T wsp a c; c lambda=1 phases=2 dorm=0.5;", "c", "all its phases"),
+        ("T wsp c P; P pand a b; c lambda=1;", "P", "priority gate in a spare"),
+        ("T and G c; G or a b; S seq G c; c lambda=1;", "S", "seq over gates"),
+        ("T and a c; S seq a c; c prob=0.3;", "c", "dropped"),
+        ("T and a c; S seq a c; F fdep b c; c lambda=1;", "c", "dropped"),
+        ("T or S a; S wsp c G; G and a b; c lambda=1;", "G", "shares a part"),
+        ("T and X Y; X wsp a b; Y wsp c a; c lambda=1;", "X", "another gate's spare"),
+        ("T pand a b c; F fdep t a b c; c lambda=1; t lambda=1;", "t", "up to 3 failures"),
+    ],
+)
+def test_a_construct_with_several_meanings_is_named(gates, element, cause):
+    found = solve_tree(galileo(f"toplevel T;\n{gates} {EVENTS}"), 1)
+    (problem,) = [problem for problem in found.warnings if problem.code == "ambiguous"]
+    assert (problem.severity, problem.row, problem.column) == ("warning", 2, element)
+    assert cause in problem.message
+
+
+@pytest.mark.parametrize(
+    "gates",
+    [
+        "T csp a b; Unused wsp c d; c lambda=1; d lambda=1 phases=2 dorm=0;",
+        "T and a b c; F fdep t a b c; c lambda=1; t lambda=1;",
+        "T wsp c b; c lambda=1 phases=2;",
+        "T and a b; S seq a b;",
+    ],
+)
+def test_a_construct_with_one_meaning_is_not(gates):
+    assert solve_tree(galileo(f"toplevel T; {gates} {EVENTS}"), 1).warnings == ()
+
+
+def test_dorm_overrules_the_kind_of_spare_gate_with_a_warning():
+    found = solve_tree(galileo(f"toplevel T; T hsp a b; {EVENTS}"), 1)
+    assert found.probability == pytest.approx(A**2)
+    assert "its own dorm=0 decides" in found.warnings[0].message
+
+
 def test_many_modules_are_solved_apart():
     units = "".join(f"S{n} csp a{n} b{n}; a{n} lambda=1; b{n} lambda=2 dorm=0;" for n in range(30))
     found = solve_tree(galileo(f"toplevel T; T 20of30 {' '.join(f'S{n}' for n in range(30))}; {units}"), 1)

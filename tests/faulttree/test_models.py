@@ -56,6 +56,15 @@ def test_a_certain_top_event_is_refused():
         assess_model("p.dft", b"toplevel a; a prob=1;", FaultTreeSettings(), 0)
 
 
+def test_an_ambiguous_tree_is_warned_of_wherever_it_is_used(cli, tmp_path):
+    data, settings = PAIR + b"S seq a c; c prob=0.3;", FaultTreeSettings(time_unit="years")
+    (checked,) = check_model("p.dft", data, settings)
+    assert assess_model("p.dft", data, settings, 0).warnings == (checked,)
+    (tmp_path / "p.dft").write_bytes(data)
+    assert cli("faulttree", tmp_path / "p.dft", "--json").json["warnings"] == [str(checked)]
+    assert "Storm's result can differ" in cli("faulttree", tmp_path / "p.dft").err
+
+
 def test_command_json(cli, tmp_path):
     (tmp_path / "t.toml").write_text(generator_and_battery())
     found = cli("faulttree", tmp_path / "t.toml", "--time", 2000, "--method", "two-moment", "--json").json
@@ -70,3 +79,4 @@ def test_command_tables_and_refusals(cli, tmp_path):
     assert "battery + charger" in cli("faulttree", "dc-supply").out
     assert cli("faulttree", tmp_path / "t.xml", "--time", "-1").status == 2
     assert cli("faulttree", tmp_path / "none.xml").status == 2
+    assert "the templates are dc-supply" in cli("faulttree", "dc-suply").err

@@ -5,9 +5,12 @@ import math
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 
 from gridrisk.faulttree import diagram, mean_time_to_failure, read_tree, solve_tree
+from gridrisk.faulttree.formula import Formula
+from gridrisk.faulttree.tree import Gate
 from tests.faulttree.trees import open_psa
 
 RULES = {
@@ -71,6 +74,40 @@ def test_random_trees_against_enumeration(seed):
         assert row.birnbaum == pytest.approx(
             jointly / row.probability - (total - jointly) / (1 - row.probability)
         )
+
+
+def test_simplifying_keeps_the_function_in_every_order():
+    """Few events, so that constants, repeated inputs and equal gates abound."""
+    rng, events = random.Random(0), list("abcde")
+    states = np.array(list(product((0, 1), repeat=len(events)))).T
+    chances = {name: rng.random() for name in events}
+    failed = np.array([[chances[name]] for name in events])
+    weights = np.where(states, failed, 1 - failed).prod(axis=0)
+    for _ in range(300):
+        values, gates = dict(zip(events, states, strict=True)), {}
+        for name in map(str, range(rng.randint(0, 10))):
+            kind = rng.choice(["and", "or"] * 4 + ["atleast", "not", "xor"])
+            count = {"not": 1, "xor": 2}.get(kind, rng.choice([0, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
+            gates[name] = new = Gate(kind, tuple(rng.choices(list(values), k=count)), rng.randint(0, count))
+            down = sum((values[below] for below in new.inputs), 0 * states[0])
+            values[name] = {"not": 1 - down, "xor": down % 2}.get(kind, 1 * (down >= new.threshold))
+        top = list(values)[-1]
+        formula = Formula(gates, top)
+        for order in ("shared", "gates", "large", "written"):
+            built = diagram.execute(formula.compile(order))
+            levels = built.by_level(chances)
+            assert built.evaluate(levels, 1 - levels)[0] == pytest.approx(weights @ values[top]), gates
+
+
+def test_a_diagram_that_outgrows_its_table_and_its_turn(monkeypatch):
+    names = [f"e{n}" for n in range(120)]
+    tree = open_psa(gate("T", 'atleast min="60"', *names) + "".join(event(name, 0.5) for name in names))
+    monkeypatch.setattr(diagram, "_ROOMY", 16)
+    monkeypatch.setattr(diagram, "_TURNS", (("shared", 100), ("gates", 100), ("shared", 10**6)))
+    found = solve_tree(tree, 1, cut_sets=3)
+    assert found.probability == pytest.approx(sum(math.comb(120, k) for k in range(60, 121)) / 2**120)
+    assert found.cut_set_count == pytest.approx(math.comb(120, 60))
+    assert len({cut.events for cut in found.cut_sets}) == 3
 
 
 def test_risk_reduction_worth_can_be_infinite():
@@ -160,7 +197,7 @@ def test_a_diagram_past_its_limit_gives_way_to_simulation(monkeypatch):
     names = [f"e{n}" for n in range(9)]
     tree = open_psa(gate("T", 'atleast min="4"', *names) + "".join(event(name, 0.001) for name in names))
     exact = solve_tree(tree, 1).probability
-    monkeypatch.setattr(diagram, "_TURNS", ((0, 3),))
+    monkeypatch.setattr(diagram, "_TURNS", (("shared", 3),))
     found = solve_tree(tree, 1)
     assert (found.method, found.warnings[0].code) == ("simulation", "simulated")
     assert abs(found.probability - exact) < 4 * found.stderr < 0.02 * exact

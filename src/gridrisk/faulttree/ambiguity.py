@@ -18,25 +18,51 @@ def find_ambiguities(tree: FaultTree) -> tuple[Problem, ...]:
     if tree.form != "galileo" or tree.is_static:
         return ()
     return tuple(
-        replace(tree.problem("ambiguous", name, f"{text}; Storm's result can differ"), severity="warning")
-        for name, text in (*_disputed_elements(tree), *_untried_orders(tree))
+        replace(tree.problem("ambiguous", name, f"{text}. Storm's result can differ"), severity="warning")
+        for name, text in (*_disputed_elements(tree), *_exposed_spares(tree), *_untried_orders(tree))
     )
 
 
 def _disputed_elements(tree: FaultTree) -> Iterator[tuple[str, str]]:
-    spares = [unit for gate in tree.gates.values() if gate.kind == "spare" for unit in gate.inputs[1:]]
+    spares = set(_spares(tree))
     standby = reach(spares, tree.inputs_of)
-    acted_on = _restricted(tree) | {name for d in tree.dependencies.values() for name in d.dependents}
+    dependents = {name for dependency in tree.dependencies.values() for name in dependency.dependents}
+    restricted = _restricted(tree)
+    acted_on = restricted | dependents
     for name, event in tree.events.items():
         has_phases = isinstance(event.life, Gamma) and event.life.shape > 1
         if has_phases and (name in acted_on or (name in standby and event.dormancy != 1)):
             yield name, "dormancy, dependencies and restrictions act on all its phases, not only on the last"
+        if name in restricted and (name in dependents or event.probability):
+            yield name, "can be made to fail while a seq or mutex forbids it, and that failure is dropped"
     for name, gate in tree.gates.items():
         if gate.kind in _PRIORITY and name in standby:
             yield name, "is a priority gate in a spare, which is still taken when it can no longer fail"
+        if gate.kind == "spare" and gate.inputs[0] in spares:
+            yield name, "has a primary unit that is also another gate's spare, and holds it from the start"
     for name, rule in tree.restrictions.items():
         if any(member in tree.gates for member in rule.members):
             yield name, f"is a {rule.kind} over gates, checked after each failure has passed through them"
+
+
+def _exposed_spares(tree: FaultTree) -> Iterator[tuple[str, str]]:
+    """Storm can take a spare for active from the start if a part of it also serves elsewhere."""
+    users: dict[str, set[str]] = defaultdict(set)
+    for name, gate in tree.gates.items():
+        for below in gate.inputs if gate.kind != "spare" else ():
+            users[below].add(name)
+    for unit in dict.fromkeys(_spares(tree)):
+        members = reach([unit], tree.inputs_of)
+        is_dormant = any(tree.events[name].dormancy != 1 for name in members if name in tree.events)
+        if is_dormant and any(users[name] - members for name in members):
+            yield (
+                unit,
+                "is a spare that shares a part with another gate; the rest is dormant until it is taken",
+            )
+
+
+def _spares(tree: FaultTree) -> list[str]:
+    return [unit for gate in tree.gates.values() if gate.kind == "spare" for unit in gate.inputs[1:]]
 
 
 def _restricted(tree: FaultTree) -> set[str]:

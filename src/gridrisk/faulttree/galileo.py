@@ -239,4 +239,10 @@ def _settle_spares(tree: FaultTree, words_of: dict[str, list[str]]) -> FaultTree
                     and "dorm" not in map(str.lower, words_of[member])
                 ):
                     note(member, "is a spare without dorm, so it wears as fast as when in use")
+                elif member in events and events[member].life and member not in direct:
+                    word, dorm = words_of[name][1].lower(), events[member].dormancy
+                    if dorm != {"csp": 0, "hsp": 1}.get(word, dorm):
+                        note(
+                            member, f"is under a {word} gate, but its own dorm={dorm:g} decides how it wears"
+                        )
     return replace(tree, events=events, warnings=refuse_errors(dict.fromkeys(problems)))

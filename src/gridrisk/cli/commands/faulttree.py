@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
+from gridrisk.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from gridrisk.faulttree import MeanTime, Solution
+    from gridrisk.faulttree import FaultTree, MeanTime, Solution
 
 _ROWS_SHOWN = 20
 _BASES = {
@@ -52,12 +53,10 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Solve a fault tree: its probability, mean time to failure and weak spots."""
-    from gridrisk.faulttree import mean_time_to_failure, parse_tree, read_tree, solve_tree
-    from gridrisk.faulttree.models import templates
+    from gridrisk.faulttree import mean_time_to_failure, solve_tree
     from gridrisk.faulttree.solve import load_solvers
 
-    template = None if file.exists() else templates().get(f"templates/{file}.toml")
-    tree = read_tree(file, top) if template is None else parse_tree(template, f"{file}.toml", top)
+    tree = _read(file, top)
     if time is None:
         time = 1.0 if tree.form == "galileo" else 8760.0
     if cut_sets is None:
@@ -76,6 +75,19 @@ def command(
     else:
         _print_summary(tree.top, solution, life, unit)
         _print_tables(solution)
+
+
+def _read(file: Path, top: str | None) -> "FaultTree":
+    from gridrisk.faulttree import parse_tree, read_tree
+    from gridrisk.faulttree.models import templates
+
+    if file.exists() or file.suffix:
+        return read_tree(file, top)
+    shipped = {Path(name).stem: data for name, data in templates().items()}
+    if str(file) not in shipped:
+        text = f"is neither a file nor a template; the templates are {', '.join(sorted(shipped))}"
+        raise InputError(Problem("missing-file", text, str(file)))
+    return parse_tree(shipped[str(file)], f"{file}.toml", top)
 
 
 def _content(solution: "Solution", life: "MeanTime") -> dict[str, Any]:
