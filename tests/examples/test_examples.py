@@ -43,8 +43,10 @@ def test_rbts_bus2_gives_the_published_indices(tmp_path, cli):
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    """The demo study and the folder of its run."""
+    """The demo study and the folder of its run, without the plan, which would take half of the time."""
     folder = copy_example("demo", tmp_path_factory.mktemp("demo"))
+    settings = folder / "study.toml"
+    settings.write_text(settings.read_text("utf-8").replace("\nbudget =", "\n# budget ="), "utf-8")
     with pytest.raises(SystemExit) as stop:
         main(["run", str(folder), "--direct", "--as-of", str(AS_OF)])
     assert not stop.value.code
