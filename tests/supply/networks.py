@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridrisk.study import parse_study
 from gridrisk.supply import assess_supply, build_structure
+from gridrisk.supply.capacity import capacity_key, check_capacity
 
 TODAY = date(2026, 1, 1)
 
@@ -40,6 +41,13 @@ def tables_of(study, **columns):
 def assess(study, **columns):
     tables = tables_of(study, **columns)
     return assess_supply(build_structure(*tables), *tables)
+
+
+def assess_with_capacity(study, **columns):
+    tables = tables_of(study, **columns)
+    structure = build_structure(*tables)
+    found = check_capacity(structure, *capacity_key(*tables[:3], study.settings.capacity))
+    return assess_supply(structure, *tables, found.curtailments, same_as=found.same_as)
 
 
 def loads_of(study, **columns):
@@ -131,6 +139,42 @@ def meshed(seed):
     sources = [{"id": "GRID", "node": "A", "failure_rate_per_year": 0.05, "repair_hours": 4}]
     toml = "has_breakers = false\n[supply.common_mode.TOWER]\nfailure_rate_per_year = 0.1\nrepair_hours = 15"
     return study_of(rows, loads, sources, toml)
+
+
+def _overhead_mesh(rng, buses, chords, rates, repairs):
+    ring = rng.sample(buses, len(buses))
+    ends = [*zip(ring, ring[1:] + ring[:1], strict=True), *(rng.sample(buses, 2) for _ in range(chords))]
+    return [
+        item(f"L{number}", "line", *pair, rng.uniform(*rates), rng.uniform(*repairs), has_breakers=True)
+        for number, pair in enumerate(ends)
+    ]
+
+
+def exposed(seed):
+    """A random mesh of overhead lines that no single outage interrupts."""
+    rng = random.Random(seed)
+    rows = _overhead_mesh(rng, list("SABCD"), 1, (1, 3), (4, 14))
+    loads = [{"id": bus, "node": bus, "load_mw": 1, "customers": rng.randint(50, 150)} for bus in "ABCD"]
+    return study_of(rows, loads, toml="has_breakers = false\n[supply]\nstorm_failure_share = 0.6")
+
+
+def rated(seed, reactances):
+    """A random mesh with ratings and a small generator that fails. Two feeders can back-feed each other."""
+    rng = random.Random(seed)
+    rows = _overhead_mesh(rng, list("SABC"), 2, (0.5, 1), (8, 20))
+    for row in rows:
+        row["rating_mva"] = rng.uniform(13, 19)
+        row["reactance_pu"] = rng.uniform(0.1, 0.2) if reactances else None
+    for feeder, bus in zip("FG", rng.sample("ABC", 2), strict=True):
+        rows.append(item(f"C{feeder}", "cable", bus, feeder, 0.3, 20, has_breakers=True, rating_mva=7))
+    rows.append(item("TIE", "disconnector", "F", "G", normally_open=True))
+    loads = [
+        {"id": node, "node": node, "peak_mw": (peak := rng.uniform(3.5, 5.5)), "cost_per_mwh": cost}
+        | {"load_mw": peak * rng.uniform(0.6, 0.9), "customers": rng.randint(50, 150)}
+        for node, cost in zip("ABCFG", rng.sample([10, 23, 51, 107, 230], 5), strict=True)
+    ]
+    plant = {"capacity_mw": 3, "failure_rate_per_year": 1, "repair_hours": 15}
+    return study_of(rows, loads, ["S", {"id": "PLANT", "node": rng.choice("ABC"), **plant}])
 
 
 def dual_transformers(busbars=True, **line_columns):

@@ -14,6 +14,7 @@ from gridrisk.supply.entries import OVERLOAD
 from gridrisk.supply.events import list_events
 from gridrisk.supply.faults import book_faults
 from gridrisk.supply.ledger import CAPACITY, ENERGY, open_ledger
+from gridrisk.supply.omitted import estimate_omitted
 from gridrisk.supply.rates import arrange_rates
 from gridrisk.supply.remarks import find_notes, find_warnings
 from gridrisk.supply.repair import book_planned, book_repair
@@ -81,6 +82,7 @@ def assess_supply(
     types = equipment["type"].to_numpy(object)
     cuts, listed_hours = listing.list_cuts(structure, types, ledger, np.concatenate(entries), listed)
     system, alone = system_indices(ledger, repair, listed_hours), single_outages(structure, rates, ledger)
+    omitted = estimate_omitted(structure, rates, ledger, curtailed, same_as)
     return SupplyResult(
         system=system,
         load_points=load_point_table(structure, ledger, repair, listed_hours),
@@ -89,7 +91,7 @@ def assess_supply(
         n_minus_1=n_minus_1_table(alone, curtailed_alone(structure, members, ledger, overloads)),
         events=list_events(structure, rates, ledger, faults.moments, curtailed),
         defaults=rates.defaults,
-        notes=find_notes(structure, rates, system, settings),
+        notes=find_notes(structure, rates, system, settings, omitted),
         warnings=find_warnings(structure, rates, equipment, system, settings),
     )
 

@@ -6,6 +6,7 @@ import pandas as pd
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.study.text import did_you_mean
+from gridrisk.supply.omitted import Omitted
 from gridrisk.supply.rates import Rates
 from gridrisk.supply.structure import Structure
 
@@ -14,14 +15,12 @@ _MOST_BOUND_SHARE = 0.001
 
 
 def find_notes(
-    structure: Structure, rates: Rates, system: dict[str, float], settings: SupplySettings
+    structure: Structure, rates: Rates, system: dict[str, float], settings: SupplySettings, omitted: Omitted
 ) -> tuple[str, ...]:
     """What the figures leave out."""
     order, bound = len(structure.cuts.by_order), system["eens_bound_mwh"]
     exact = f"exact to within {bound:.2g} MWh a year" if bound else "exact"
-    notes = [
-        f"Loss of every route is {exact}, at all orders. The other classes stop at two coinciding events."
-    ]
+    notes = [f"Loss of every route is {exact}, at all orders.", *_omission_notes(omitted)]
     if order < settings.cut_order:
         notes.append(
             "Minimal cuts are listed to the second order, since the network is too large for the third."
@@ -38,6 +37,26 @@ def find_notes(
             f"Common-mode groups that use a default rate or repair time: {rates.defaults['id'].nunique()}."
         )
     return tuple(notes)
+
+
+def _omission_notes(omitted: Omitted) -> list[str]:
+    notes = []
+    if omitted.out_share:
+        sticks = 100 * omitted.stuck_probability
+        notes.append(
+            "The other classes stop at two coinciding events, with no bound on the rest: a fault during two "
+            "outages, an overload during three, and a device that sticks during an outage or behind a stuck "
+            f"one. As a guide, an item is under repair at up to {100 * omitted.out_share:.3g} % of faults"
+            + (f", and a device sticks at up to {sticks:.3g} %." if sticks else ".")
+        )
+    overloads = {
+        "during maintenance, if it took no account of the load": omitted.planned_mwh,
+        "from failures during maintenance": omitted.maintenance_mwh,
+        "from the double outages that storms add": omitted.storm_mwh,
+    }
+    if sizes := [f"{mwh:.3g} MWh a year {cause}" for cause, mwh in overloads.items() if mwh]:
+        notes.append(f"Overloads that are in no total would curtail about {'; '.join(sizes)}.")
+    return notes
 
 
 def find_warnings(
