@@ -3,12 +3,15 @@ import pytest
 
 from gridrisk.data import copy_example
 from gridrisk.pipeline import assess
+from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
 from tests.studies import AS_OF, set_cells, write_small_study
 
+RUNNER = Runner()  # Shared, so that wear and lightning are worked out once.
+
 
 def rankings_of(folder):
-    return assess(read_study(folder, AS_OF)).rankings
+    return assess(read_study(folder, AS_OF), RUNNER).rankings
 
 
 @pytest.fixture(scope="module")

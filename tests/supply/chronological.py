@@ -1,7 +1,8 @@
 """A simulation of years of failures, repairs, maintenance and weather. It shares no code with the analysis.
 
 Repairs, maintenance and spells of weather last exponential times, and switching a fixed one. Maintenance
-waits until nothing else is out. Any number of outages may overlap.
+waits until nothing else is out. Any number of outages may overlap, and any number of the devices
+around a fault may stick.
 """
 
 import heapq
@@ -12,10 +13,11 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from tests.supply.shedding import curtail
 from tests.supply.switchyard import NOTHING, Switchyard
 
 YEAR = 8760.0
-KINDS = ("repair", "switching", "stuck", "maintenance", "planned", "momentary")
+KINDS = ("repair", "switching", "stuck", "maintenance", "planned", "momentary", "capacity")
 
 
 @dataclass
@@ -24,7 +26,7 @@ class Years:
     hours: np.ndarray
     """These two are by year, by entry of KINDS and by load point."""
     log: pd.DataFrame
-    """Sustained unplanned events: year, item, start and end (hours from 0), customers, customer_minutes."""
+    """Sustained unplanned trips: year, item, start and end (hours from 0), customers, customer_minutes."""
 
 
 @dataclass
@@ -94,6 +96,7 @@ class _Run:
         self.counts, self.hours = defaultdict(float), defaultdict(float)
         self.now, self.pending, self.order, self.waiting = 0.0, [], count(), deque()
         self.broken, self.forced, self.maintained, self.planned = {}, NOTHING, None, NOTHING
+        self.spells = []
         self.tripped, self.status, self.blamed, self.log = {}, {}, {}, []
 
     def mend(self, name):
@@ -113,6 +116,8 @@ class _Run:
         self._pass(time)
 
     def _pass(self, time):
+        if self.forced:
+            self.spells.append((self.now, time, self.forced | self.planned))
         for load, kind in self.status.items():
             entry = self.blamed[load]
             self.hours[entry["year"], kind, load] += time - self.now
@@ -161,10 +166,9 @@ class _Run:
         yard, name, out = self.yard, cause.name, self.forced | self.planned
         if name in self.broken or name == self.maintained:
             return
-        sticking = [
+        stuck = tuple(
             s for s in yard.trip(out, name, cause.kind)[1] if self.rng.random() < s.row.stuck_probability
-        ]
-        stuck = sticking[0] if sticking else None
+        )
         jammed = frozenset(
             s for s in self.uncertain if self.rng.random() > s.row.transfer_probability
         ) - yard.closed(out)
@@ -180,8 +184,7 @@ class _Run:
         for load in waits.keys() - self.status.keys() - yard.unfed(self.forced):
             if waits[load] >= brief and not (load in unfed and usual.get(load, 0) < brief):
                 spared = (
-                    yard.waits(out, name, cause.kind, cause.switching_hours, None, jammed).get(load, 0)
-                    < brief
+                    yard.waits(out, name, cause.kind, cause.switching_hours, (), jammed).get(load, 0) < brief
                 )
                 extra = "stuck" if spared else "maintenance" if self.maintained else "switching"
                 self.tripped[load] = (
@@ -211,6 +214,9 @@ def simulate(study, years, seed, bad_weather_share=0.0):
     run.advance(years * YEAR)
     columns = ["year", "item", "start", "end", "customers", "customer_minutes"]
     tables = np.zeros((2, years, len(KINDS), len(run.customers)))
+    if study.equipment["rating_mva"].notna().any():
+        for start, *figures in curtail(study, run.yard, run.spells, rng):
+            tables[:, min(int(start / YEAR), years - 1), KINDS.index("capacity")] += figures
     place = {load: number for number, load in enumerate(run.customers)}
     for table, totals in zip(tables, (run.counts, run.hours), strict=True):
         for (year, kind, load), total in totals.items():

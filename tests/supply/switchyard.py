@@ -127,11 +127,11 @@ class Switchyard:
 
         return self.flood(starts, out, passes)
 
-    def trip(self, out, name, kind, stuck=None):
+    def trip(self, out, name, kind, stuck=()):
         """What a failure takes out at once while `out` is in force, and the devices that clear it."""
         if kind == "passive":
             return self.isolated(name, kind), ()
-        zone = self._spread(out, [*self.isolated(name), *(stuck.ends if stuck else ())])
+        zone = self._spread(out, [*self.isolated(name), *(end for switch in stuck for end in switch.ends)])
         live, closed = self.live(out | zone, self.closed(out)), self.closed(out)
         around = [switch for node in zone for other, switch in self.ways[node] if other in live]
         clearing = [
@@ -139,10 +139,10 @@ class Switchyard:
         ]
         return zone, tuple(clearing)
 
-    def waits(self, out, name, kind, switching_hours, stuck=None, jammed=NOTHING):
+    def waits(self, out, name, kind, switching_hours, stuck=(), jammed=NOTHING):
         """By load that a failure trips, the hours until switching restores it, if it can.
 
-        `jammed` holds the open points that will not close.
+        `stuck` holds the devices that fail to clear it, and `jammed` the open points that will not close.
         """
         closed, (zone, clearing) = self.closed(out), self.trip(out, name, kind)
         waits = dict.fromkeys(self.lost(out | zone, closed) - self.unfed(out), switching_hours)

@@ -88,7 +88,7 @@ def test_the_repair_class_equals_the_sum_over_all_states(seed):
     assert loads["repair_interruptions_per_year"].tolist() == pytest.approx(expected, rel=1e-9)
 
 
-def effects(yard, out, cause, wait_hours, stuck=None, jammed=NOTHING):
+def effects(yard, out, cause, wait_hours, stuck=(), jammed=NOTHING):
     """By load, the hours for which a failure interrupts it; 0 if momentary."""
     waits = yard.waits(out, cause.name, cause.kind, cause.switching_hours, stuck, jammed)
     unfed = (
@@ -138,7 +138,7 @@ def brute_terms(study):
                 "stuck",
                 cause.rate * device.row.stuck_probability,
                 usual,
-                effects(yard, NOTHING, cause, cause.hours, device),
+                effects(yard, NOTHING, cause, cause.hours, (device,)),
             )
         for work in (work for work in causes if work.kind == "maintenance" and work.name != cause.name):
             overlap = work.hours * cause.hours / (work.hours + cause.hours)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.supply.chronological import KINDS, simulate
-from tests.supply.networks import assess, item, meshed, study_of
+from tests.supply.markov import solve_chain
+from tests.supply.networks import assess, assess_with_capacity, exposed, meshed, rated
 
 
 def assert_agrees(expected, yearly, label):
@@ -18,7 +19,7 @@ def test_every_class_agrees_on_random_meshed_networks(seed):
     study = meshed(seed)
     loads, years = assess(study).load_points, simulate(study, 3000, seed)
     customers = study.load_points["customers"].to_numpy()
-    for place, kind in enumerate(KINDS):
+    for place, kind in enumerate(KINDS[: KINDS.index("capacity")]):
         assert_agrees(
             loads[f"{kind}_interruptions_per_year"] @ customers,
             years.interruptions[:, place] @ customers,
@@ -32,13 +33,37 @@ def test_every_class_agrees_on_random_meshed_networks(seed):
             )
 
 
-def test_the_storm_class_is_what_bad_weather_adds():
-    rows = [item(name, "line", "S", "B", 2, repair) for name, repair in (("L1", 6), ("L2", 12))]
-    study = study_of(rows, ["B"], toml="has_breakers = true")
-    load, years = assess(study, bad_weather_share=0.04).load_points.iloc[0], simulate(study, 8000, 0, 0.04)
-    assert load["storm_hours_per_year"] > 3 * load["repair_hours_per_year"]
-    assert_agrees(load["interruptions_per_year"], years.interruptions.sum(axis=(1, 2)), "interruptions")
-    assert_agrees(load["outage_hours_per_year"], years.hours.sum(axis=(1, 2)), "hours")
+@pytest.mark.parametrize("seed", range(2))
+def test_the_storm_class_is_what_bad_weather_adds_on_random_meshed_networks(seed):
+    study, years = exposed(seed), 6000
+    loads, customers = assess(study, bad_weather_share=0.04).load_points, study.load_points["customers"]
+    stormy, calm = simulate(study, years, seed, 0.04), simulate(study, years, seed + 10)
+    for figure in ("interruptions", "hours"):
+        added = (getattr(stormy, figure) - getattr(calm, figure)).sum(axis=1) @ customers.to_numpy()
+        assert_agrees(loads[f"storm_{figure}_per_year"] @ customers, added, figure)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("scale", "tolerance"), [(1, 0.06), (0.01, 0.0006)])
+def test_the_storm_class_tends_to_the_exact_markov_chain(seed, scale, tolerance):
+    """What is left out needs a third outage, so its share falls with the rates."""
+    study = exposed(seed)
+    for column in ("failure_rate_per_year", "active_failure_rate_per_year"):
+        study.equipment[column] *= scale
+    loads = assess(study, bad_weather_share=0.04).load_points
+    added = solve_chain(study, 0.04) - solve_chain(study, study.settings.supply.storm_failure_share)
+    found = loads[["storm_interruptions_per_year", "storm_hours_per_year"]].sum()
+    assert found.tolist() == pytest.approx(added.sum(axis=1), rel=tolerance)
+
+
+@pytest.mark.parametrize(("seed", "reactances"), [(0, True), (1, False), (2, True)])
+def test_the_capacity_class_agrees_on_random_meshed_networks(seed, reactances):
+    study = rated(seed, reactances)
+    loads, years = assess_with_capacity(study).load_points, simulate(study, 2000, seed)
+    customers = study.load_points["customers"].to_numpy()
+    for figure in ("interruptions", "hours"):
+        yearly = getattr(years, figure)[:, KINDS.index("capacity")]
+        assert_agrees(loads[f"capacity_{figure}_per_year"] @ customers, yearly @ customers, figure)
 
 
 def test_the_events_span_the_simulated_years():
