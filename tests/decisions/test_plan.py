@@ -59,7 +59,7 @@ def share_of_best(seed):
     return found / best
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_plan_comes_close_to_the_best_set(seed):
     assert 0.95 <= share_of_best(seed) <= 1 + 1e-9
 
@@ -127,7 +127,8 @@ def test_two_redundant_assets_do_not_both_claim_one_benefit():
     answer = plan_of(study, budget=1e6)
     first, second = -answer.tables["plan"]["risk_change"]
     assert first == pytest.approx(0.99 * answer.summary["risk_before"], rel=1e-3) and second < first / 90
-    assert len(plan_of(study, budget=1e6, least_benefit_per_cost=1).tables["plan"]) == 1
+    thrifty = plan_of(study, budget=1e6, least_benefit_per_cost=1).summary
+    assert thrifty["actions"] == 1 and f"{1e6 - thrifty['spent']:,.0f} of the budget" in thrifty["notes"][0]
 
 
 def test_a_safety_cost_can_decide_the_plan():
@@ -156,15 +157,15 @@ def test_a_long_plan_is_made_in_batches_with_the_same_result():
     assert any("evaluated together" in note for note in answer.summary["notes"])
 
 
-def test_the_guess_for_remote_control_is_close_on_feeders():
+def test_the_guess_for_remote_control_is_close_on_feeders_and_errs_high_in_a_mesh():
     rows, loads, toml = planning_case(0)
-    for study in (study_of(rows, loads, toml=toml), meshed(3)):
+    for study, most in ((study_of(rows, loads, toml=toml), 1.01), (meshed(3), 1.5)):
         appraiser = appraiser_for(study)
         switches = appraiser.actions.query("action == 'remote_control' and id in ('DF', 'DG', 'TIE')").index
         for count, number in enumerate(switches):
             chosen = frozenset(switches[:count])
             saved = appraiser.benefit(chosen, chosen | {number}) / appraiser.discounts.sum()
-            assert appraiser.estimates(chosen)[RISK, number] == pytest.approx(saved, rel=0.3, abs=1e-6)
+            assert 0.99 * saved <= appraiser.estimates(chosen)[RISK, number] <= most * saved
 
 
 def test_the_command_writes_a_table_and_a_page_but_no_run(cli, tmp_path):

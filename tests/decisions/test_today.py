@@ -9,6 +9,7 @@ from gridrisk.pipeline.decisions import assess_today
 from gridrisk.pipeline.runner import Runner
 from tests.decisions.builders import AS_OF, dual_transformers, files_of, outage, study_of, two_feeders, write
 from tests.studies import assert_same_results, shuffle_rows, write_small_study
+from tests.supply.networks import item
 
 SINCE = "2025-12-30 10:00"
 
@@ -45,6 +46,25 @@ def test_the_other_branch_becomes_a_single_point_of_failure():
     ].to_numpy().tolist() == [["L2", 100, 0], ["T2", 100, 0]]
     removed = today.tables["today_repairs"]["risk_removed_per_day"].item()
     assert removed == pytest.approx((0.5 * 10 + 0.01 * 100) * 6 * 1000 / 365, rel=3e-3)
+
+
+def test_a_breaker_counts_with_its_worst_way_of_failing_not_with_their_sum():
+    rows = [
+        item("T1", "transformer", "S", "A", 0.1, 100, has_breakers=True),
+        item("T2", "transformer", "S", "m", 0.1, 100, from_switch="breaker"),
+        item("Q", "breaker", "m", "A", 0.1, 10, active_failure_rate_per_year=0.05),
+        item("AB", "cable", "A", "B", has_breakers=True),
+        item("WEAK", "cable", "S", "B", has_breakers=True, rating_mva=5),
+    ]
+    loads = [
+        {"id": node, "node": node, "load_mw": mw / 2, "peak_mw": mw, "customers": 100 * mw}
+        for node, mw in (("A", 8), ("B", 4))
+    ]
+    points = today_of((rows, loads), "T1").tables["today_single_points"].set_index("id")
+    # Its short circuit strands the 8 MW at A. If it only opens, 12 MW hang on a cable for 5.
+    # The first is the worse, and no worse than with T1 in service.
+    assert "Q" not in points.index
+    assert points.loc["T2", ["customers", "peak_mw", "curtailed_mw"]].tolist() == pytest.approx([700, 7, 7])
 
 
 @pytest.mark.parametrize("more", [(), ("G-1", "G-2")])

@@ -103,7 +103,7 @@ def test_the_record_leaves_out_planned_and_momentary_rows(cli, tmp_path):
         ("F-2", "2025-05-01 10:00", "2025-05-01 15:00", "", "yes", "", 200, 60_000),
         ("F-2", "2025-06-01 10:00", "2025-06-01 15:00", "", "", "", None, None),
     ]
-    toml = "[calibration]\nfirst_day = 2024-01-01\nlast_day = 2025-07-02"
+    toml = "[calibration]\nfirst_day = 2024-01-01\nlast_day = 2025-12-20"
     folder = write(
         tmp_path, files_of(*two_feeders(), [dict(zip(columns, row, strict=True)) for row in rows], toml)
     )
@@ -114,9 +114,10 @@ def test_the_record_leaves_out_planned_and_momentary_rows(cli, tmp_path):
     ].to_numpy()
     assert figures == pytest.approx(np.array([[0.6, 0.2, 1.2, 0.2], [0.1, 0.1, 0.1, 0.1]]))
     assert years["predicted_saifi"].to_numpy() == pytest.approx(
-        trust["saifi"]["mean"] * np.array([1, 183 / 365])
+        trust["saifi"]["mean"] * np.array([1, 354 / 365])
     )
     assert causes["recorded_saifi"].to_numpy() * trust["log"]["years"] == pytest.approx([0.1, 0.2, 0.4])
+    assert trust["log"]["whole_years"] == 1
     assert any("1 rows of the log lack" in note for note in trust["notes"])
     assert "SAIDI, hours, by cause" in cli("trust", folder, *AS_OF).out
 

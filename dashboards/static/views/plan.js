@@ -91,7 +91,7 @@ async function planContent(showAsset) {
         columns,
         filters,
         pageSize: 20,
-        empty: "No action pays for itself within the budget.",
+        empty: "No action that is worth taking fits the budget.",
       }),
     ),
     notesSection(plan.notes),

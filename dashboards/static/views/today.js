@@ -15,8 +15,8 @@ function singlePointTable(table, name, positions) {
     ...[ASSET_ID, "type", SUBSTATION, { name: "customers", label: "Customers at stake" }],
     { name: "normal_customers", label: "Normally", kind: "count" },
     ...[
-      { name: "load_mw", label: "Load at stake" },
-      run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed at peak" },
+      { name: "peak_mw", label: "Peak load at stake" },
+      run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed" },
       "failure_rate_per_year",
       "hours",
     ],
@@ -79,6 +79,7 @@ views.set("today", {
         `Out of service on ${run.as_of}: `,
         idList(today.out),
         ".",
+        today.isolated?.length > 0 && [" Out too, with no switch between: ", idList(today.isolated), "."],
         today.closed.length > 0 && [" Taken as closed to restore supply: ", idList(today.closed), "."],
         " The other views show the normal network.",
       ),

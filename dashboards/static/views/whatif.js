@@ -13,6 +13,7 @@ function plannedOutageSection(outage, singlePoints, overloads) {
     paragraph(
       `From ${outage.start} to ${outage.end}.`,
       outage.also_out && ` Also out then: ${outage.also_out}.`,
+      outage.isolated && ` Out too, with no switch between: ${outage.isolated}.`,
       outage.closed && ` Taken as closed: ${outage.closed}.`,
     ),
     outage.unfed_mw > 0 && banner(unfed),

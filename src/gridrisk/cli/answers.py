@@ -17,6 +17,7 @@ from gridrisk.results.store import Store
 from gridrisk.study import Study, read_files
 
 _SHOWN = 10
+_SWITCHING = {"isolated": "Out too, with no switch between", "closed": "Open points closed"}
 
 
 def open_study(folder: Path, results: Path, as_of: date) -> tuple[Study, Runner]:
@@ -45,17 +46,28 @@ def print_rows(title: str, table: pd.DataFrame, headings: Mapping[str, str], mos
         print_table(title + more, list(headings.values()), rows)
 
 
-def print_exposure(unfed: pd.DataFrame, single_points: pd.DataFrame, overloads: pd.DataFrame) -> None:
+def print_switching(summary: Mapping[str, Any]) -> None:
+    """What else an outage takes out, and what is closed instead."""
+    for key, words in _SWITCHING.items():
+        if ids := summary.get(key):
+            more = f" and {len(ids) - _SHOWN:,} more" if len(ids) > _SHOWN else ""
+            say(f"{words}: {', '.join(ids[:_SHOWN])}{more}")
+
+
+def print_exposure(
+    unfed: pd.DataFrame, single_points: pd.DataFrame, overloads: pd.DataFrame, load: str = "peak load"
+) -> None:
     """What an outage cuts off, leaves hanging on one item, and overloads."""
     sizes = {"customers": "Customers", "load_mw": "MW"}
+    at_stake = {"customers": "Customers", "peak_mw": "MW", "normal_peak_mw": "MW normally"}
     print_rows("Without supply", unfed, {"id": "Load point", "substation": "Substation", **sizes})
     print_rows(
-        "New single points of failure",
+        f"New single points of failure at {load}",
         single_points,
-        {"id": "Id", "type": "Type", **sizes, "normal_load_mw": "MW normally", "hours": "Hours to repair"},
+        {"id": "Id", "type": "Type", **at_stake, "hours": "Hours to repair"},
     )
     print_rows(
-        "Overloads at peak load",
+        f"Overloads at {load}",
         overloads.assign(outage=overloads["outage"].replace("", "(nothing more)")),
         {
             "outage": "If this fails",

@@ -58,6 +58,6 @@ def command(
         )
         say(f"A year's risk goes from {plan['risk_before']:,.0f} to {plan['risk_after']:,.0f} {money}.")
     else:
-        say(f"No action that removes risk fits a budget of {plan['budget']:,.0f} {money}.")
+        say(f"No action that is worth taking fits a budget of {plan['budget']:,.0f} {money}.")
     answers.print_notes(plan["notes"])
     say(f"Table: {table}\nPlots: {page.resolve().as_uri()}")

@@ -24,13 +24,12 @@ def command(
         return
 
     today, tables, money = answer.summary, answer.tables, f"{parsed.settings.currency} a day"
-    say(
-        f"Out on {parsed.as_of}: {', '.join(today['out'])}. "
-        f"Closed instead: {', '.join(today['closed']) or 'nothing'}."
-    )
+    say(f"Out on {parsed.as_of}: {', '.join(today['out'])}")
+    answers.print_switching(today)
     say(f"{today['unfed_customers']:,.0f} customers and {today['unfed_mw']:.3g} MW are without supply.")
     say(
-        f"Risk is {today['risk_per_day']:,.0f} {money}; normally it is {today['normal_risk_per_day']:,.0f}.\n"
+        f"Risk is {today['risk_per_day']:,.0f} {money}; "
+        f"at this season it is normally {today['normal_risk_per_day']:,.0f}.\n"
     )
     headings = {
         "order": "Order",

@@ -40,7 +40,8 @@ def command(
                 first = {key: key.title()} | ({"share_of_year": "Share of it"} if key == "year" else {})
                 answers.print_rows(f"{words}, by {key}", table, first | figures, 50 if key == "year" else 10)
         inside = f"{log['years_inside_saifi']} for SAIFI and {log['years_inside_saidi']} for SAIDI"
-        say(f"Of {log['whole_years']} whole years, those inside the range number {inside}.\n")
+        if log["whole_years"]:
+            say(f"Of {log['whole_years']} whole years, those inside the range number {inside}.\n")
     headings = {
         "rank": "Rank",
         "id": "Id",

@@ -64,20 +64,24 @@ def command(
         answers.print_answer(answer)
         return
 
+    answers.print_switching(answer.summary)
     _print_indices(answer.summary, parsed.settings.currency)
+    level = answer.summary["window"]["load_level"] if window else None
+    load = f"{100 * level:g} % of peak load" if level else "peak load"
     if window:
         _print_window(answer.summary["window"], parsed.settings.currency)
         headings = {
             "id": "Load point",
             "customers": "Customers",
-            "chance": "Chance",
-            "normal_chance": "Normally",
+            "chance": "Chance, %",
+            "normal_chance": "Normally, %",
         }
-        answers.print_rows(
-            "Exposed", answer.tables["exposed"], headings | {"energy_at_risk_mwh": "MWh at risk"}
-        )
+        exposed = answer.tables["exposed"]
+        exposed = exposed.assign(**{name: 100 * exposed[name] for name in ("chance", "normal_chance")})
+        answers.print_rows("Exposed", exposed, headings | {"energy_at_risk_mwh": "MWh at risk"})
     if take_out:
-        answers.print_exposure(*(answer.tables[name] for name in ("unfed", "single_points", "overloads")))
+        tables = answer.tables
+        answers.print_exposure(tables["unfed"], tables["single_points"], tables["overloads"], load)
     answers.print_notes(answer.summary["notes"])
 
 
@@ -111,8 +115,6 @@ def _print_indices(summary: Mapping[str, Any], currency: str) -> None:
             for key, words in (_INDICES | {"risk": f"Risk, {currency} a year"}).items()
         ],
     )
-    if summary.get("closed"):
-        say(f"Open points closed: {', '.join(summary['closed'])}\n")
 
 
 def _print_window(window: Mapping[str, Any], currency: str) -> None:

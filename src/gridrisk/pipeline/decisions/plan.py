@@ -113,9 +113,14 @@ def _plan(assessment: Assessment, runner: Runner, settings: PlanSettings, budget
 def _notes(plan: pd.DataFrame, chosen: Steps, settings: PlanSettings) -> list[str]:
     guessed, losing = (
         int((plan["cost_basis"] == "default").sum()),
-        int((plan["benefit"] < plan["cost"]).sum()),
+        int(((plan["benefit"] < plan["cost"]) & ~plan["forced"]).sum()),
     )
+    left = (settings.budget or 0) - float(plan["cost"].sum())
     notes = {
+        f"Actions that return less than {settings.least_benefit_per_cost:g} times their cost are left out "
+        f"(plan.least_benefit_per_cost), and {left:,.0f} of the budget is not spent.": (
+            settings.least_benefit_per_cost > 0 and left > 0
+        ),
         f"{guessed:,} of the costs are shipped starting values in euros; set yours under [plan].": guessed,
         f"{losing:,} of the actions do not pay for themselves within {settings.years} years; "
         "plan.least_benefit_per_cost = 1 leaves such actions out.": losing,

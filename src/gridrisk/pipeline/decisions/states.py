@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -11,8 +12,10 @@ from gridrisk.pipeline.assessment import Assessment, analyse_network
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating import exposure
+from gridrisk.risk.operating.adjusting import with_fewer_lines, within_window
 from gridrisk.risk.operating.area import area_around
 from gridrisk.risk.operating.exposure import State
+from gridrisk.risk.operating.losses import single_losses
 from gridrisk.risk.operating.seasons import seasonal_rates
 from gridrisk.risk.ranking import asset_risks, system_indices
 
@@ -42,19 +45,33 @@ class Area:
         self.normal = self.state(NOTHING)
 
     def state(
-        self, out: frozenset[str], load_level: float | None = None, months: Floats | None = None
+        self,
+        out: frozenset[str],
+        load_level: float | None = None,
+        months: Floats | None = None,
+        hours: float | None = None,
     ) -> State:
         """The state with `out` removed, and every load at `load_level` of its peak if that is given.
 
         With `months` it stands for known dates: rates are the season's, and only the log's work is under way.
+        With `hours`, a repair counts only until the end of a window that long.
         """
         operated, network = self._network(out, load_level)
         study = replace(self.study, load_points=operated.load_points, sources=operated.sources)
-        equipment = operated.equipment
+        equipment, rates = operated.equipment, self.assessment.rates
+        isolated = self.ids - out - {*equipment["id"].tolist(), *operated.sources["id"].tolist()}
+        if self.exact and out:
+            equipment = with_fewer_lines(
+                equipment, study, rates.solved_designs, rates.groundwork.thunder_days
+            )
+        tables = (equipment, study.load_points, study.sources)
+        losses = partial(single_losses, network.structure, network.capacity, tables, study.settings.supply)
+        if hours is not None:
+            study, equipment = within_window(study, equipment, hours)
         if months is not None:
-            stations = self.assessment.rates.groundwork.weather.stations
+            stations = rates.groundwork.weather.stations
             equipment = seasonal_rates(equipment, stations, study.settings, months)
-            equipment["maintenance_rate_per_year"] = 0.0
+            equipment = equipment.assign(maintenance_rate_per_year=0.0)
         supplied = network.evaluate(study, equipment, list_cuts=self.exact and months is None and bool(out))
         loads = self.load_points(load_level)
         lone = self.equipment[~self.equipment["in_network"] & self.equipment["id"].isin(out)]
@@ -62,7 +79,16 @@ class Area:
             loads[loads["id"].isin(operated.unfed)], lone, study.settings.cost_per_mwh
         )
         system = exposure.with_unfed(system_indices(asset_risks(study, equipment, supplied), supplied), unfed)
-        return State(equipment, study.load_points, unfed, operated.closed, network.capacity, supplied, system)
+        return State(
+            study.load_points,
+            unfed,
+            tuple(sorted(isolated)),
+            operated.closed,
+            network.capacity,
+            supplied,
+            system,
+            losses,
+        )
 
     def whole_system(self, state: State) -> dict[str, float]:
         """The indices of the whole network, for a year in that state."""

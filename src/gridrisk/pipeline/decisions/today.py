@@ -42,6 +42,7 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
         )
     summary = {
         "out": ids,
+        "isolated": list(today.isolated),
         "closed": list(today.closed),
         "unfed_load_points": len(today.unfed),
         "unfed_customers": float(today.unfed["customers"].sum()),

@@ -60,8 +60,8 @@ def what_if(
     exact = exact or bool(subject.equipment["in_network"].sum() <= settings.exact_up_to_assets)
     area = Area(assessment, out, runner, exact)
     state = area.state(out)
-    summary |= {"after": area.whole_system(state), "closed": list(state.closed), "exact": exact}
-    summary["notes"] = area.notes()
+    summary |= {"after": area.whole_system(state), "exact": exact, "notes": area.notes()}
+    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
         tables = {
             "unfed": state.unfed,

@@ -1,6 +1,7 @@
 """The risk of an outage between two dates."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -21,8 +22,9 @@ def assess_window(area: Area, outage: Period, load_level: float | None) -> Answe
     """The outage, set against the same dates without it. The log's other outages are in force in both."""
     others, notes = _other_outages(area, outage)
     months, loads = month_weights(outage.start, outage.end), area.load_points(load_level)
-    without = [(area.state(out, load_level, months), hours) for out, hours in others.items()]
-    during = [(area.state(out | outage.out, load_level, months), hours) for out, hours in others.items()]
+    state = partial(area.state, load_level=load_level, months=months, hours=sum(others.values()))
+    without = [(state(out), hours) for out, hours in others.items()]
+    during = [(state(out | outage.out), hours) for out, hours in others.items()]
     outside = area.outside()
     normal, raised = (exposure.over_window(spells, loads, outside) for spells in (without, during))
     pairs = [(before, after, hours) for (before, hours), (after, _) in zip(without, during, strict=True)]
@@ -35,7 +37,7 @@ def assess_window(area: Area, outage: Period, load_level: float | None) -> Answe
         "exposed": exposure.exposed_loads(loads, normal, raised),
         "unfed": _worst((table for table, _ in lost), ["id"], "cost_per_day"),
         "single_points": _worst(
-            (exposure.new_single_points(b, a, assets) for b, a, _ in pairs), ["id"], "load_mw"
+            (exposure.new_single_points(b, a, assets) for b, a, _ in pairs), ["id"], "peak_mw"
         ),
         "overloads": _worst((exposure.new_overloads(b, a) for b, a, _ in pairs), ["outage", "id"], "flow_mw"),
     }
@@ -44,6 +46,7 @@ def assess_window(area: Area, outage: Period, load_level: float | None) -> Answe
         "end": outage.end,
         "days": (outage.end - outage.start) / DAY,
         "also_out": sorted(frozenset().union(*others)),
+        "isolated": sorted({name for b, a, _ in pairs for name in set(a.isolated) - set(b.isolated)}),
         "closed": sorted({name for b, a, _ in pairs for name in set(a.closed) - set(b.closed)}),
         "unfed_customers": float(tables["unfed"]["customers"].sum()),
         "unfed_mw": float(tables["unfed"]["load_mw"].sum()),
@@ -69,7 +72,7 @@ def assess_planned(assessment: Assessment, runner: Runner) -> Answer | None:
         answers.append(assess_window(area, outage, settings.load_level))
         row = dict(answers[-1].summary)
         notes += [*row.pop("notes"), *area.notes()]
-        row |= {key: ", ".join(row[key]) for key in ("also_out", "closed")}
+        row |= {key: ", ".join(row[key]) for key in ("also_out", "isolated", "closed")}
         name = " + ".join(names.get(item, "") or item for item in ids)
         rows.append({"number": number, "id": " + ".join(ids), "name": name} | row)
     if len(rows) < len(coming):

@@ -1,6 +1,6 @@
 """A network with something out, set against the same network without that outage."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,15 +20,17 @@ _UNFED_COLUMNS = ["id", "substation", "category", "customers", "load_mw", "cost_
 class State:
     """A network as it is operated while some things are out, and its interruptions at that rate."""
 
-    equipment: pd.DataFrame
     load_points: pd.DataFrame
     """Those that are still fed."""
     unfed: pd.DataFrame
+    isolated: tuple[str, ...]
+    """The equipment that no switch parts from what is out, and is out with it."""
     closed: tuple[str, ...]
     capacity: Capacity
     supply: SupplyResult
     system: dict[str, float]
     """For a whole year in this state, with the unfed loads."""
+    single_losses: Callable[[], pd.DataFrame]
 
 
 def unfed_table(load_points: pd.DataFrame, lone_assets: pd.DataFrame, cost_per_mwh: float) -> pd.DataFrame:
@@ -73,33 +75,21 @@ def _with_ratios(system: dict[str, float]) -> dict[str, float]:
 
 def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.DataFrame:
     """The items whose failure alone now leaves more load off until repair, counting what is shed at peak."""
-
-    def losses(state: State) -> pd.DataFrame:
-        table = state.supply.n_minus_1.set_index(["kind", "id"])
-        sheds_more = table["curtailed_mw"] > _shed_anyway(state)["peak_mw"].sum() + 1e-6
-        curtailed_mw = table["curtailed_mw"] * sheds_more
-        return table.assign(
-            curtailed_mw=curtailed_mw,
-            customers=table["customers"] + table["curtailed_customers"] * sheds_more,
-            load_mw=table["load_mw"] + curtailed_mw,
-        )
-
-    table = losses(after)
-    normal = losses(before)[["customers", "load_mw"]].reindex(table.index, fill_value=0.0)
-    table = table.join(normal.add_prefix("normal_"))
-    more = table[["customers", "load_mw"]].to_numpy() > (1 + _NOTICEABLE) * normal.to_numpy() + 1e-9
-    table = table[more.any(axis=1)].reset_index()
+    sizes, table = ["customers", "peak_mw"], after.single_losses()
+    normal = before.single_losses()[sizes].reindex(table.index, fill_value=0.0)
+    more = table[sizes].to_numpy() > (1 + _NOTICEABLE) * normal.to_numpy() + 1e-9
+    table = table.join(normal.add_prefix("normal_"))[more.any(axis=1)].reset_index()
     known = assets.drop_duplicates("id").set_index("id")[
         ["name", "type", "substation", "failure_rate_per_year"]
     ]
     table = table.join(known, on="id")
     table["type"] = table["type"].fillna(table["kind"])
     table[["name", "substation"]] = table[["name", "substation"]].fillna("")
-    added_mw = (table["load_mw"] - table["normal_load_mw"]).round(9)
+    added_mw = (table["peak_mw"] - table["normal_peak_mw"]).round(9)
     weight = (table["failure_rate_per_year"] * table["hours"]).fillna(0)
-    columns = ["id", "name", "type", "substation", "customers", "load_mw", "curtailed_mw"]
-    columns += ["normal_customers", "normal_load_mw", "failure_rate_per_year", "hours"]
-    return table.iloc[np.lexsort([-weight, -added_mw])][columns].reset_index(drop=True)
+    columns = ["id", "name", "type", "substation", "customers", "peak_mw", "curtailed_mw"]
+    columns += ["normal_customers", "normal_peak_mw", "failure_rate_per_year", "hours"]
+    return table[columns].take(np.lexsort([-weight, -added_mw])).reset_index(drop=True)
 
 
 def new_overloads(before: State, after: State) -> pd.DataFrame:
@@ -164,7 +154,7 @@ def exposed_loads(load_points: pd.DataFrame, normal: pd.DataFrame, during: pd.Da
 
 def window_summary(exposed: pd.DataFrame) -> dict[str, Any]:
     """The chance of the most exposed load point, and the totals of all that are exposed."""
-    worst = exposed.iloc[0] if len(exposed) else {"id": "", "chance": 0.0, "normal_chance": 0.0}
+    worst = (exposed.head(1).to_dict("records") or [{"id": "", "chance": 0.0, "normal_chance": 0.0}])[0]
     sums = ("energy_at_risk_mwh", "normal_energy_at_risk_mwh", "added_risk")
     return {
         "most_exposed": worst["id"],

@@ -55,7 +55,8 @@ def order_repairs(ids: Sequence[str], risk: Callable[[frozenset[str]], float]) -
     """
     normal = risk(frozenset())
     alone = {name: risk(frozenset([name])) - normal for name in ids}
-    waiting, order = sorted(ids, key=lambda name: -alone[name]), []
+    waiting = sorted(ids, key=lambda name: -alone[name])
+    order: list[str] = []
     while waiting and len(order) < _MOST_COMPARED:
         out = frozenset(waiting)
         now = risk(out)

@@ -22,14 +22,18 @@ class Period(NamedTuple):
 def open_outages(study: Study) -> pd.DataFrame:
     """For each item that is out at the end of the run's day, its earliest open row of the log."""
     log, midnight = _of_known_items(study), pd.Timestamp(study.as_of) + DAY
-    log = log[(log["start"] < midnight) & (log["still_out"] | (log["end"] > midnight))]
+    log = log[(log["start"] < midnight) & (log["still_out"] | (log["end"] >= midnight))]
     return log.sort_values(["id", "start", "planned", "cause"]).drop_duplicates("id").reset_index(drop=True)
 
 
 def coming_outages(study: Study) -> list[Period]:
-    """The planned outages that start in the days ahead and have an end. Rows with the same times are one."""
+    """The planned outages that start in the days ahead and have an end. Rows with the same times are one.
+
+    Work that ends within the run's day is among them: it is not open, and a night's run comes before it.
+    """
     log, midnight = _of_known_items(study), pd.Timestamp(study.as_of) + DAY
     soon = log["start"].between(midnight, midnight + study.settings.whatif.days_ahead * DAY, inclusive="left")
+    soon |= log["end"].between(midnight - DAY, midnight, inclusive="neither")
     log = log[soon & log["planned"] & log["end"].notna()]
     log = log[log["end"] > log["start"]]
     groups = log.groupby(["start", "end"])["id"].agg(frozenset).reset_index()
@@ -46,7 +50,8 @@ def periods_within(
     """
     log, first, last = _of_known_items(study), pd.Timestamp(start), pd.Timestamp(end)
     hours = pd.to_timedelta(log["id"].map(repair_hours).astype(float).fillna(0), unit="h")
-    expected = (log["start"].clip(lower=pd.Timestamp(study.as_of) + DAY) + hours).mask(log["planned"], last)
+    midnight = pd.Timestamp(study.as_of) + DAY
+    expected = (log["start"].mask(log["start"] < midnight, midnight) + hours).mask(log["planned"], last)
     log = log.assign(end=expected.where(log["still_out"], log["end"]))
     log = log[(log["start"] < last) & (log["end"] > first) & (log["end"] > log["start"])]
     times = sorted({first, last, *(time for time in (*log["start"], *log["end"]) if first < time < last)})

@@ -38,14 +38,14 @@ def remote_savings(
     rates = arrange_rates(structure, equipment, sources, settings)
     saved_hours = rates.cause_rate * (rates.cause_hours[:, MANUAL] - rates.cause_hours[:, REMOTE])
     mw, cost, customers = load_points[["load_mw", "cost_per_mwh", "customers"]].to_numpy(float).T
-    found = np.zeros((2, len(equipment)))
+    found, closes = np.zeros((2, len(equipment))), equipment["transfer_probability"].to_numpy(float)
     for savings, weights in zip(found, (mw * cost, customers), strict=True):
         upward, downward = _parted(structure, above, saved_hours, weights[structure.numbering.loads])
         np.add.at(savings, row[place[is_slow]], (upward + has_way * downward)[is_slow])
         best, switch = np.zeros(len(near)), above[near]
         while switch.any():
             best, switch = np.maximum(best, (downward * (is_switch & ~is_slow))[switch]), above[switch]
-        np.add.at(savings, row[tie], best * (row[tie] >= 0))
+        np.add.at(savings, row[tie], best * closes[row[tie]] * (row[tie] >= 0))
     return found
 
 

@@ -16,7 +16,7 @@ INDICES = ("saifi", "saidi_hours")
 CAUSES = ("wear", "lightning", "other")
 UNPLACED = "(not known)"
 _RECORDED = ["events", *(f"{kind}_{index}" for kind in ("recorded", "ordinary") for index in INDICES)]
-_WHOLE_YEAR, _SHORTEST_PART = 0.95, 0.05
+_SHORTEST_PART = 0.05
 _SUBSTATION_DRAWS = 150_000
 
 
@@ -86,9 +86,12 @@ def by_year(
     kept = (share >= _SHORTEST_PART) | np.isin(years, recorded.index)
     table = recorded.reindex(pd.Index(years[kept], name="year"), fill_value=0)
     table.insert(0, "share_of_year", share[kept])
-    count = whole_years.shape[1] // 4
+    count = whole_years.shape[1]
     draws = [whole_years if part == 1 else draw_periods(events, part, count, rng) for part in share[kept]]
-    ranges = np.array([central_range(drawn, coverage) for drawn in draws])
+    # A part holds no more than the whole, though its own draws may say so by chance.
+    ranges = np.minimum(
+        [central_range(drawn, coverage) for drawn in draws], central_range(whole_years, coverage)
+    )
     return _compared(table, np.outer(share[kept], events.yearly.sum(axis=1)), ranges)
 
 
@@ -97,7 +100,7 @@ def by_substation(
 ) -> pd.DataFrame:
     """What failures at each substation add to the indices in a year, the largest first."""
     years, places = record.window.years, substations.groupby(substations.to_numpy(object)).indices
-    names = pd.Index(sorted({*places, *record.rows["substation"]}), object, name="substation")
+    names = pd.Index(sorted({*substations, *record.rows["substation"]}), dtype=object, name="substation")
     table = _yearly(record, "substation").reindex(names, fill_value=0)
     parts = [events.where(np.asarray(places.get(name, []), np.int64)) for name in names]
     count = int(np.clip(_SUBSTATION_DRAWS // max(len(names), 1), 300, 4000))
@@ -118,7 +121,7 @@ def by_cause(record: Record, events: Events, failed: pd.DataFrame) -> pd.DataFra
     predicted = np.array(
         [(events.yearly * share).sum(axis=1) for share in (wear, lightning, 1 - wear - lightning)]
     )
-    table = _yearly(record, "group").reindex(pd.Index(CAUSES, object, name="cause"), fill_value=0)
+    table = _yearly(record, "group").reindex(pd.Index(CAUSES, dtype=object, name="cause"), fill_value=0)
     return table.assign(
         **{f"predicted_{name}": predicted[:, row] for row, name in enumerate(INDICES)}
     ).reset_index()
@@ -132,7 +135,7 @@ def by_logged_cause(record: Record) -> pd.DataFrame:
 
 def record_summary(record: Record, years: pd.DataFrame) -> dict[str, object]:
     """The window, the recorded means, and how many whole years lie inside their range."""
-    whole, window = years[years["share_of_year"] >= _WHOLE_YEAR], record.window
+    whole, window = years[years["share_of_year"] == 1], record.window
     return {
         "first_day": window.first_day.isoformat(),
         "last_day": window.last_day.isoformat(),

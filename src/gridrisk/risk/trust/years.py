@@ -32,7 +32,7 @@ class Events:
     @property
     def yearly(self) -> Floats:
         """Two rows: what each adds to SAIFI and to SAIDI in the mean year."""
-        return self.frequency_per_year * np.array([self.saifi, self.saidi_hours])
+        return np.asarray(self.frequency_per_year * np.array([self.saifi, self.saidi_hours]))
 
 
 def split_overloads(events: pd.DataFrame, supply: SupplyResult, rates: "pd.Series[float]") -> pd.DataFrame:

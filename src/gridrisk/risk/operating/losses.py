@@ -1,0 +1,75 @@
+"""What each item's failure alone leaves without supply until it is repaired."""
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.network.graph import Floats
+from gridrisk.settings.supply import SupplySettings
+from gridrisk.supply import Structure
+from gridrisk.supply.capacity import Capacity
+from gridrisk.supply.ledger import running
+from gridrisk.supply.rates import arrange_rates
+from gridrisk.supply.topology.codes import PASSIVE, REPAIR
+
+_KINDS = np.array(["equipment", "source", "common_mode"], object)
+_TOLERANCE_MW = 1e-6
+
+
+def single_losses(
+    structure: Structure,
+    capacity: Capacity,
+    tables: tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame],
+    settings: SupplySettings,
+) -> pd.DataFrame:
+    """By `kind` and `id`, the `customers` and `peak_mw` lost, the `curtailed_mw` in that, and the `hours`.
+
+    `tables` are the equipment, load points and sources. An item counts with its worst way of failing: a
+    breaker's short circuit may strand a busbar and its opening overload a line, but never both at once.
+    """
+    (equipment, load_points, sources), failures = tables, structure.failures
+    rates = arrange_rates(structure, equipment[equipment["in_network"]], sources, settings)
+    causes = np.flatnonzero((failures.cause_column <= PASSIVE) & (rates.cause_rate > 0))
+    items, modes = failures.cause_item[causes], failures.cause_mode[causes]
+    peak_mw, customers = _stranded(structure, load_points)[:, modes]
+    shed_mw, shed_customers = _shed(structure, capacity, load_points)[:, failures.outages.mode_outage[modes]]
+    kinds = np.repeat(_KINDS, [len(failures.row_group), len(sources), len(failures.groups)])
+    table = pd.DataFrame(
+        {
+            "kind": pd.Series(kinds[items], dtype=object),
+            "id": pd.Series(structure.ids[items], dtype=object),
+            "customers": customers + shed_customers.round(),
+            "peak_mw": peak_mw + shed_mw,
+            "curtailed_mw": shed_mw,
+            "hours": rates.cause_hours[causes, REPAIR],
+        }
+    )
+    worst_first = table.iloc[np.lexsort([-table["customers"], -table["peak_mw"].round(9), items])]
+    return worst_first.drop_duplicates(["kind", "id"]).set_index(["kind", "id"])
+
+
+def _stranded(structure: Structure, load_points: pd.DataFrame) -> Floats:
+    """Two rows: by mode of failure, the peak load and the customers that no switching brings back."""
+    bands = structure.bands[structure.bands["after"] == REPAIR]
+    count = len(structure.failures.outages.mode_kind)
+    found = np.zeros((2, count))
+    for row, name in enumerate(("peak_mw", "customers")):
+        totals = running(load_points[name].to_numpy(float)[structure.numbering.loads])
+        found[row] = np.bincount(bands["second"], totals[bands["stop"]] - totals[bands["start"]], count)
+    return found
+
+
+def _shed(structure: Structure, capacity: Capacity, load_points: pd.DataFrame) -> Floats:
+    """Two rows: by outage that adds to the shedding, the MW shed at peak and that share of the customers."""
+    count, table = structure.failures.outage_count, capacity.curtailments
+    if table is None:
+        return np.zeros((2, count))
+    table = table[table[["first", "second"]].min(axis=1) < 0]
+    state, shed_mw = (
+        table[["first", "second"]].max(axis=1).to_numpy(np.int64) + 1,
+        table["peak_mw"].to_numpy(),
+    )
+    peak_mw, customers = load_points[["peak_mw", "customers"]].to_numpy(float)[table["load"].to_numpy()].T
+    share = np.divide(shed_mw, peak_mw, out=np.zeros(len(table)), where=peak_mw > 0)
+    sums = np.array([np.bincount(state, values, count + 1) for values in (shed_mw, share * customers)], float)
+    found = sums[:, 1:] * (sums[0, 1:] > sums[0, 0] + _TOLERANCE_MW)
+    return np.asarray(found if capacity.same_as is None else found[:, capacity.same_as])
