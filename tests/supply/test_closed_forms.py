@@ -236,3 +236,22 @@ def test_a_rare_event_keeps_its_digits_beside_a_common_one():
     assert loads_of(study_of(rows, "AB", toml="has_breakers = true")).loc[
         "B", "outage_hours_per_year"
     ] == pytest.approx(YEAR * 1e-18, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("control", "loads", "switched_per_year"),
+    [("manual", ["B"], [0.4]), ("automatic", ["B"], []), ("manual", ["A", "B"], [0.5])],
+)
+def test_a_failed_transfer_is_not_also_listed_as_restored(control, loads, switched_per_year):
+    """The load at A needs no transfer, so switching restores something after every fault."""
+    rows = [
+        item("Q", "breaker", "S", "A"),
+        item("L", "line", "A", "B", 0.5, from_switch="disconnector", to_switch="breaker"),
+        item("TIE", "breaker", "S", "B", normally_open=True, transfer_probability=0.8, control=control),
+    ]
+    cuts = assess(study_of(rows, loads)).cuts
+    by_class = {
+        name: cuts.loc[cuts["class"] == name, "frequency_per_year"] for name in ("repair", "switching")
+    }
+    assert by_class["repair"].tolist() == pytest.approx([0.1])
+    assert by_class["switching"].tolist() == pytest.approx(switched_per_year)

@@ -247,8 +247,10 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
     moved_count, moved_hours = rate * replaced, rate * lasts * replaced
     s.row[0, given.column] += count - moved_count
     s.row[1, given.column] += hours - moved_hours
-    if now > 0 and (unmoved or not replaced):
-        _enter(s, row, given.kind, item, given.item, cause, condition, rate, hours - moved_hours)
+    if now > 0 and not replaced:
+        _enter(s, row, given.kind, item, given.item, cause, condition, rate, hours)
+    if unmoved and was > 0:
+        _enter(s, row, given.kind, item, given.item, cause, condition, -rate, hours - moved_hours)
     if unmoved:
         s.row[0, REPAIRED] += moved_count
         s.row[1, REPAIRED] += moved_hours

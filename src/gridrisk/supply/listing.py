@@ -15,7 +15,7 @@ from gridrisk.supply.entries import (
     STICKS,
     UNMOVED,
 )
-from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Ledger, by_load, expand, over_ranges
+from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Indices, Ledger, by_load, expand, over_ranges
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.walk import Records
 
@@ -36,11 +36,11 @@ def list_cuts(
     energy, risk = (
         np.bincount(cut, hourly[row] * entries["hours"]).astype(float).clip(0) for row in (ENERGY, RISK)
     )
-    rates = pd.Series(entries["rate"]).groupby([cut, entries["event"]]).max()
-    frequency = rates.groupby(level=0).sum().to_numpy(float)
+    frequency = _frequencies(entries, cut)
 
     # Rounding keeps the order of equal cuts from depending on the last digits of a sum.
-    chosen = np.lexsort((-frequency.astype(np.float32), -energy.astype(np.float32)))[:count]
+    chosen = np.lexsort((-frequency.astype(np.float32), -energy.astype(np.float32)))
+    chosen = chosen[frequency[chosen] > 0][:count]
     place = np.full(len(energy), -1)
     place[chosen] = np.arange(len(chosen))
     kept = place[cut] >= 0
@@ -57,6 +57,24 @@ def list_cuts(
         entries["hours"][kept], entries["start"][kept], entries["stop"][kept], ledger.hours.shape[1]
     )
     return table, hours
+
+
+def _frequencies(entries: Records, cut: Indices) -> Floats:
+    """By cut, the sum over its events of the rate at the load that each strikes most often.
+
+    A negative entry takes a failed transfer, a cut of its own, off the loads that switching restores.
+    """
+    grouped = pd.Series(entries["rate"]).groupby([cut, entries["event"]])
+    highest, event = grouped.max().clip(lower=0), grouped.ngroup().to_numpy()
+    mixed = np.isin(event, event[entries["rate"] < 0])
+    rate = entries["rate"][mixed]
+    steps = pd.DataFrame({"struck": np.append(rate > 0, -1 * (rate > 0))})
+    steps["taken"] = np.append(-rate.clip(max=0), rate.clip(max=0))
+    places = [np.tile(event[mixed], 2), np.append(entries["start"][mixed], entries["stop"][mixed])]
+    along = steps.groupby(places).sum().groupby(level=0).cumsum()
+    least = along.loc[along["struck"] > 0, "taken"].groupby(level=0).min()
+    highest -= least.reindex(range(len(highest)), fill_value=0.0).to_numpy(float)
+    return highest.groupby(level=0).sum().to_numpy(float)
 
 
 def _loads(
