@@ -89,6 +89,7 @@ def test_the_worse_order_of_simultaneous_failures_is_reported():
         ("T and a c; S seq a c; F fdep b c; c lambda=1;", "c", "dropped"),
         ("T or S a; S wsp c G; G and a b; c lambda=1;", "G", "shares a part"),
         ("T and X Y; X wsp a b; Y wsp c a; c lambda=1;", "X", "another gate's spare"),
+        ("T wsp X b; X wsp a b;", "T", "below its primary"),
         ("T pand a b c; F fdep t a b c; c lambda=1; t lambda=1;", "t", "up to 3 failures"),
     ],
 )

@@ -40,6 +40,8 @@ def _disputed_elements(tree: FaultTree) -> Iterator[tuple[str, str]]:
             yield name, "is a priority gate in a spare, which is still taken when it can no longer fail"
         if gate.kind == "spare" and gate.inputs[0] in spares:
             yield name, "has a primary unit that is also another gate's spare, and holds it from the start"
+        if gate.kind == "spare" and reach(gate.inputs[:1], tree.inputs_of) & set(gate.inputs[1:]):
+            yield name, "has a spare that is also below its primary, where it can still be taken"
     for name, rule in tree.restrictions.items():
         if any(member in tree.gates for member in rule.members):
             yield name, f"is a {rule.kind} over gates, checked after each failure has passed through them"

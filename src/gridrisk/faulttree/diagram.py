@@ -65,7 +65,7 @@ def build_diagram(gates: Mapping[str, Gate], top: str) -> Diagram:
     runs: dict[InputOrder, _Run] = {}
     for order, steps in _TURNS:
         if order not in runs:
-            runs[order] = _Run(formula.compile(order))
+            runs[order] = _Run(formula.compile(order), nodes_per_instruction=16)
         if diagram := runs[order].advance(steps):
             return diagram
     raise TooLargeError(f"its decision diagram needs more than {MAX_NODES:,} nodes or {MAX_STEPS:,} steps")
@@ -73,7 +73,7 @@ def build_diagram(gates: Mapping[str, Gate], top: str) -> Diagram:
 
 def execute(program: Program) -> Diagram:
     """Runs a program to its end."""
-    if diagram := _Run(program).advance(MAX_STEPS):
+    if diagram := _Run(program, nodes_per_instruction=2).advance(MAX_STEPS):
         return diagram
     raise TooLargeError(f"the diagram needs more than {MAX_NODES:,} nodes or {MAX_STEPS:,} steps")
 
@@ -81,10 +81,10 @@ def execute(program: Program) -> Diagram:
 class _Run:
     """A program under way. Whenever its table is full, the nodes that are no longer needed are dropped."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, nodes_per_instruction: int) -> None:
         self.program, self.position, self.nodes = program, 2, _TERMINALS
         size = 2 ** len(program.instructions).bit_length()  # Clearing a roomy table outlasts a small tree.
-        self.capacity = min(max(size, min(32 * size, _ROOMY)), MAX_NODES)
+        self.capacity = min(max(size, min(nodes_per_instruction * size, _ROOMY)), MAX_NODES)
         self.slots = np.zeros(len(program.instructions) + 1, np.int32)
         self.slots[1], self.slots[-1] = 1, -1  # The last answers for the levels that are not modules.
 
