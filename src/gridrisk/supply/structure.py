@@ -18,7 +18,7 @@ from gridrisk.supply.topology.failures import KINDS, Failures, find_failures, ra
 from gridrisk.supply.topology.layout import COLUMNS, Layout, in_network, lay_out
 from gridrisk.supply.topology.tracing import trace_overlaps, trace_singles, trace_stuck
 from gridrisk.supply.topology.tree import Numbering, number_tree, offsets
-from gridrisk.supply.topology.walk import Records, Walk, gather, start_walk
+from gridrisk.supply.topology.walk import ROW, Records, Tree, gather
 
 
 class Key(NamedTuple):
@@ -88,17 +88,17 @@ def build_structure(
     failures = find_failures(layout, numbering, key.equipment, key.sources)
     _check_groups(failures, in_network(equipment))
     outages, modes = failures.outages, len(failures.outages.mode_kind)
-    walk = start_walk(numbering.tree, failures.outage_count)
-    cuts = find_cuts(walk, outages, key.cut_order)
+    tree = numbering.tree
+    cuts = find_cuts(tree, outages, key.cut_order)
 
     steps = np.isin(np.arange(NEVER), [*np.unique(layout.speed), MANUAL, REPAIR])
     marks = np.zeros((2, failures.outage_count), np.int64)
     regions = np.zeros((MANUAL, len(layout.role)), np.int64)
-    context = Context(outages, steps, np.zeros(modes + 1, np.int64), walk.rows[:0], marks, regions)
-    singles = gather(trace_singles, walk, modes, context)
+    context = Context(outages, steps, np.zeros(modes + 1, np.int64), np.empty(0, ROW), marks, regions)
+    singles = gather(trace_singles, tree, modes, context)
     bands, relied = singles[singles["before"] == UNAFFECTED], singles[singles["third"] >= 0]
     context = context._replace(band_start=offsets(bands["second"], modes), bands=bands)
-    stuck = gather(trace_stuck, walk, modes * int(key.equipment["sticks"].any()), context)
+    stuck = gather(trace_stuck, tree, modes * int(key.equipment["sticks"].any()), context)
     names = [key.equipment["id"], key.sources["id"], failures.groups]
     return Structure(
         ids=np.concatenate([np.array(part, object) for part in names]),
@@ -109,7 +109,7 @@ def build_structure(
         bands=bands,
         transfers=singles[(singles["before"] != UNAFFECTED) & (singles["third"] < 0)],
         stuck=stuck[(stuck["before"] == UNAFFECTED) | (outages.mode_kind[stuck["second"]] == TEMPORARY)],
-        overlaps=_find_overlaps(walk, context, cuts, relied),
+        overlaps=_find_overlaps(tree, context, cuts, relied),
         cuts=cuts,
         exact=prepare_exact(layout, numbering, failures),
     )
@@ -129,11 +129,11 @@ def _check_groups(failures: Failures, equipment: pd.DataFrame) -> None:
     refuse_errors(problems)
 
 
-def _find_overlaps(walk: Walk, context: Context, cuts: Cuts, relied: Records) -> Records:
+def _find_overlaps(tree: Tree, context: Context, cuts: Cuts, relied: Records) -> Records:
     """An outage's partners form a cut with it, or rely on it for an automatic transfer."""
     count, pairs = len(cuts.skipped), cuts.by_order[1]
     own: Ints = np.concatenate([pairs["first"], pairs["second"], relied["third"]], dtype=np.int64)
     other = np.concatenate([pairs["second"], pairs["first"], context.outages.mode_outage[relied["second"]]])
     own, other = np.divmod(np.unique(own * count + other), max(count, 1))
     chosen = np.flatnonzero(~cuts.skipped)
-    return gather(trace_overlaps, walk, len(chosen), context, chosen, offsets(own, count), other)
+    return gather(trace_overlaps, tree, len(chosen), context, chosen, offsets(own, count), other)

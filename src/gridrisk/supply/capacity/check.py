@@ -21,8 +21,9 @@ from gridrisk.supply.capacity.circuit import (
 from gridrisk.supply.capacity.curtailment import Curtailment
 from gridrisk.supply.capacity.flow import edge_flows, factorise, new_scratch
 from gridrisk.supply.capacity.optimiser import Unsolved
-from gridrisk.supply.capacity.screening import TOLERANCE_MW, dispatch, screen
+from gridrisk.supply.capacity.screening import TOLERANCE_MW, Screened, dispatch, screen
 from gridrisk.supply.structure import Structure
+from gridrisk.supply.threads import in_shares
 
 # The work allowed at effort 1, in nodes solved; a case costs its backbone's nodes and a fixed part.
 _SCREENING_WORK, _SOLVER_WORK, _FIXED_WORK = 2.5e7, 1e6, 300
@@ -106,16 +107,13 @@ class _Check:
 
     def intact(self) -> None:
         """A weak cell is solved on its own, unless the backbone is overloaded too."""
-        self.intact_left_mw = float(
-            screen(self.circuit.grid, pack([INTACT]), self.intact_mw, self.scratch, 0)[1][0]
-        )
+        self.intact_left_mw = float(self._screen([INTACT], 0).left_mw[0])
         groups = [self.weak_cells] if self.intact_left_mw else self.weak_cells[:, None]
         for cells in groups:
             self._curtail(INTACT, self.intact_left_mw, may_solve=True, cells=cells.tolist())
 
     def outages(self, structure: Structure, singles: list[Case], *, doubles_too: bool) -> None:
-        grid = self.circuit.grid
-        once = screen(grid, pack(singles), self.intact_mw, self.scratch, _SHIFTS)
+        once = self._screen(singles, _SHIFTS)
         once_mw = np.array([once.added_mw, (once.left_mw - self.intact_left_mw).clip(0)])
         self.overloading = np.flatnonzero(once.added_mw > TOLERANCE_MW).tolist()
         self._curtail_worst(singles, once.left_mw, once_mw.max(axis=0))
@@ -125,7 +123,7 @@ class _Check:
 
         pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, self.most_pairs)
         doubles = double_cases(self.circuit, structure, singles, pairs)
-        twice = screen(grid, pack(doubles), self.intact_mw, self.scratch, 0)
+        twice = self._screen(doubles, 0)
         twice_mw = np.array([twice.added_mw, twice.left_mw - self.intact_left_mw])
         self._curtail_worst(
             doubles, twice.left_mw, (twice_mw - _WORSE * once_mw[:, pairs].sum(axis=2)).max(axis=0)
@@ -158,6 +156,14 @@ class _Check:
                 for e in worst
             ]
         return rows
+
+    def _screen(self, cases: list[Case], shifts: int) -> Screened:
+        grid = self.circuit.grid
+
+        def work(first: int, last: int) -> Screened:
+            return screen(grid, pack(cases[first:last]), self.intact_mw, new_scratch(grid), shifts)
+
+        return Screened(*map(np.concatenate, zip(*in_shares(work, len(cases)), strict=True)))
 
     def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
         """The solver goes to the cases that add most overload, as far as the effort allows."""

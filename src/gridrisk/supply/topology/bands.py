@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gridrisk.network.compiled import inner
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.supply.topology.codes import AUTOMATIC, RECLOSING, REPAIR, TRIP, UNAFFECTED
@@ -22,6 +24,10 @@ class Context(NamedTuple):
     """Two rows of stamps by outage."""
     regions: Ints
     """By step and vertex, the stamp of the last region that held it; column 0 has that of the answer kept."""
+
+    def unmarked(self) -> "Context":
+        """The same without any stamp."""
+        return self._replace(marks=np.zeros_like(self.marks), regions=np.zeros_like(self.regions))
 
 
 @inner

@@ -26,7 +26,9 @@ from gridrisk.supply.topology.walk import (
     PLAIN,
     REMOVED,
     ROUTE,
+    ROW,
     Records,
+    Tree,
     Walk,
     add_range,
     copy,
@@ -61,15 +63,18 @@ class _Known(NamedTuple):
     single_start: Ints
     singles: Records
 
+    def unmarked(self) -> "_Known":
+        return self._replace(marks=np.zeros_like(self.marks))
 
-def find_cuts(walk: Walk, outages: Outages, order: int) -> Cuts:
+
+def find_cuts(tree: Tree, outages: Outages, order: int) -> Cuts:
     """Cuts of the third order are left out when they would take more than `MOST_TRIPLE_SEARCHES`."""
     count = len(outages.vertex_start) - 1
-    known = _Known(outages, np.zeros(count, np.int64), np.zeros(count + 1, np.int64), walk.rows[:0])
+    known = _Known(outages, np.zeros(count, np.int64), np.zeros(count + 1, np.int64), np.empty(0, ROW))
 
     def run(job: int, sets: Ints) -> tuple[Records, Ints]:
         sizes = np.zeros(len(sets), np.int64)
-        return gather(_extend_sets, walk, len(sets), known, sets, sizes, job), sizes
+        return gather(_extend_sets, tree, len(sets), known, sets, sizes, job), sizes
 
     alone = np.column_stack([np.arange(count), np.full(count, -1)])
     singles, sizes = run(_ALONE, alone)

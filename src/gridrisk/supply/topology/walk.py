@@ -1,6 +1,7 @@
 """The working memory of the compiled searches: the numbered graph, marks on it, and named lists."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from gridrisk.network.compiled import inner
 from gridrisk.network.graph import Ints
+from gridrisk.supply.threads import in_shares
 from gridrisk.supply.topology.codes import REPAIR, numbers
 
 Records = NDArray[Any]
@@ -74,19 +76,27 @@ def start_walk(tree: Tree, room: int = 0) -> Walk:
     return Walk(tree.vertices.copy(), *tree[1:], lists, sizes, np.empty(1 << 16, ROW))
 
 
-def gather(job: Callable[..., None], walk: Walk, count: int, *arguments: object) -> Records:
-    """The rows that `job(walk, *arguments, first, last)` emits for all numbers below `count`."""
-    found, first, batch = [walk.rows[:0].copy()], 0, 128
-    while first < count:
-        walk.sizes[EMITTED] = 0
-        job(walk, *arguments, first, min(first + batch, count))
-        emitted = int(walk.sizes[EMITTED])
-        if emitted > len(walk.rows):
-            walk = walk._replace(rows=np.empty(2 * emitted, ROW))
-        else:
-            found.append(walk.rows[:emitted].copy())
-            first += batch
-    return np.concatenate(found)
+def gather(job: Callable[..., None], tree: Tree, count: int, known: Any, *arguments: object) -> Records:
+    """The rows that `job(walk, known, *arguments, first, last)` emits for all numbers below `count`.
+
+    Each thread has a walk of its own, and `known.unmarked()`, whose arrays of stamps are its own too.
+    """
+
+    def work(first: int, last: int) -> list[Records]:
+        walk, own = start_walk(tree, len(known.outages.vertex_start)), known.unmarked()
+        found, batch = [], 128
+        while first < last:
+            walk.sizes[EMITTED] = 0
+            job(walk, own, *arguments, first, min(first + batch, last))
+            emitted = int(walk.sizes[EMITTED])
+            if emitted > len(walk.rows):
+                walk = walk._replace(rows=np.empty(2 * emitted, ROW))
+            else:
+                found.append(walk.rows[:emitted].copy())
+                first += batch
+        return found
+
+    return np.concatenate([np.empty(0, ROW), *chain.from_iterable(in_shares(work, count))])
 
 
 @inner

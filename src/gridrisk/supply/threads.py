@@ -1,0 +1,27 @@
+"""Spreading a long compiled loop over the machine's cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+T = TypeVar("T")
+
+LEAST_OF_A_SHARE = 2000
+_MOST_THREADS = 4  # Each holds its own working memory.
+_SHARES_A_THREAD = 3
+
+
+def in_shares(work: Callable[[int, int], T], count: int) -> list[T]:
+    """`work(first, last)` for consecutive ranges of the numbers below `count`, in that order.
+
+    The work must give the same for a number whichever range holds it, so that no result depends on the cores.
+    """
+    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    shares = min(count // LEAST_OF_A_SHARE, threads * _SHARES_A_THREAD)
+    if shares < 2:
+        return [work(0, count)]
+    bounds = pairwise(count * share // shares for share in range(shares + 1))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda pair: work(*pair), bounds))
