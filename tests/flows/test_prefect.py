@@ -102,7 +102,7 @@ def test_the_first_run_is_made_at_start_and_prefect_shows_its_graph(served):
         for task in tasks.values()
         for source in task["task_inputs"].get("wait_for", [])
     }
-    assert {("read-weather", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges
+    assert {("merge-stations", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges
     assert "| 1 | G1 | Town |" in ask(served, "artifacts")[0]["data"]
 
 

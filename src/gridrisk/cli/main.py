@@ -1,5 +1,6 @@
 """The `gridrisk` program: finds the command, runs it, and turns failures into exit statuses."""
 
+import gc
 import io
 import pkgutil
 import sys
@@ -14,6 +15,8 @@ from gridrisk.cli import commands
 from gridrisk.cli.output import note, print_problems, say
 from gridrisk.problems import InputError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when done, 2 when the input is refused, and 1 for anything else."""
@@ -21,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page lacks letters that names may have.
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:  # The process is ours. Searching large tables for cycles so often gains nothing.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         _build_app(words[0] if words else "")(args=words, prog_name="gridrisk")
     except InputError as refusal:

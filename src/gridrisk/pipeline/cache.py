@@ -51,7 +51,7 @@ class Cache:
             secret = _user_secret(create=True)
             for key, value in self._new.items():
                 payload = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL)
-                replace_file(self._folder / key, _sign(secret, key, payload) + payload, durable=False)
+                replace_file(self._folder / key, _sign(secret, key, payload), payload, durable=False)
             for key in self._read:
                 (self._folder / key).touch()
             self._prune(self._folder)
@@ -60,7 +60,7 @@ class Cache:
         if self._folder is None:
             return None
         try:
-            content = (self._folder / key).read_bytes()
+            content = memoryview((self._folder / key).read_bytes())
             secret = _user_secret(create=False)
         except OSError:
             return None
@@ -99,7 +99,7 @@ def _user_secret(*, create: bool) -> bytes:
     return secret
 
 
-def _sign(secret: bytes, key: str, payload: bytes) -> bytes:
+def _sign(secret: bytes, key: str, payload: bytes | memoryview) -> bytes:
     signature = hmac.new(secret, key.encode(), "sha256")
     signature.update(payload)
     return signature.digest()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridrisk import faulttree, lightning, wear, weather
 from gridrisk.pipeline import steps
+from gridrisk.pipeline.climates import Climates
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.risk.calibration.adopted import apply_calibration
@@ -21,12 +22,17 @@ T = TypeVar("T")
 class Groundwork:
     """A study's weather, models and lightning designs, found and checked, with nothing computed yet."""
 
-    weather: weather.Weather
+    climates: Climates
     station_ids: "pd.Series[str]"
     thunder_days: "pd.Series[float]"
     designs: tuple[lightning.Design, ...]
     model_files: Mapping[str, tuple[str, bytes]]
     warnings: tuple[Problem, ...]
+
+    @property
+    def weather(self) -> weather.Weather:
+        """The stations."""
+        return self.climates.weather
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,7 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
     struck = lightning.assess_lightning(
         study.equipment, study.substations, solved, groundwork.thunder_days, settings.lightning
     )
-    shares = {key: weather.bad_weather_share(station, settings.weather) for key, station in stations.items()}
+    shares = groundwork.climates.by_station("bad_weather_share")
     sited = study.equipment.assign(
         weather_station=groundwork.station_ids,
         bad_weather_share=groundwork.station_ids.map(shares).astype(float),
@@ -85,13 +91,13 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     """Read and check all that the tables refer to. Every problem is raised together."""
     settings, equipment = study.settings, study.equipment
     problems = list(study.warnings)
-    records = _attempt(lambda: read_weather_files(study, runner), problems)
+    climates = _attempt(lambda: _read_climates(study, runner), problems)
     station_ids = pd.Series("", index=equipment.index, dtype=object)
-    if records is not None:
-        station_ids, unknown = weather.assign_stations(equipment, study.substations, records.stations)
-        problems += [*records.warnings, *unknown]
-    stations = records.stations if records else {}
-    days = {key: weather.thunder_days_per_year(station) for key, station in stations.items()}
+    if climates is not None:
+        stations = climates.weather.stations
+        station_ids, unknown = weather.assign_stations(equipment, study.substations, stations)
+        problems += [*climates.weather.warnings, *unknown]
+    days = climates.by_station("thunder_days_per_year") if climates else {}
     thunder_days = station_ids.map(days).astype(float)
     problems += wear.check_wear(equipment, settings.wear, study.as_of)
     designs = _attempt(
@@ -100,15 +106,18 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     )
     model_files = _find_models(study, problems)
     warnings = refuse_errors(problems)
-    assert records is not None and designs is not None
-    return Groundwork(records, station_ids, thunder_days, tuple(designs), model_files, warnings)
+    assert climates is not None and designs is not None
+    return Groundwork(climates, station_ids, thunder_days, tuple(designs), model_files, warnings)
 
 
-def read_weather_files(study: Study, runner: Runner) -> weather.Weather:
+def _read_climates(study: Study, runner: Runner) -> Climates:
     """The study's stations, each file read once and then taken from the cache."""
-    names = sorted(name for name in study.files if name.startswith("weather/"))
-    files = runner.start(steps.WEATHER, [(name, study.files[name], study.settings.weather) for name in names])
-    return weather.combine(files(), study.settings.weather, study.as_of)
+    settings, as_of = study.settings.weather, study.as_of
+    jobs = [
+        (name, study.files[name], settings) for name in sorted(study.files) if name.startswith("weather/")
+    ]
+    files = runner.start(steps.WEATHER, jobs)()
+    return runner.call(steps.STATIONS, files, settings, as_of, key=(jobs, settings, as_of))
 
 
 def _find_models(study: Study, problems: list[Problem]) -> dict[str, tuple[str, bytes]]:

@@ -1,6 +1,7 @@
 """The steps of an assessment, and what each comes after."""
 
 from gridrisk import faulttree, lightning, supply, wear, weather
+from gridrisk.pipeline.climates import merge_stations
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Step
 from gridrisk.risk.ranking import rank
@@ -9,8 +10,9 @@ from gridrisk.supply.capacity import check_capacity
 
 READ = "read-study"
 WEATHER = Step("read-weather", weather.read_file, (READ,), costly=True)
-WEAR = Step("simulate-wear", wear.assess_wear, (WEATHER.name, READ), costly=True)
-LIGHTNING = Step("solve-lightning", lightning.solve_design, (WEATHER.name, READ), costly=True)
+STATIONS = Step("merge-stations", merge_stations, (WEATHER.name, READ), costly=True)
+WEAR = Step("simulate-wear", wear.assess_wear, (STATIONS.name, READ), costly=True)
+LIGHTNING = Step("solve-lightning", lightning.solve_design, (STATIONS.name, READ), costly=True)
 MODELS = Step("solve-fault-trees", faulttree.assess_model, (READ,), costly=True)
 RATES = Step("set-failure-rates", apply_multipliers, (READ, WEAR.name, LIGHTNING.name, MODELS.name))
 STRUCTURE = Step("find-weak-spots", supply.build_structure, (RATES.name,), costly=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridrisk import __version__, weather
+from gridrisk import __version__
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.digest import code_version
 from gridrisk.problems import Problem
@@ -56,7 +56,6 @@ def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str,
     """The part of `run.json` that depends on the input alone."""
     study, rates = assessment.study, assessment.rates
     settings = study.settings
-    stations = rates.groundwork.weather.stations.values()
     return {
         "format": FORMAT,
         "version": __version__,
@@ -73,7 +72,7 @@ def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str,
             *_default_notes(study.defaults),
         ],
         "capacity_checked": assessment.network.capacity.curtailments is not None,
-        "stations": [weather.summarise(station, settings.weather) for station in stations],
+        "stations": list(rates.groundwork.climates.summaries.values()),
         "models": {
             name: {key: getattr(model, key) for key in ("failure_rate_per_year", "stderr", "method")}
             for name, model in rates.models.items()

@@ -13,7 +13,6 @@ LISTED = 50
 _FAIR_PART = 0.1
 _IDENTITY = ("run_id", "as_of", "version", "code_version")
 _REGISTERS = ("equipment", "load_points", "sources", "substations")
-_COMPARED_TABLES = ("assets", "substations", *(f"register_{name}" for name in _REGISTERS))
 _FACTORS = {
     "register_rate_per_year": "register rate",
     "wear_multiplier": "wear multiplier",
@@ -21,11 +20,17 @@ _FACTORS = {
     "repair_hours": "repair hours",
     "customers_at_stake": "customers at stake",
 }
+_RANKING_COLUMNS = {
+    *("id", "type", "rank", "risk", "risk_caused", "load_at_stake_mw", "in_network", "reason"),
+    *_FACTORS,
+}
 
 
 def open_for_comparison(folder: Path) -> Run:
     """The parts of a stored run that `compare` reads."""
-    return Run(read_summary(folder), {name: read_table(folder, name) for name in _COMPARED_TABLES})
+    tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in ("assets", "substations")}
+    tables |= {f"register_{name}": read_table(folder, f"register_{name}") for name in _REGISTERS}
+    return Run(read_summary(folder), tables)
 
 
 def compare(before: Run, after: Run) -> dict[str, Any]:
@@ -62,8 +67,7 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
 
 
 def _side_by_side(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    wanted = {*keys, *_FACTORS, "rank", "risk", "risk_caused", "load_at_stake_mw", "in_network", "reason"}
-    shared = [name for name in after if name in wanted and name in before]
+    shared = [name for name in after if name in _RANKING_COLUMNS and name in before]
     return before[shared].merge(after[shared], on=keys, how="outer", suffixes=("_before", "_after"))
 
 

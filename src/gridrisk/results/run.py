@@ -1,13 +1,14 @@
 """One run's results, in memory and as a folder."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
@@ -22,7 +23,7 @@ CSV_TABLES = (
     *("planned_outages", "planned_single_points", "planned_overloads", "plan", "plan_years"),
     *("trust_ranks", "trust_spread", "trust_years", "trust_substations", "trust_causes", "trust_log_causes"),
 )
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_START = r"\A([=+\-@\t\r])"
 
 
 @dataclass(frozen=True)
@@ -37,26 +38,31 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write the tables into a run's folder."""
     (folder / "tables").mkdir()
     for name, frame in tables.items():
-        table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(None)
+        table = _as_arrow(frame)
+        texts = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
         with (folder / "tables" / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(table, file)
+            pyarrow.parquet.write_table(table, file, use_dictionary=texts)
         if name in CSV_TABLES:
-            write_csv(frame, folder / f"{name}.csv")
+            _write_csv(table, folder / f"{name}.csv")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    _write_csv(_as_arrow(frame), path)
+
+
+def _as_arrow(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata(None)
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
     columns = {}
-    for name, column in frame.items():
-        values = pa.array(column, from_pandas=True)
-        if pa.types.is_nested(values.type):
-            continue
+    for name, values in zip(table.column_names, table.columns, strict=True):
         if pa.types.is_string(values.type) or pa.types.is_large_string(values.type):
-            texts = column.fillna("").tolist()
-            values = pa.array(
-                ["'" + t if t.startswith(FORMULA_STARTS) else t or None for t in texts], "string"
-            )
-        columns[str(name)] = values
+            values = pc.replace_substring_regex(values, _FORMULA_START, r"'\1")
+            values = pc.if_else(pc.equal(values, ""), None, values)
+        if not pa.types.is_nested(values.type):
+            columns[name] = values
     with path.open("wb") as file:
         file.write((",".join(columns) + "\n").encode())
         pyarrow.csv.write_csv(pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False))
@@ -81,12 +87,14 @@ def read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def read_table(folder: Path, name: str) -> pd.DataFrame:
-    """One stored table. Columns of lists come back as arrays."""
+def read_table(folder: Path, name: str, columns: Collection[str] | None = None) -> pd.DataFrame:
+    """One stored table, or those of the `columns` that it has. Columns of lists come back as arrays."""
     path = folder / "tables" / f"{name}.parquet"
     try:
         with path.open("rb") as file:
-            frame: pd.DataFrame = pyarrow.parquet.ParquetFile(file).read().to_pandas()
+            stored = pyarrow.parquet.ParquetFile(file)
+            wanted = [column for column in stored.schema_arrow.names if columns is None or column in columns]
+            frame: pd.DataFrame = stored.read(wanted).to_pandas()
     except (OSError, pa.ArrowException) as failure:
         raise InputError(Problem("damaged-run", f"cannot be read ({failure})", str(path))) from failure
     return frame

@@ -51,7 +51,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
     return Rankings(
         system_indices(assets, supply),
-        _ranked(assets, ["risk", "eens_mwh", "failure_rate_per_year"])[["rank", *_ASSET_COLUMNS]],
+        _ranked(assets[_ASSET_COLUMNS], ["risk", "eens_mwh", "failure_rate_per_year"]),
         _rank_substations(study.substations, assets, load_points),
         load_points,
     )
@@ -61,10 +61,10 @@ def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.D
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
     assets = _with_sources(rated, study.sources)
     figures = supply.assets.set_index(["kind", "id"])[_FROM_SUPPLY]
-    assets = assets.join(figures, on=["kind", "id"])
-    assets = assets.join(supply.n_minus_1.set_index(["kind", "id"])["curtailed_mw"], on=["kind", "id"])
+    found = assets[["kind", "id"]].join(figures, on=["kind", "id"])
+    found = found.join(supply.n_minus_1.set_index(["kind", "id"])["curtailed_mw"], on=["kind", "id"])
     for column in (*_FROM_SUPPLY, "curtailed_mw"):
-        assets[column] = assets[column].astype(float).fillna(0.0)
+        assets[column] = found[column].astype(float).fillna(0.0)
 
     alone = ~assets["in_network"]
     load_mw = assets.loc[alone, "load_at_risk_mw"]
@@ -137,8 +137,10 @@ def _rank_substations(
         "eens_suffered_mwh": total(load_points, "eens_mwh").add(total(alone, "eens_mwh"), fill_value=0),
         "customers": total(load_points, "customers"),
         "load_mw": total(load_points, "load_mw"),
-        "assets": total(assets.assign(count=1), "count"),
-        "risk_on_defaults": total(assets[assets["uses_default"]], "risk_share"),
+        "assets": total(assets[["substation"]].assign(count=1), "count"),
+        "risk_on_defaults": total(
+            assets.loc[assets["uses_default"], ["substation", "risk_share"]], "risk_share"
+        ),
     }
     table = pd.DataFrame(sums)
     table = table.reindex(table.index.union(pd.Index(substations["id"]))).fillna(0.0)
@@ -150,9 +152,10 @@ def _rank_substations(
 
 def _ranked(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Sort from the largest down. Figures that differ by rounding alone tie, and ties go by id."""
-    table = table.sort_values("id", kind="stable")
-    order = np.lexsort([-_rounded(table[column].to_numpy(float)) for column in reversed(by)])
-    ranked = table.iloc[order].reset_index(drop=True)
+    by_id = np.argsort(table["id"].to_numpy(object), kind="stable")
+    order = np.lexsort([-_rounded(table[column].to_numpy(float)[by_id]) for column in reversed(by)])
+    ranked = table.take(by_id[order])
+    ranked.index = pd.RangeIndex(len(ranked))
     ranked.insert(0, "rank", np.arange(1, len(ranked) + 1))
     return ranked
 
