@@ -113,6 +113,15 @@ def test_a_load_point_shows_its_classes_and_a_model_its_cuts(visit, demo):
     assert tab.figures("model_cuts", "weight") == shown((100 * cuts["weight"]).tolist())
 
 
+def test_a_common_mode_has_a_page_with_its_circuits(visit, demo):
+    group = demo.tables["assets"].query("type == 'common_mode'").iloc[0]
+    members = demo.tables["register_equipment"].query("common_mode == @group['name']")["id"]
+    tab = visit(demo, route("asset", id=group["name"], type="common_mode"))
+    assert (tab.tile("Rank"), tab.tile("Risk")) == (group["rank"], shown(group["risk"]))
+    assert all(tab.page.get_by_role("link", name=name, exact=True).count() for name in members)
+    assert tab.column("cuts", "description")
+
+
 def test_every_view_fits_a_phone(visit, demo):
     line = demo.tables["assets"].query("lightning_design != ''")["id"].iloc[0]
     tab = visit(demo, viewport={"width": 360, "height": 740})

@@ -1,7 +1,6 @@
 import pandas as pd
 import pytest
 
-from gridrisk.data import copy_example
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
@@ -30,9 +29,11 @@ def test_an_assets_figures_are_what_goes_if_it_never_fails(small, tmp_path, asse
     assert row["risk"] == pytest.approx(small.system["risk"] - without["risk"], rel=1e-6)
 
 
-def test_substations_add_up(small, tmp_path):
-    for rankings in (small, rankings_of(copy_example("demo", tmp_path))):
-        system, substations = rankings.system, rankings.substations
+def test_substations_add_up(small, demo):
+    for system, substations in (
+        (small.system, small.substations),
+        (demo.summary["system"], demo.tables["substations"]),
+    ):
         caused = substations["risk_caused"].sum()
         assert caused + system["unattributed_risk"] == pytest.approx(system["risk"], rel=1e-12)
         assert caused == pytest.approx(system["risk"], rel=1e-4)
@@ -84,6 +85,20 @@ def test_a_source_that_fails_is_ranked(small, tmp_path):
     first = rankings.assets.iloc[0]
     assert (first["id"], first["type"]) == ("Infeed", "source")
     assert first["eens_mwh"] == pytest.approx(0.5 * 4 * 9, rel=0.01)
+    assert rankings.substations["risk_caused"].sum() == pytest.approx(rankings.system["risk"], rel=1e-4)
+    pd.testing.assert_series_equal(rankings.assets.dtypes, small.assets.dtypes)
+
+
+def test_a_shared_tower_is_ranked_by_what_goes_if_it_never_fails(small, tmp_path):
+    write_small_study(tmp_path, "[supply.common_mode.L1]\nfailure_rate_per_year = 0.5\nrepair_hours = 10\n")
+    for line in ("L1", "L2"):
+        set_cells(tmp_path / "equipment.csv", line, common_mode="L1")
+    rankings = rankings_of(tmp_path)
+    first = rankings.assets.iloc[0]
+    assert (first["id"], first["type"], first["uses_default"]) == ("L1 (common mode)", "common_mode", False)
+    assert first["eens_mwh"] == pytest.approx(0.5 * 10 * 9, rel=0.01)
+    assert first["risk"] == pytest.approx(rankings.system["risk"] - small.system["risk"], rel=1e-4)
+    assert "L1, L2 fail together; a fault leaves 2,015 customers" in first["reason"]
     assert rankings.substations["risk_caused"].sum() == pytest.approx(rankings.system["risk"], rel=1e-4)
     pd.testing.assert_series_equal(rankings.assets.dtypes, small.assets.dtypes)
 

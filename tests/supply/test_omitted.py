@@ -41,8 +41,3 @@ def test_the_notes_say_how_likely_a_third_event_is():
     assert noted(result, "under repair at up to # %") == pytest.approx(100 / 101, rel=0.005)
     assert noted(result, "sticks at up to # %") == 2
     assert not any("Overloads" in note for note in result.notes)
-
-
-def test_the_notes_give_the_common_mode_energy_that_no_circuit_carries():
-    result = assess(parallel([10, 10], common_mode="TOWER"))
-    assert noted(result, "Common-mode failures cost # MWh") == pytest.approx(0.01 * 10 * 16, rel=0.005)

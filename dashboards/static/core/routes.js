@@ -20,7 +20,7 @@ function remember(changes) {
 }
 
 const link = (view, parameters, text) => html("a", { href: address(view, parameters) }, text);
-const assetLink = (id, type) => link("asset", { id, type: type === "source" ? type : "" }, id);
+const assetLink = (id, type) => link("asset", { id, type: ["source", "common_mode"].includes(type) ? type : "" }, id);
 const substationLink = (id) => (id && id !== "(not known)" ? link("substation", { id }, id) : id);
 const loadLink = (id) => link("load", { id }, id);
 const joined = (nodes) => nodes.flatMap((node, position) => (position ? [", ", node] : [node]));

@@ -45,8 +45,10 @@ function describeReference({ substation, asset, node }) {
   return { name, tip: name, href };
 }
 
-/** A source may share its id with a piece of equipment. */
+/** A source or a common-mode group may share its name with a piece of equipment. */
 function findAsset(assets, id, type) {
+  if (type === "common_mode")
+    return assets.rows(assets.where("type", type)).find((row) => row.id === id || row.name === id);
   const rows = assets.rows(assets.where("id", id));
   return rows.find((row) => (row.type === "source") === (type === "source")) ?? rows[0];
 }

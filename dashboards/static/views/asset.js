@@ -79,6 +79,43 @@ function dependantsSection(asset, item, grid, { cuts, outages, overloads }) {
   );
 }
 
+function assetHeader(asset, grid) {
+  const split = `${run.currency}/yr, of which repairs ${formatNumber(asset.repair_risk)}`;
+  return [
+    heading(subjectOnly(asset), `${reasonOnly(asset)}.`, assetTags(asset)),
+    tiles([
+      ["Rank", formatCount(asset.rank), `of ${counted(grid.assets.length, "asset")}`],
+      asset.repair_risk > 0 ? ["Risk", formatNumber(asset.risk), split] : tile(asset, "risk"),
+      tile(asset, "eens_mwh"),
+      [
+        "Failure rate",
+        formatNumber(asset.failure_rate_per_year),
+        asset.failure_rate_per_year > 0 && asset.failure_rate_per_year < 0.5
+          ? `per yr: once in ${formatNumber(1 / asset.failure_rate_per_year)} years`
+          : "per yr",
+      ],
+      Boolean(asset.in_network) && tile(asset, { name: "saidi_hours", label: "SAIDI it causes" }),
+    ]),
+  ];
+}
+
+function commonModeView(group, grid, { cuts, outages }) {
+  const members = grid.equipment.rows(grid.equipment.where("common_mode", group.name)).map((item) => item.id);
+  const outage = outages.rows(outages.where("id", group.name)).find((row) => row.kind === "common_mode");
+  const own = cutsHolding(cuts, members).filter((row) =>
+    cuts.columns.description[row].includes(`(common mode ${group.name})`),
+  );
+  return [
+    ...assetHeader(group, grid),
+    section(
+      "What fails together",
+      paragraph(joined(members.map((id) => assetLink(id))), ". Their own risks leave out this joint failure."),
+      bullets(consequences(group, outage)),
+    ),
+    section("Cuts that hold it", cutTable(cuts, { positions: own, pageSize: 5 })),
+  ];
+}
+
 views.set("asset", {
   tab: "assets",
   async render({ id, type }) {
@@ -89,27 +126,14 @@ views.set("asset", {
     ]);
     const asset = findAsset(grid.assets, id, type);
     if (!asset) return notFound("asset", id);
+    if (asset.type === "common_mode") return commonModeView(asset, grid, { cuts, outages });
     const isSource = asset.type === "source";
     const item = (!isSource && grid.equipment.find("id", id)) || {};
     const ownDefaults = defaults
       .rows(defaults.where("id", id))
       .filter((row) => row.table === (isSource ? "sources" : "equipment"));
-    const split = `${run.currency}/yr, of which repairs ${formatNumber(asset.repair_risk)}`;
     return [
-      heading(subjectOnly(asset), `${reasonOnly(asset)}.`, assetTags(asset)),
-      tiles([
-        ["Rank", formatCount(asset.rank), `of ${counted(grid.assets.length, "asset")}`],
-        asset.repair_risk > 0 ? ["Risk", formatNumber(asset.risk), split] : tile(asset, "risk"),
-        tile(asset, "eens_mwh"),
-        [
-          "Failure rate",
-          formatNumber(asset.failure_rate_per_year),
-          asset.failure_rate_per_year > 0 && asset.failure_rate_per_year < 0.5
-            ? `per yr: once in ${formatNumber(1 / asset.failure_rate_per_year)} years`
-            : "per yr",
-        ],
-        Boolean(asset.in_network) && tile(asset, { name: "saidi_hours", label: "SAIDI it causes" }),
-      ]),
+      ...assetHeader(asset, grid),
       sideBySide(rateSection(asset, ownDefaults), registerSection(asset, item)),
       dependantsSection(asset, item, grid, { cuts, outages, overloads }),
       wearSection(asset, wear),

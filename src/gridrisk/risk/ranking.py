@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.risk.reasons import describe_assets
+from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.supply import SupplyResult
 
@@ -46,12 +46,13 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     """
     assets = asset_risks(study, rated, supply)
     assets["reason"] = describe_assets(assets, study.substations)
+    listed = _with_rows(assets[_ASSET_COLUMNS], _common_modes(rated, supply))
     known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh"]
     figures = supply.load_points.drop(columns=known[1:], errors="ignore")
     load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
     return Rankings(
         system_indices(assets, supply),
-        _ranked(assets[_ASSET_COLUMNS], ["risk", "eens_mwh", "failure_rate_per_year"]),
+        _ranked(listed, ["risk", "eens_mwh", "failure_rate_per_year"]),
         _rank_substations(study.substations, assets, load_points),
         load_points,
     )
@@ -100,23 +101,51 @@ def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, floa
 
 def _with_sources(rated: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     """A source that can fail is ranked with the equipment, as type "source"."""
-    assets = rated.assign(kind="equipment")
     failing = sources.loc[sources["failure_rate_per_year"] > 0]
-    if failing.empty:
-        return assets
-    texts = {name: "" for name, column in rated.items() if pd.api.types.is_string_dtype(column.dtype)}
-    flags = {name: False for name, column in rated.items() if column.dtype == bool}
     rows = failing[["id", "substation", "failure_rate_per_year", "repair_hours"]].assign(
         kind="source",
         type="source",
         from_substation=failing["substation"],
         to_substation=failing["substation"],
-        register_rate_per_year=failing["failure_rate_per_year"],
+        repair_cost=0.0,
+    )
+    return _with_rows(rated.assign(kind="equipment"), rows)
+
+
+def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
+    """A row for each group whose joint failure costs something: no member's own risk holds that."""
+    figures = supply.assets.loc[supply.assets["kind"] == "common_mode", ["id", *_FROM_SUPPLY]]
+    groups = supply.common_modes.merge(figures[figures["eens_mwh"] > 0], on="id")
+    members = rated.loc[
+        rated["in_network"] & (rated["common_mode"] != ""), ["id", "substation", "common_mode"]
+    ]
+    by_group = members.groupby("common_mode")
+    alone = supply.n_minus_1[supply.n_minus_1["kind"] == "common_mode"].set_index("id")
+    groups = groups.assign(
+        name=groups["id"],
+        type="common_mode",
+        substation=groups["id"].map(by_group["substation"].first()),
+        interruption_risk=groups["risk"],
+        repair_risk=0.0,
+        curtailed_mw=groups["id"].map(alone["curtailed_mw"]).fillna(0.0),
+        uses_default=groups["id"].isin(supply.defaults["id"]),
+    )
+    reasons = describe_common_modes(groups, by_group["id"].agg(list).to_dict())
+    return groups.assign(id=[f"{name} (common mode)" for name in groups["id"]], reason=reasons)
+
+
+def _with_rows(assets: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Add things that are not equipment: their rates are as typed, and their other texts and flags blank."""
+    if rows.empty:
+        return assets
+    texts = {name: "" for name, column in assets.items() if pd.api.types.is_string_dtype(column.dtype)}
+    flags = {name: False for name, column in assets.items() if column.dtype == bool}
+    rows = rows.assign(
+        register_rate_per_year=rows["failure_rate_per_year"],
         wear_multiplier=1.0,
         lightning_multiplier=1.0,
         wear_share=0.0,
         lightning_share=0.0,
-        repair_cost=0.0,
         in_network=True,
     )
     blanks = {str(name): value for name, value in (texts | flags).items() if name not in rows}

@@ -30,6 +30,15 @@ def describe_assets(assets: pd.DataFrame, substations: pd.DataFrame) -> list[str
     return [_sentence(dict(zip(_FACTS, row, strict=True)), names) for row in rows]
 
 
+def describe_common_modes(groups: pd.DataFrame, members: dict[Any, list[str]]) -> list[str]:
+    """For example "Common mode North towers: L1, L2 fail together; a fault trips 3,200 customers…"."""
+    rows: list[Any] = groups.assign(in_network=True).to_dict("records")
+    return [
+        f"Common mode {row['id']}: {', '.join(members[row['id']])} fail together; {_consequence(row)}"
+        for row in rows
+    ]
+
+
 def _sentence(asset: dict[str, Any], names: dict[str, str]) -> str:
     kind = "Asset" if asset["type"] == "other" else asset["type"].capitalize()
     start, end = (names.get(asset[key], asset[key]) for key in ("from_substation", "to_substation"))

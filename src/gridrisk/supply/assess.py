@@ -36,6 +36,7 @@ class SupplyResult:
     system: dict[str, float]
     load_points: pd.DataFrame
     assets: pd.DataFrame
+    common_modes: pd.DataFrame
     cuts: pd.DataFrame
     n_minus_1: pd.DataFrame
     events: pd.DataFrame
@@ -83,18 +84,16 @@ def assess_supply(
     cuts, listed_hours = listing.list_cuts(structure, types, ledger, np.concatenate(entries), listed)
     system, alone = system_indices(ledger, repair, listed_hours), single_outages(structure, rates, ledger)
     omitted = estimate_omitted(structure, rates, ledger, curtailed, same_as)
-    first_group = len(structure.ids) - len(structure.failures.groups)
     return SupplyResult(
         system=system,
         load_points=load_point_table(structure, ledger, repair, listed_hours),
         assets=asset_table(structure, ledger, alone),
+        common_modes=rates.common_modes,
         cuts=cuts,
         n_minus_1=n_minus_1_table(alone, curtailed_alone(structure, members, ledger, overloads)),
         events=list_events(structure, rates, ledger, faults.moments, curtailed),
         defaults=rates.defaults,
-        notes=find_notes(
-            structure, rates, system, settings, omitted, float(ledger.drops[ENERGY, first_group:].sum())
-        ),
+        notes=find_notes(structure, rates, system, settings, omitted),
         warnings=find_warnings(structure, rates, equipment, system, settings),
     )
 

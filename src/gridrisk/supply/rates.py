@@ -44,6 +44,8 @@ class Rates:
     """By item, the standard deviation over the mean of its failure rate as the weather changes."""
     storm_memory_hours: Floats
     """By item, the time over which its weather is correlated."""
+    common_modes: pd.DataFrame
+    """Each group's `id`, `failure_rate_per_year` and `repair_hours`."""
     defaults: pd.DataFrame
 
 
@@ -81,6 +83,13 @@ def arrange_rates(
         stuck=np.concatenate([equipment["stuck_probability"], others]),
         storm=np.concatenate([spread, others]),
         storm_memory_hours=np.concatenate([memory, others]),
+        common_modes=pd.DataFrame(
+            {
+                "id": structure.ids[first_group:],
+                "failure_rate_per_year": groups[:, 0],
+                "repair_hours": groups[:, 1],
+            }
+        ),
         defaults=defaults,
     )
 

@@ -20,7 +20,6 @@ def find_notes(
     system: dict[str, float],
     settings: SupplySettings,
     omitted: Omitted,
-    common_mode_mwh: float,
 ) -> tuple[str, ...]:
     """What the figures leave out."""
     order, bound = len(structure.cuts.by_order), system["eens_bound_mwh"]
@@ -34,11 +33,6 @@ def find_notes(
         notes.append(
             f"{system['unattributed_eens_mwh']:.3g} MWh a year has no item to share it: "
             "cuts of higher orders, or overloads with everything working."
-        )
-    if common_mode_mwh:
-        notes.append(
-            f"Common-mode failures cost {common_mode_mwh:.3g} MWh a year. That is in the cuts and the "
-            "substations' risk, and not in the energy and risk of each circuit."
         )
     if not rates.storm.any():
         notes.append("Storms add nothing, since no overhead line has a weather record with bad days.")
