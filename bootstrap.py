@@ -29,7 +29,8 @@ def install(*what: str) -> None:
         print(f"Installing into {ENVIRONMENT}", file=sys.stderr)
         venv.create(ENVIRONMENT, with_pip=True)
     run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "uv")
-    run("-m", "uv", "pip", "install", "--quiet", "--python", str(PYTHON), "-c", "constraints.txt", *what)
+    options = ("--quiet", "--compile-bytecode", "--python", str(PYTHON), "-c", "constraints.txt")
+    run("-m", "uv", "pip", "install", *options, *what)
 
 
 def main(action: str = "", *arguments: str) -> None:

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from gridrisk.cli.main import main
+from gridrisk.data import copy_example
+from gridrisk.pipeline import run_study
+from gridrisk.results import open_run
+from tests.studies import DEMO_AS_OF
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -30,6 +35,18 @@ def cases():
     if not folder:
         pytest.skip("GRIDRISK_CASES does not name the folder of third-party reference cases")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """A stored run of the demo, made once for all of xdist's workers. Tests must not change it."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "demo-study"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            run_study(copy_example("demo", folder), as_of=DEMO_AS_OF)
+    (stored,) = (folder / "results/runs").iterdir()
+    return open_run(stored)
 
 
 @dataclass

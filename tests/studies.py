@@ -10,6 +10,7 @@ import pandas as pd
 from gridrisk.results import open_run
 
 AS_OF = date(2026, 6, 1)
+DEMO_AS_OF = date(2026, 12, 24)
 
 FILES = {
     "equipment.csv": """\

@@ -1,21 +1,13 @@
 import os
 import shutil
-from datetime import date
 from pathlib import Path
 
 import pytest
 
-from gridrisk.data import copy_example
 from gridrisk.pipeline import run_study
 from tests.dashboards.browsing import Visit
 from tests.dashboards.studies import write_awkward_study
-
-AS_OF = date(2026, 12, 24)
-
-
-@pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    return run_study(copy_example("demo", tmp_path_factory.mktemp("demo") / "study"), as_of=AS_OF)
+from tests.studies import DEMO_AS_OF
 
 
 @pytest.fixture(scope="session")
@@ -24,7 +16,7 @@ def awkward(tmp_path_factory):
     folder = tmp_path_factory.mktemp("awkward")
     for rate_per_year in (0.1, 0.2):
         write_awkward_study(folder, rate_per_year)
-        run = run_study(folder, as_of=AS_OF)
+        run = run_study(folder, as_of=DEMO_AS_OF)
     return run
 
 

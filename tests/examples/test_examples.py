@@ -1,10 +1,7 @@
-import json
 from datetime import date
 
-import pandas as pd
 import pytest
 
-from gridrisk.cli.main import main
 from gridrisk.data import copy_example, example_names
 from gridrisk.problems import InputError
 from gridrisk.study import read_study
@@ -42,21 +39,12 @@ def test_rbts_bus2_gives_the_published_indices(tmp_path, cli):
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    """The demo study and the folder of its run, without the plan, which would take half of the time."""
-    folder = copy_example("demo", tmp_path_factory.mktemp("demo"))
-    settings = folder / "study.toml"
-    settings.write_text(settings.read_text("utf-8").replace("\nbudget =", "\n# budget ="), "utf-8")
-    with pytest.raises(SystemExit) as stop:
-        main(["run", str(folder), "--direct", "--as-of", str(AS_OF)])
-    assert not stop.value.code
-    (summary,) = folder.glob("results/runs/*/run.json")
-    return read_study(folder, AS_OF), summary.parent
+def study(tmp_path_factory):
+    return read_study(copy_example("demo", tmp_path_factory.mktemp("demo")), AS_OF)
 
 
-def test_the_demo_shows_every_class_of_interruption_and_every_model(demo):
-    study, run = demo
-    loads, assets = pd.read_csv(run / "load_points.csv"), pd.read_csv(run / "assets.csv", index_col="id")
+def test_the_demo_shows_every_class_of_interruption_and_every_model(study, demo):
+    loads, assets = demo.tables["load_points"], demo.tables["assets"].set_index("id")
     for kind in ("repair", "switching", "stuck", "maintenance", "storm", "capacity"):
         assert loads[f"{kind}_hours_per_year"].sum() > 0, kind
     assert assets.wear_multiplier["NGT-T2"] > 1 > assets.wear_multiplier["RIV-T1"]
@@ -66,9 +54,8 @@ def test_the_demo_shows_every_class_of_interruption_and_every_model(demo):
     assert list(study.outages.id[study.outages.still_out]) == ["ALD-T1"]
 
 
-def test_the_demos_log_is_what_its_rates_predict(demo):
-    study, run = demo
-    system = json.loads((run / "run.json").read_text("utf-8"))["system"]
+def test_the_demos_log_is_what_its_rates_predict(study, demo):
+    system = demo.summary["system"]
     faults = study.outages[~study.outages.planned & ~study.outages.exceptional]
     customer_years = 8 * study.load_points.customers.sum()
     assert 1 < system["saifi"] < 2
