@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from gridrisk.data import copy_example
-from tests.studies import AS_OF, assert_same_results, set_cells, shuffle_rows, write_small_study
+from tests.studies import AS_OF, DEMO_AS_OF, assert_same_results, set_cells, shuffle_rows, write_small_study
 
 DIRECT = ("--direct", "--json", "--as-of", AS_OF)
 COLUMNS = {
@@ -42,10 +42,9 @@ def test_cineldi_gives_the_reference_energy(cli, cases, tmp_path):
     assert summary["system"]["eens_mwh"] == pytest.approx(4.1665, rel=0.005)
 
 
-def test_row_order_changes_nothing(cli, tmp_path):
-    first = cli("run", copy_example("demo", tmp_path / "demo"), "--out", tmp_path / "a", *DIRECT).json
-    shuffle_rows(tmp_path / "demo", seed=1)
-    assert_same_results(first, cli("run", tmp_path / "demo", "--out", tmp_path / "b", *DIRECT).json)
+def test_row_order_changes_nothing(cli, demo, tmp_path):
+    shuffle_rows(copy_example("demo", tmp_path), seed=1)
+    assert_same_results(demo.summary, cli("run", tmp_path, "--direct", "--json", "--as-of", DEMO_AS_OF).json)
 
 
 @pytest.mark.parametrize("fault", ["table", "weather", "model"])
@@ -69,6 +68,16 @@ def test_check_lists_tables_and_weather_together(cli, tmp_path):
     (tmp_path / "weather/bad.csv").write_text("nothing,known\n1,2\n")
     problems = json.loads(cli("check", tmp_path, "--json").out)["problems"]
     assert {p["file"] for p in problems if p["severity"] == "error"} == {"equipment.csv", "weather/bad.csv"}
+
+
+def test_check_and_run_give_a_models_warning_once(cli, tmp_path):
+    (write_small_study(tmp_path) / "models").mkdir()
+    tree = 'toplevel "T"; "T" csp "A" "B"; "A" lambda=1e-6; "B" lambda=1e-6 dorm=0.5;'
+    (tmp_path / "models/own.dft").write_text(tree)
+    set_cells(tmp_path / "equipment.csv", "DC", model="own")
+    problems = cli("check", tmp_path, "--json").json["problems"]
+    assert [problem["file"] for problem in problems].count("models/own.dft") == 1
+    assert sum("own.dft" in line for line in cli("run", tmp_path, *DIRECT).json["warnings"]) == 1
 
 
 def test_an_unattended_refusal_puts_up_the_banner_until_a_run_succeeds(cli, tmp_path):

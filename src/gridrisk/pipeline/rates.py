@@ -129,7 +129,8 @@ def _find_models(study: Study, problems: list[Problem]) -> dict[str, tuple[str, 
         except InputError as refusal:
             problems += [Problem(p.code, p.message, file, int(row), "model") for p in refusal.problems]
         else:
-            _attempt(partial(faulttree.check_model, *found[name], study.settings.faulttree), problems)
+            check = partial(faulttree.check_model, *found[name], study.settings.faulttree)
+            problems.extend(_attempt(check, problems) or ())
     return found
 
 

@@ -89,7 +89,8 @@ def _defaults(*tables: pd.DataFrame) -> pd.DataFrame:
 def _default_notes(defaults: pd.DataFrame) -> list[str]:
     counts = defaults.groupby(["table", "column"]).size()
     listed = ", ".join(
-        f"{column} in {count:,} rows of {table}" for table, column, count in counts.reset_index().to_numpy()
+        f"{column} in {count:,} row{'s' * (count > 1)} of {table}"
+        for table, column, count in counts.reset_index().to_numpy()
     )
     return [f"Defaults were used for {listed}; defaults.csv lists each."] if listed else []
 
