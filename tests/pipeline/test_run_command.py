@@ -71,7 +71,7 @@ def test_check_lists_tables_and_weather_together(cli, tmp_path):
 
 
 def test_check_and_run_give_a_models_warning_once(cli, tmp_path):
-    (write_small_study(tmp_path) / "models").mkdir()
+    (write_small_study(tmp_path, '[faulttree]\ntime_unit = "hours"\n') / "models").mkdir()
     tree = 'toplevel "T"; "T" csp "A" "B"; "A" lambda=1e-6; "B" lambda=1e-6 dorm=0.5;'
     (tmp_path / "models/own.dft").write_text(tree)
     set_cells(tmp_path / "equipment.csv", "DC", model="own")

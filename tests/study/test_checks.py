@@ -214,7 +214,7 @@ def test_a_bad_setting_is_explained(toml, said):
 def test_a_snapshot_holds_the_input_and_nothing_else(tmp_path):
     folder = tmp_path / "North"
     wanted = snapshot(
-        'tables.sources.file = "../shared/in.csv"', {"weather/a/b.csv": "", "models/m.toml": ""}, sources=None
+        'tables.sources.file = "../common/in.csv"', {"weather/a/b.csv": "", "models/m.toml": ""}, sources=None
     )
     others = [
         "results/index.html",
@@ -222,7 +222,7 @@ def test_a_snapshot_holds_the_input_and_nothing_else(tmp_path):
         "weather/~$b.xlsx",
         "weather/.b.draft",
         "notes.txt",
-        "../shared/in.csv",
+        "../common/in.csv",
     ]
     for name, data in (wanted | dict.fromkeys(others, SMALL["sources"].encode())).items():
         (folder / name).resolve().parent.mkdir(parents=True, exist_ok=True)

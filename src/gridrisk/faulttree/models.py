@@ -58,8 +58,10 @@ def find_model(name: str, files: Mapping[str, bytes]) -> tuple[str, bytes]:
         if found:
             return found[0], folder[found[0]]
         known += [PurePosixPath(file).stem for file in short]
-    text = f"{quote(name)} is neither a file in models/ nor a template{did_you_mean(name, known)}"
-    raise InputError(Problem("unknown-model", text))
+    hint = did_you_mean(name, known) or "; if the column holds makers' models, list it under `ignore`"
+    raise InputError(
+        Problem("unknown-model", f"{quote(name)} is neither a file in models/ nor a template{hint}")
+    )
 
 
 def check_model(name: str, data: bytes, settings: FaultTreeSettings) -> tuple[Problem, ...]:
