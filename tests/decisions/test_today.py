@@ -101,6 +101,12 @@ def test_only_what_is_out_at_the_end_of_the_day_counts():
     assert assess_today(assess(study_of(*dual_transformers(), log)), Runner()).summary["out"] == ["L1"]
 
 
+def test_an_outage_that_was_never_closed_draws_a_note():
+    log = [outage("T1", "2023-05-01")]
+    (note,) = assess_today(assess(study_of(*dual_transformers(), log)), Runner()).summary["notes"]
+    assert "over 90 days ago, such as that of T1" in note
+
+
 def test_all_answers_are_the_same_cached_cold_and_shuffled(cli, tmp_path):
     folder = write_small_study(tmp_path, "[plan]\nbudget = 60000\nyears = 2\neffort = 0.1\n")
     past = [

@@ -89,7 +89,7 @@ views.set("today", {
         [
           "Risk today",
           formatNumber(today.risk_per_day),
-          `${run.currency} a day; normally ${formatNumber(today.normal_risk_per_day)}`,
+          `${run.currency} a day; at this season normally ${formatNumber(today.normal_risk_per_day)}`,
         ],
         ["New single points of failure", formatCount(today.new_single_points)],
         run.capacity_checked && ["New or worse overloads", formatCount(today.overloads)],

@@ -17,7 +17,7 @@ def command(
         if as_json:
             print_json({"out": [], "tables": {}})
         else:
-            say(f"No outage in the log is open on {parsed.as_of}.")
+            say(f"No outage of an asset or a source is open at the end of {parsed.as_of}.")
         return
     if as_json:
         answers.print_answer(answer)
@@ -40,5 +40,5 @@ def command(
     answers.print_rows(
         "Repairs", tables["today_repairs"], headings | {"risk_removed_per_day": f"Removes, {money}"}, 30
     )
-    answers.print_exposure(*(tables[f"today_{name}"] for name in ("unfed", "single_points", "overloads")))
+    answers.print_exposure(tables["today_unfed"], tables["today_single_points"], tables["today_overloads"])
     answers.print_notes(today["notes"])

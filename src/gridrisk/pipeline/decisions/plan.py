@@ -25,6 +25,7 @@ from gridrisk.study import Study
 from gridrisk.study.text import validate
 
 _HALF_YEAR = timedelta(days=182)
+_MUCH_UNSPENT = 0.1
 
 
 def make_plan(assessment: Assessment, runner: Runner, settings: PlanSettings | None = None) -> Answer | None:
@@ -117,9 +118,9 @@ def _notes(plan: pd.DataFrame, chosen: Steps, settings: PlanSettings) -> list[st
     )
     left = (settings.budget or 0) - float(plan["cost"].sum())
     notes = {
-        f"Actions that return less than {settings.least_benefit_per_cost:g} times their cost are left out "
-        f"(plan.least_benefit_per_cost), and {left:,.0f} of the budget is not spent.": (
-            settings.least_benefit_per_cost > 0 and left > 0
+        f"{left:,.0f} of the budget is not spent; plan.least_benefit_per_cost leaves out actions whose "
+        f"benefit over cost is below {settings.least_benefit_per_cost:g}.": (
+            settings.least_benefit_per_cost > 0 and left > _MUCH_UNSPENT * (settings.budget or 0)
         ),
         f"{guessed:,} of the costs are shipped starting values in euros; set yours under [plan].": guessed,
         f"{losing:,} of the actions do not pay for themselves within {settings.years} years; "

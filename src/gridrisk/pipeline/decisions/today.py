@@ -15,7 +15,7 @@ from gridrisk.risk.operating.repairs import CutOff, order_repairs
 from gridrisk.risk.operating.schedule import DAY, open_outages
 from gridrisk.risk.operating.seasons import month_weights
 
-_DAYS_PER_YEAR = 365
+_DAYS_PER_YEAR, _STALE_DAYS = 365, 90
 _MOST_COMBINED, _MOST_SINGLY = 4, 12
 
 
@@ -39,6 +39,11 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
         notes.append(
             "With so many outages, a repair is credited with the supply that it restores, and with the added "
             f"risk of its outage alone for the {_MOST_SINGLY} that rank highest."
+        )
+    if old := log["id"][log["still_out"] & (log["start"] < day - _STALE_DAYS * DAY)].tolist():
+        notes.append(
+            f"{len(old):,} of these outages began over {_STALE_DAYS} days ago, such as that of {old[0]}. "
+            "A row without an end counts as still out: give it one if the item is back."
         )
     summary = {
         "out": ids,

@@ -74,22 +74,24 @@ def _with_ratios(system: dict[str, float]) -> dict[str, float]:
 
 
 def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.DataFrame:
-    """The items whose failure alone now leaves more load off until repair, counting what is shed at peak."""
+    """The items whose failure alone now leaves more load off until repair, counting what is shed at peak.
+
+    Those that put most energy at risk come first.
+    """
     sizes, table = ["customers", "peak_mw"], after.single_losses()
     normal = before.single_losses()[sizes].reindex(table.index, fill_value=0.0)
     more = table[sizes].to_numpy() > (1 + _NOTICEABLE) * normal.to_numpy() + 1e-9
     table = table.join(normal.add_prefix("normal_"))[more.any(axis=1)].reset_index()
-    known = assets.drop_duplicates("id").set_index("id")[
-        ["name", "type", "substation", "failure_rate_per_year"]
-    ]
+    known = assets.drop_duplicates("id").set_index("id")[["name", "type", "substation"]]
     table = table.join(known, on="id")
     table["type"] = table["type"].fillna(table["kind"])
     table[["name", "substation"]] = table[["name", "substation"]].fillna("")
     added_mw = (table["peak_mw"] - table["normal_peak_mw"]).round(9)
-    weight = (table["failure_rate_per_year"] * table["hours"]).fillna(0)
+    added_mwh = added_mw * table["failure_rate_per_year"] * table["hours"]
     columns = ["id", "name", "type", "substation", "customers", "peak_mw", "curtailed_mw"]
     columns += ["normal_customers", "normal_peak_mw", "failure_rate_per_year", "hours"]
-    return table[columns].take(np.lexsort([-weight, -added_mw])).reset_index(drop=True)
+    ranked: pd.DataFrame = table[columns].take(np.lexsort([-added_mw, -added_mwh]))
+    return ranked.reset_index(drop=True)
 
 
 def new_overloads(before: State, after: State) -> pd.DataFrame:

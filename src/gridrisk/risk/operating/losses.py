@@ -21,7 +21,7 @@ def single_losses(
     tables: tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame],
     settings: SupplySettings,
 ) -> pd.DataFrame:
-    """By `kind` and `id`, the `customers` and `peak_mw` lost, the `curtailed_mw` in that, and the `hours`.
+    """By `kind` and `id`, the `customers` and `peak_mw` lost, the `curtailed_mw` in that, the rate and time.
 
     `tables` are the equipment, load points and sources. An item counts with its worst way of failing: a
     breaker's short circuit may strand a busbar and its opening overload a line, but never both at once.
@@ -40,10 +40,13 @@ def single_losses(
             "customers": customers + shed_customers.round(),
             "peak_mw": peak_mw + shed_mw,
             "curtailed_mw": shed_mw,
+            "failure_rate_per_year": np.bincount(items, rates.cause_rate[causes])[items],
             "hours": rates.cause_hours[causes, REPAIR],
         }
     )
-    worst_first = table.iloc[np.lexsort([-table["customers"], -table["peak_mw"].round(9), items])]
+    worst_first = table.take(
+        np.lexsort([-(customers + shed_customers), -(peak_mw + shed_mw).round(9), items])
+    )
     return worst_first.drop_duplicates(["kind", "id"]).set_index(["kind", "id"])
 
 

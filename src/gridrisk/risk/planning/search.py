@@ -3,11 +3,12 @@
 Benefits are not additive: two redundant assets share one, and a remote switch may need another. So each
 step solves a knapsack on the estimated gains, checks its most rewarding action on the whole network, takes
 it if the estimate holds, and estimates afresh. A short list of actions is also searched again with each
-one forced in or kept out.
+one forced in or kept out, and with each switch exchanged for another.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -102,6 +103,10 @@ class _Search:
         for number in numbers[allowed & (self.costs <= self._left(start))].tolist():
             if number not in best:
                 yield start | {number}, allowed
+        switches = frozenset(numbers[allowed & self.is_remote].tolist())
+        for old, new in product(sorted((best - start) & switches), sorted(switches - best)):
+            if self._left(swapped := best - {old} | {new}) >= 0 and self._is_better(swapped, best):
+                yield swapped, allowed
 
     def _is_better(self, found: Chosen, best: Chosen) -> bool:
         return self.appraiser.benefit(best, found) > 1e-6 * abs(self.appraiser.benefit(frozenset(), best))
