@@ -8,13 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.utility import write_utility
-from gridrisk.pipeline.decisions import what_if
+from gridrisk.pipeline import assess
+from gridrisk.pipeline.decisions import assess_trust, what_if
 from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
+from gridrisk.supply import CLASSES
 from tests.decisions.builders import with_settings
 from tests.decisions.test_plan import share_of_best
 from tests.decisions.test_trust import shares_inside
-from tests.supply.networks import meshed
+from tests.supply.chronological import KINDS, simulate
+from tests.supply.networks import meshed, rated
 
 
 def plans():
@@ -28,6 +31,18 @@ def years():
     shares = np.array([shares_inside(meshed(seed), 2000, seed) for seed in range(5)])
     for name, found in zip(("SAIFI", "SAIDI"), shares.T, strict=True):
         print(f"years inside the 90 % range of {name}, 5 networks: {found.min():.3f} to {found.max():.3f}")
+
+
+def overloaded_years():
+    sustained, shares = [KINDS.index(name) for name in CLASSES if name in KINDS], []
+    for seed in range(4):
+        study = rated(seed, reactances=True)
+        trust, drawn = assess_trust(assess(study)).summary, simulate(study, 1500, seed)
+        weights = study.load_points["customers"].to_numpy() / study.load_points["customers"].sum()
+        for index, by_load in (("saifi", drawn.interruptions), ("saidi_hours", drawn.hours)):
+            yearly = by_load[:, sustained].sum(axis=1) @ weights
+            shares.append(((yearly >= trust[index]["low"] - 1e-9) & (yearly <= trust[index]["high"])).mean())
+    print(f"years inside the 90 % ranges, 4 networks with overloads: {min(shares):.3f} to {max(shares):.3f}")
 
 
 def areas():
@@ -46,6 +61,6 @@ def areas():
 
 
 if __name__ == "__main__":
-    for part in (plans, years, areas):
+    for part in (plans, years, overloaded_years, areas):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
