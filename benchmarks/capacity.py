@@ -11,6 +11,8 @@ import time
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
+
 from gridrisk import supply
 from gridrisk.supply.capacity import capacity_key, check_capacity
 from gridrisk.supply.capacity.cases import pack
@@ -22,6 +24,7 @@ from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_
 from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
 
 PANDAPOWER_SAMPLE = 300
+TOLERANCE_MW = 0.01
 
 
 def warm_cpu_seconds(action):
@@ -33,12 +36,13 @@ def warm_cpu_seconds(action):
 
 def verify(study, outages):
     found, price = checked(study)[1], study.settings.cost_per_mwh
-    errors_mw, curtailing = [], 0
-    for failed in outages:
-        plain_mw = cheapest_shedding(study, failed) / price
-        curtailing += plain_mw > 1e-3
-        errors_mw.append(abs(plain_mw - shed_at_peak_mw(found, failed)))
-    print(f"unscreened: {curtailing} cases curtail, {len(found)} listed; largest gap {max(errors_mw):.1e} MW")
+    plain_mw = np.array([cheapest_shedding(study, failed) / price for failed in outages])
+    excess_mw = np.array([shed_at_peak_mw(found, failed) for failed in outages]) - plain_mw
+    missed, overstated = (excess_mw < -TOLERANCE_MW).sum(), (excess_mw > TOLERANCE_MW).sum()
+    print(f"unscreened: {(plain_mw > TOLERANCE_MW).sum()} cases curtail")
+    print(
+        f"screened: {missed} missed or understated, {overstated} overstated by up to {excess_mw.max():.1f} MW"
+    )
 
 
 def main():
