@@ -88,3 +88,18 @@ def test_outages_name_their_zones_and_open_points():
     ]
     other = next(outage for outage, ids in table["ids"].items() if "G-MAIN1" in ids)
     assert open_points_closed(structure, [outage, other]) == ()
+
+
+def test_a_transfer_bus_bridges_a_breaker_and_leaves_another_infeed_alone():
+    rows = [item("TIE", "breaker", "A", "X", normally_open=True)]
+    for bay in "12":
+        rows += [
+            item(f"L{bay}", "line", f"S{bay}", f"in{bay}", 0.5, has_breakers=True),
+            item(f"D{bay}", "disconnector", f"in{bay}", f"a{bay}"),
+            item(f"Q{bay}", "breaker", f"a{bay}", f"b{bay}", 0.01),
+            item(f"E{bay}", "disconnector", f"b{bay}", "A"),
+            item(f"BYPASS{bay}", "disconnector", f"in{bay}", "X", normally_open=True),
+        ]
+    study = study_of(rows, ["A"], sources=["S1", "S2"])
+    assert without(study, "Q1")[0].closed == ("BYPASS1", "TIE")
+    assert without(study, "L1")[0].closed == ()

@@ -114,13 +114,16 @@ def _add_anchor(w: Walk, here: int, side: int, sided: int) -> None:
 
 @inlined
 def _extend_side(w: Walk, here: int, sided: int) -> None:
-    """A side of the gap is the working vertices that lead away from it, up to the first branching or load."""
+    """A side of the gap is the working vertices that lead away from it, up to the first branching or load.
+
+    It does not run on from one source to the next.
+    """
     ways, onward, side = 0, here, w.vertices[here].side
     for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
         far = w.vertices[w.neighbours[edge]]
         if not (far.out or far.idle or (far.sided == sided and far.side == side)):
             ways, onward = ways + 1, w.neighbours[edge]
-    if ways == 1 and w.vertices[here].load == w.vertices[here + 1].load:
+    if ways == 1 and here > 0 and w.vertices[here].load == w.vertices[here + 1].load:
         _add_anchor(w, onward, side, sided)
 
 
