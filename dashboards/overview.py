@@ -47,6 +47,7 @@ def quality_of(run: Run) -> dict[str, float]:
         "assets": len(assets),
         "on_defaults": int(assets["uses_default"].sum()),
         "risk_on_defaults": on_defaults / total if total else 0.0,
+        "loads_on_default_cost": int(run.tables["defaults"]["column"].eq("cost_per_mwh").sum()),
         "outside_network": int((~assets["in_network"]).sum()),
         "without_wear": int(assets["wear_out_probability"].isna().sum()),
         "without_lightning": int(

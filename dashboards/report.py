@@ -111,5 +111,8 @@ def _remarks(summary: Mapping[str, list[str]], quality: Mapping[str, float]) -> 
         f"A default failure rate or repair time stands in for {count(quality['on_defaults'])} of "
         f"{count(quality['assets'])} assets, with {figure(100 * quality['risk_on_defaults'])} % of the risk."
     )
-    lines = [defaults, *summary["notes"], *(f"Warning: {warning}" for warning in summary["warnings"])]
+    lines = [defaults]
+    if loads := quality["loads_on_default_cost"]:
+        lines.append(f"The money rests on a default cost per MWh at {count(loads)} of the load points.")
+    lines += [*summary["notes"], *(f"Warning: {warning}" for warning in summary["warnings"])]
     return lines if len(lines) <= _MOST_NOTES else [*lines[:_MOST_NOTES], "The dashboard lists the rest."]

@@ -41,6 +41,7 @@ def write_dashboard(run: Run, folder: Path) -> None:
     overview = overview_of(run, matrix)
     content = _page_content(Run(run.summary, tables)) | {
         "quality": overview["quality"],
+        "wear_horizon_years": run.summary["settings"]["wear"]["horizon_years"],
         "classes": list(CLASSES.items()),
         "matrix": {"rates": matrix.rate_labels, "costs": matrix.cost_labels},
         "lightning_plots": [{"name": name} | asdict(plot) for name, plot in PLOTS.items()],

@@ -130,6 +130,9 @@ def test_every_view_fits_a_phone(visit, demo):
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360, target
         assert not {"NaN", "undefined", "null", "false"} & set(tab.text().split()), target
     assert "Volt-second curve" in tab.text()
+    for target in ("assets", "substations", "loads", "cuts"):
+        risk = tab.open(target).page.locator('#view td[data-column^="risk"]').first.bounding_box()
+        assert risk["x"] + risk["width"] < 360, target
 
 
 def test_a_register_without_nodes_claims_no_indices_and_no_network(visit, tmp_path):

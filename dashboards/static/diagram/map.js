@@ -4,6 +4,12 @@ const MOST_SITES_NAMED = 60;
 const TOP_SITES_NAMED = 10;
 const SITES_ABOVE_LEVEL = [0.7, 0.35, 0.1];
 const CHOICE_COLOUR = "#17599c";
+const NAME_SIDES = [
+  ["top center", 0, 1],
+  ["bottom center", 0, -1],
+  ["middle right", 1, 0],
+  ["middle left", -1, 0],
+];
 
 /** The equipment between each pair of substations: {ends, ids, risk (of the worst), open (all of it)}. */
 function corridorsOf(grid, sites) {
@@ -60,16 +66,44 @@ function lineTraces(corridors, points, levels) {
   return [...LEVEL_COLOURS.flatMap(styled), handles];
 }
 
-function siteTrace(sites, points, levels, sizes) {
+/** For each name, highest rank first, a side of its dot where it covers no earlier name and no dot. */
+function nameSides(names, points, sizes, [width, height]) {
+  const reach = (side, sign) => largest(points.map((point) => sign * point[side]), -Infinity);
+  const extent = (side) => reach(side, 1) + reach(side, -1);
+  const scale = Math.min(width / (extent(0) || 1), height / (extent(1) || 1));
+  const dots = points.map(([x, y], site) => ({ x: x * scale, y: y * scale, width: sizes[site], height: sizes[site] }));
+  const taken = [...dots];
+  const isFree = (box) =>
+    taken.every(
+      (other) =>
+        2 * Math.abs(box.x - other.x) >= box.width + other.width ||
+        2 * Math.abs(box.y - other.y) >= box.height + other.height,
+    );
+  return names.map((name, site) => {
+    const dot = dots[site];
+    const size = { width: 6.5 * name.length, height: 14 };
+    const boxes = NAME_SIDES.map(([, right, up]) => ({
+      ...size,
+      x: dot.x + (right * (dot.width + size.width + 2)) / 2,
+      y: dot.y + (up * (dot.height + size.height + 2)) / 2,
+    }));
+    const side = name ? Math.max(boxes.findIndex(isFree), 0) : 0;
+    if (name) taken.push(boxes[side]);
+    return NAME_SIDES[side][0];
+  });
+}
+
+function siteTrace(sites, points, levels, sizes, room) {
+  const names = sites.map((site, position) =>
+    sites.length <= MOST_SITES_NAMED || position < TOP_SITES_NAMED ? shortened(site.name || site.id) : "",
+  );
   const name = (site) => inert(site.name || site.id);
   const tip = (site) =>
     `<b>${name(site)}</b>, rank ${site.rank}<br>causes ${inert(moneyAYear(site.risk_caused))}<br>suffers ${inert(moneyAYear(site.risk_suffered))}`;
   return markerTrace(points, {
     mode: "markers+text",
-    text: sites.map((site, position) =>
-      sites.length <= MOST_SITES_NAMED || position < TOP_SITES_NAMED ? inert(shortened(site.name || site.id)) : "",
-    ),
-    textposition: "top center",
+    text: names.map((text) => inert(text)),
+    textposition: nameSides(names, points, sizes, room),
     textfont: { shadow: "auto" },
     cliponaxis: false,
     marker: {
@@ -96,9 +130,11 @@ function networkMap(grid, substations) {
   const levels = levelsFrom([0, ...SITES_ABOVE_LEVEL.map(edge)]);
   const widest = sites.length > MOST_SITES_NAMED ? 13 : 24;
   const sizes = sites.map((site) => 6 + widest * Math.sqrt(Math.max(site.risk_caused, 0) / top));
-  const base = [...lineTraces(corridors, points, grid.levels), siteTrace(sites, points, levels, sizes)];
+  const height = Math.min(560, innerWidth);
+  const room = [Math.min(innerWidth, 900) - 130, height - 80];
+  const base = [...lineTraces(corridors, points, grid.levels), siteTrace(sites, points, levels, sizes, room)];
   const layout = {
-    height: Math.min(560, innerWidth),
+    height,
     hovermode: "closest",
     dragmode: "pan",
     margin: { l: 30, r: 30, t: 20, b: 10 },

@@ -34,7 +34,7 @@ function consequences(asset, outage) {
   return [
     outage.tripped_load_mw > 0 && `A fault trips ${who(outage.tripped_customers, outage.tripped_load_mw)}.`,
     outage.load_mw > 0
-      ? `After switching, ${who(outage.customers, outage.load_mw)} wait for the repair, which takes ${formatNumber(outage.hours)} h.`
+      ? `After switching, ${who(outage.customers, outage.load_mw)} must wait for the repair, which takes ${formatNumber(outage.hours)} h.`
       : outage.tripped_load_mw > 0 &&
         `Switching gives all of them a route within ${formatNumber(outage.switching_hours)} h.`,
     outage.curtailed_mw > 0 && `At peak load, what is left cannot carry ${formatNumber(outage.curtailed_mw)} MW.`,
@@ -66,10 +66,10 @@ function dependantsSection(asset, item, grid, { cuts, outages, overloads }) {
     bullets([...consequences(asset, outage), link("whatif", { id: asset.id }, "What if it is taken out?")]),
     diagram,
     dropped.length > 0 &&
-      titled(
-        "Load points that its failure alone interrupts",
+      titled("Load points that its failure alone interrupts", [
+        note("Their figures count every cause, not only this asset."),
         loadPointTable(grid.loads, { positions: dropped.flatMap((id) => grid.loads.where("id", id)), pageSize: 5 }),
-      ),
+      ]),
     titled("Cuts that hold it", cutTable(cuts, { positions: own, pageSize: 5 })),
     overloaded.length > 0 &&
       titled(

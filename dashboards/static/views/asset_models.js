@@ -61,8 +61,9 @@ function wearSection(asset, curves) {
     hovermode: "x unified",
   };
   const error = asset.wear_out_stderr > 0 && ` ± ${Number((100 * asset.wear_out_stderr).toPrecision(1))}`;
+  const horizon = counted(run.wear_horizon_years, "year");
   const figures = facts([
-    ["Chance of wearing out within the study's horizon", [formatNumber(100 * asset.wear_out_probability), error, " %"]],
+    [`Chance of wearing out within ${horizon}`, [formatNumber(100 * asset.wear_out_probability), error, " %"]],
     ...["life_used", "mean_life_years", "limiting_part", "driving_disturbance"].map((name) => fact(asset, name)),
     ["Weather station", asset.weather_station || "none: the reference climate"],
   ]);
@@ -76,6 +77,7 @@ function wearSection(asset, curves) {
         "div",
         null,
         figures,
+        note("This chance is not the failure rate: the model only says how the asset differs from a typical one."),
         error && note("± is the standard error of the simulation, not the uncertainty of the model."),
       ),
     ),

@@ -23,7 +23,7 @@ function matrixFilter(assets) {
     cell < 0
       ? "No failures or no risk"
       : `${rates[Math.floor(cell / costs.length)]} a year; ${costs[cell % costs.length]} ${run.currency} each`;
-  return valueFilter(assets, "matrix_cell", "Any probability, consequence", band);
+  return valueFilter(assets, "matrix_cell", "Any cell of the matrix", band);
 }
 
 views.set("assets", {
