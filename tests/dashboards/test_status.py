@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from gridrisk.results.front_page import Failure, write_front_page
+from gridrisk.results.web import serve_results
 from tests.dashboards.browsing import shown
 
 
@@ -41,6 +42,19 @@ def test_an_open_page_learns_of_a_failure_a_newer_run_and_its_own_age(visit, awk
     assert link.get_attribute("href") == "../../newer/dashboard/index.html"
     assert "40 hours old" in tab.text("#status")
     assert "failed" not in tab.text("#status")
+
+
+def test_a_bookmark_of_a_run_that_is_gone_opens_its_view_in_the_newest(browser, awkward):
+    with (
+        serve_results(Path(awkward.summary["run_dir"]).parents[1], "127.0.0.1", 0) as address,
+        browser.new_page() as page,
+    ):
+        page.set_default_timeout(120_000)
+        page.goto(
+            f"{address}runs/20200101T000000-000000-abcd/dashboard/index.html#loads", wait_until="commit"
+        )
+        page.locator('main[data-shown="loads"]').wait_for()
+        assert page.url == f"{address}runs/{awkward.summary['run_id']}/dashboard/index.html#loads"
 
 
 def test_under_the_front_page_a_failure_is_shown_once(visit, awkward, tmp_path):

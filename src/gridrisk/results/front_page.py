@@ -19,8 +19,9 @@ _PAGE = """\
 <link rel="icon" href="data:,">
 <title>gridrisk{% if failure %}: the latest run failed{% endif %}</title>
 {% if not failure %}
-<meta http-equiv="refresh" content="0; url={{ dashboard }}">
+<noscript><meta http-equiv="refresh" content="0; url={{ dashboard }}"></noscript>
 <p><a href="{{ dashboard }}">Open the newest results</a></p>
+<script>location.replace(document.querySelector("a").href + location.hash);</script>
 {% else %}
 <style>
   body { margin: 0; height: 100vh; display: flex; flex-direction: column; font: 15px/1.4 sans-serif }
@@ -39,6 +40,8 @@ _PAGE = """\
 </div>
 {% if dashboard %}<iframe src="{{ dashboard }}" title="The last good dashboard"></iframe>{% endif %}
 <script>
+  const frame = document.querySelector("iframe");
+  if (frame && location.hash) frame.src += location.hash;
   const age = document.getElementById("age");
   if (age) {
     const hours = (Date.now() - Date.parse(age.dataset.made)) / 3.6e6;

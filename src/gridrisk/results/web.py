@@ -2,6 +2,7 @@
 
 import contextlib
 import ipaddress
+import re
 import shutil
 import socket
 import threading
@@ -13,6 +14,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 _FRONT_FILES = {"index.html", "status.js", "status.json"}
+_DASHBOARD = re.compile(r"runs/[\w-]+/dashboard/index\.html")
 _TYPES = {
     ".html": "text/html; charset=utf-8",
     ".js": "text/javascript; charset=utf-8",
@@ -63,6 +65,8 @@ class _Handler(BaseHTTPRequestHandler):
             path = self._allowed_path(name)
             file = path.open("rb")
         except (OSError, ValueError):
+            if _DASHBOARD.fullmatch(name):
+                return self._send_to_front_page()
             if name != "index.html":
                 return self.send_error(HTTPStatus.NOT_FOUND)
             self._send_headers(".html", len(_WAITING))
@@ -87,6 +91,13 @@ class _Handler(BaseHTTPRequestHandler):
         if not parts or (parts[0] != "runs" and "/".join(parts) not in _FRONT_FILES):
             raise ValueError(name)
         return path
+
+    def _send_to_front_page(self) -> None:
+        """A bookmark outlives its run. The browser keeps the view, which follows the #."""
+        self.send_response(HTTPStatus.FOUND)
+        self.send_header("Location", "../../../")
+        self.send_header("Content-Length", "0")
+        self.end_headers()
 
     def _send_headers(self, suffix: str, size_bytes: int) -> None:
         self.send_response(HTTPStatus.OK)
