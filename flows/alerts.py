@@ -37,6 +37,19 @@ def send(blocks: Sequence[str], subject: str, body: str) -> None:
             _log.warning("The alert through %s was not sent (%s).", name, type(failure).__name__)
 
 
+def warn_of_missing(blocks: Sequence[str]) -> None:
+    """Say now, and not on the night of a failure, that an alert would reach nobody."""
+    for name in blocks:
+        try:
+            Block.load(name)
+        except Exception as failure:
+            _log.warning(
+                "The alert block %s cannot be loaded (%s). Save it in Prefect's pages, or mend its name.",
+                name,
+                type(failure).__name__,
+            )
+
+
 def _as_text(text: str) -> str:
     """Chat and mail services read angle brackets as tags and mentions."""
     return html.escape(text, quote=False)

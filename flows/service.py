@@ -21,7 +21,8 @@ from gridrisk.flows import alerts, deployments
 from gridrisk.flows.assess import assess_study
 from gridrisk.flows.processes import helper_process
 from gridrisk.flows.server import START_SECONDS, open_log, prefect_server
-from gridrisk.pipeline.operation import operating_settings, record_failure
+from gridrisk.pipeline.downloads import lacks_weather
+from gridrisk.pipeline.operation import failed_downloads, operating_settings, record_failure
 from gridrisk.pipeline.watcher import Watcher
 from gridrisk.results.store import Store
 from gridrisk.results.web import serve_results
@@ -63,6 +64,7 @@ class _Service:
         with self._runner(schedule) as runner:
             self._deployment_ids = self._find_deployments()
             _log.info('Schedule: "%s", %s. Watching %s', schedule.cron, schedule.timezone, self._folder)
+            alerts.warn_of_missing(self._settings.alerts.blocks)
             self._make_up_missed_night(schedule)
             last_answer = time.monotonic()
             while runner.poll() is None:
@@ -89,12 +91,16 @@ class _Service:
         """Request a run if the input has changed; return True instead if the schedule has."""
         if not self._watcher.has_settled(schedule.settle_seconds):
             return False
-        self._settings = operating_settings(self._folder, self._store)
+        earlier, self._settings = self._settings, operating_settings(self._folder, self._store)
         if self._settings.schedule != schedule:
             return True
+        if self._settings.alerts != earlier.alerts:
+            alerts.warn_of_missing(self._settings.alerts.blocks)
         if self._watcher.take_change(schedule.settle_seconds):
+            nightly, on_demand = self._deployment_ids
             try:
-                self._request(self._deployment_ids[1], "the input changed")
+                fetch = lacks_weather(self._folder, self._settings)
+                self._request(nightly if fetch else on_demand, "the input changed")
             except httpx.HTTPError:
                 self._watcher = Watcher(self._folder, self._store)  # The change is still owed a run.
                 raise
@@ -125,8 +131,15 @@ class _Service:
             cause = record_failure(self._store, started, ChildProcessError(run.state.message))
             subject = f"gridrisk: the run of {self._settings.name or self._folder.name} failed"
             alerts.send(self._settings.alerts.blocks, subject, cause)
-        failure = None if run.state.is_completed() else self._store.failure()
-        _log.info("Run %s%s", str(run.state.name).lower(), f". {failure.cause}" if failure else "")
+        if run.state.is_completed():
+            for problem in failed_downloads(self._store):
+                _log.warning("%s", problem)
+            _log.info("Run completed")
+            return
+        failure = self._store.failure()  # A full disk may have kept this run's cause from being stored.
+        is_own = failure and datetime.fromisoformat(failure.time) >= started
+        cause = failure.cause if failure and is_own else run.state.message
+        _log.info("Run %s%s", str(run.state.name).lower(), f". {cause}" if cause else "")
 
     def _find_deployments(self) -> list[UUID]:
         names = deployments.deployment_names(self._folder, self._store)

@@ -23,11 +23,15 @@ from tests.local_web import local_web
 from tests.studies import AS_OF, FILES, assert_same_results, rewrite_rows, set_cells, write_small_study
 
 GRIDRISK = [sys.executable, "-m", "gridrisk"]
-ALERTS = '[alerts]\nblocks = ["custom-webhook/desk"]\n[schedule]\nsettle_seconds = 1\n'
-SAVE_BLOCK = """
-import sys, gridrisk.flows
-from prefect.blocks.notifications import CustomWebhookNotificationBlock as Hook
-Hook(name="desk", url=sys.argv[1], json_data={"subject": "{{subject}}", "body": "{{body}}"}).save("desk")
+WEB = httpx.Client(timeout=120, trust_env=False, headers={"Connection": "close"})
+SETTINGS = """
+[alerts]
+blocks = ["slack-webhook/never-saved", "custom-webhook/desk"]
+[downloads.weather]
+"coast.toml" = "{weather}"
+[schedule]
+settle_seconds = 1
+cron = "{cron}"
 """
 
 
@@ -60,55 +64,91 @@ def test_the_embedded_server_runs_quietly_and_gives_the_tables_of_a_direct_run(t
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    study = write_small_study(tmp_path_factory.mktemp("served") / "study", ALERTS)
-    log = study.parent / "serve.log"
-    with log.open("w") as file, local_web() as (hook, alerts):
+    """The weather server answers twice, and then fails."""
+    study = tmp_path_factory.mktemp("served") / "study"
+    log, climate = study.parent / "serve.log", (200, FILES["weather/coast.toml"].encode())
+    with (
+        log.open("w") as file,
+        local_web() as (hook, alerts),
+        local_web([climate, climate, (404, b"")]) as (weather, _),
+    ):
+        yesterday = datetime.now(UTC) - timedelta(days=1)  # No night may come round during the tests.
+        write_small_study(study, SETTINGS.format(weather=weather, cron=f"0 0 {yesterday.day} * *"))
         process = subprocess.Popen([*GRIDRISK, "serve", study, "--port", "0"], stderr=file)
+        served = SimpleNamespace(
+            study=study, store=Store(study / "results"), alerts=alerts, process=process, log=log
+        )
         try:
-            found = wait_for(lambda: re.search(r"Dashboard: (\S+)\nPrefect: (\S+)", log.read_text()))
-            api = f"{found[2]}/api"
-            subprocess.run(
-                [sys.executable, "-c", SAVE_BLOCK, hook],
-                env=os.environ | {"PREFECT_API_URL": api},
-                check=True,
-            )
-            store = Store(study / "results")
-            wait_for(lambda: "Run completed" in log.read_text())
-            yield SimpleNamespace(
-                study=study, store=store, web=found[1], api=api, alerts=alerts, process=process, log=log
-            )
+            served.web = wait_for_line(served, r"Dashboard: (\S+)")
+            served.api = wait_for_line(served, r"Prefect: (\S+)") + "/api"
+            save_webhook_block(served, hook)
+            wait_for_line(served, "Run completed")
+            yield served
         finally:
             process.kill()
             process.wait()
 
 
+@pytest.fixture(scope="module")
+def every_minute(served):
+    """Edit the schedule. Tests that only borrow the server ask for this, and so pass the wait for a tick."""
+    path = served.study / "study.toml"
+    path.write_text(re.sub('cron = ".*"', 'cron = "* * * * *"', path.read_text()))
+    return served
+
+
+def wait_for_line(served, pattern, after=0):
+    """The first match in the log past that many characters."""
+
+    def matches():
+        log = served.log.read_text()
+        assert served.process.poll() is None, log
+        return re.findall(pattern + "\n", log[after:])
+
+    return wait_for(matches)[0]
+
+
+def save_webhook_block(served, url):
+    (kind,) = ask(served, "block_types", block_types={"slug": {"any_": ["custom-webhook"]}})
+    (schema,) = ask(served, "block_schemas", block_schemas={"block_type_id": {"any_": [kind["id"]]}})
+    data = {"name": "desk", "url": url, "json_data": {"subject": "{{subject}}", "body": "{{body}}"}}
+    block = {"name": "desk", "data": data, "block_type_id": kind["id"], "block_schema_id": schema["id"]}
+    WEB.post(f"{served.api}/block_documents/", json=block).raise_for_status()
+
+
 def ask(served, path, **query):
-    return httpx.post(f"{served.api}/{path}/filter", json=query).raise_for_status().json()
+    return WEB.post(f"{served.api}/{path}/filter", json=query).raise_for_status().json()
 
 
-def after_next_run(served, action):
-    ended = len(re.findall("Run (completed|failed)", served.log.read_text()))
+def after_next_run(served, action, ending):
+    logged = len(served.log.read_text())
     action()
-    wait_for(lambda: len(re.findall("Run (completed|failed)", served.log.read_text())) > ended)
-    return httpx.get(served.web).text
+    wait_for_line(served, f"Run {ending}.*", logged)
+    return WEB.get(served.web).text
 
 
 def test_the_first_run_is_made_at_start_and_prefect_shows_its_graph(served):
-    assert f"runs/{served.store.run_ids()[0]}/" in httpx.get(served.web).text
+    assert f"runs/{served.store.run_ids()[0]}/" in WEB.get(served.web).text
+    assert "block slack-webhook/never-saved cannot be loaded" in served.log.read_text()
     assert sorted(len(deployment["schedules"]) for deployment in ask(served, "deployments")) == [0, 1]
-    tasks = {task["id"]: task for task in ask(served, "task_runs")}
-    edges = {
-        (tasks[source["id"]]["name"][:-4], task["name"][:-4])
-        for task in tasks.values()
-        for source in task["task_inputs"].get("wait_for", [])
-    }
-    assert {("merge-stations", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges
+
+    def edges():
+        tasks = {task["id"]: task for task in ask(served, "task_runs")}
+        return {
+            (tasks[source["id"]]["name"][:-4], task["name"][:-4])
+            for task in tasks.values()
+            for source in task["task_inputs"].get("wait_for", [])
+            if source["id"] in tasks
+        }
+
+    # The server records tasks some time after they end.
+    wait_for(lambda: {("merge-stations", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges())
     assert "| 1 | G1 | Town |" in ask(served, "artifacts")[0]["data"]
 
 
 def test_a_broken_edit_gives_the_banner_and_an_alert_and_a_mended_one_a_new_dashboard(served):
     register, before = served.study / "equipment.csv", served.store.run_ids()
-    page = after_next_run(served, lambda: set_cells(register, "L1", repair_hours=-8))
+    page = after_next_run(served, lambda: set_cells(register, "L1", repair_hours=-8), "failed")
     assert "failed" in page
     assert "row 4, repair_hours" in page
     assert f"runs/{before[-1]}/" in page
@@ -118,7 +158,10 @@ def test_a_broken_edit_gives_the_banner_and_an_alert_and_a_mended_one_a_new_dash
         rows[2]["repair_hours"] = 10
         rows.remove(next(row for row in rows if row["id"] == "T2"))
 
-    page = after_next_run(served, lambda: rewrite_rows(register, mend_and_remove_a_transformer))
+    weather = served.study / "weather/coast.toml"
+    weather.unlink()
+    page = after_next_run(served, lambda: rewrite_rows(register, mend_and_remove_a_transformer), "completed")
+    assert weather.is_file()
     assert "failed" not in page
     assert served.store.run_ids()[:-1] == before
     assert f"runs/{served.store.run_ids()[-1]}/" in page
@@ -143,23 +186,12 @@ def test_changes_during_a_run_cause_exactly_one_more(served):
     assert served.log.read_text().count("Run requested") == requests + 2
 
 
-def test_an_edited_schedule_fires(served):
-    (served.study / "study.toml").write_text(FILES["study.toml"] + ALERTS + 'cron = "* * * * *"\n')
-
-    def scheduled_and_completed():
-        runs = ask(served, "flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}})
-        return [run for run in runs if run["auto_scheduled"]]
-
-    assert wait_for(scheduled_and_completed)[0]["parameters"]["fetch"]
-    (served.study / "study.toml").write_text(FILES["study.toml"] + ALERTS)
-
-
-def test_cineldi_with_real_weather_wears_old_lines_most(served, cases, tmp_path):
+def test_cineldi_with_real_weather_wears_old_lines_most(every_minute, cases, tmp_path):
     (tmp_path / "weather").mkdir()
     for path in (cases / "studies/cineldi").glob("*.csv"):
         shutil.copyfile(path, tmp_path / path.name)
     shutil.copyfile(cases / "weather/ghcn-cdo_new-york-jfk.csv", tmp_path / "weather/jfk.csv")
-    folder = Path(summary_of(run_flow(tmp_path, tmp_path / "results", served.api))[0]["run_dir"])
+    folder = Path(summary_of(run_flow(tmp_path, tmp_path / "results", every_minute.api))[0]["run_dir"])
     assert (folder / "dashboard/index.html").is_file()
     lines = pd.read_csv(folder / "assets.csv").query("type == 'line'")
     by_age = lines.groupby("age_years")["wear_multiplier"].mean()
@@ -167,7 +199,7 @@ def test_cineldi_with_real_weather_wears_old_lines_most(served, cases, tmp_path)
     assert (by_age.diff().dropna() > 0).all()
 
 
-def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, tmp_path):
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(every_minute, tmp_path):
     distributed = pytest.importorskip("distributed")
     study = write_small_study(tmp_path / "study")
     direct = run_study(study, tmp_path / "direct", AS_OF).summary
@@ -175,11 +207,20 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, tmp_path):
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         pids = client.run(os.getpid)
         write_small_study(study, f'[execution]\ndask = "{cluster.scheduler_address}"\n')
-        process = run_flow(study, tmp_path / "dask", served.api)
+        process = run_flow(study, tmp_path / "dask", every_minute.api)
         busy = wait_for(lambda: [worker for worker, tasks in client.processing().items() if tasks])
         psutil.Process(pids[busy[0]]).kill()
         assert_same_results(direct, summary_of(process)[0])
         assert pids[busy[0]] not in client.run(os.getpid).values()
+
+
+def test_an_edited_schedule_fires_and_says_that_the_weather_could_not_be_fetched(every_minute):
+    def scheduled_and_completed():
+        runs = ask(every_minute, "flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}})
+        return [run for run in runs if run["auto_scheduled"]]
+
+    assert wait_for(scheduled_and_completed)[0]["parameters"]["fetch"]
+    wait_for_line(every_minute, "coast.toml: was not refreshed: .* 404; the last good copy is used")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")

@@ -48,10 +48,10 @@ def run_flow(study: Path, out: Path, as_of: date, *, fetch: bool, unattended: bo
             return assess_study(str(study.resolve()), str(out.resolve()), as_of, fetch, unattended)
 
 
-def route_logs(show_step: Callable[[str], None] = note) -> None:
+def route_logs(show_step: Callable[[str], None] = note, show_message: Callable[[str], None] = note) -> None:
     """Print our own messages, and keep Prefect's for its server. Call it before Prefect is imported."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    for name, write in (("gridrisk", note), ("gridrisk.progress", show_step)):
+    for name, write in (("gridrisk", show_message), ("gridrisk.progress", show_step)):
         logger = logging.getLogger(name)
         logger.handlers, logger.propagate = [_Forward(write)], False
         logger.setLevel(logging.INFO)

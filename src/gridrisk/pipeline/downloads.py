@@ -13,6 +13,7 @@ from gridrisk.settings import Settings
 from gridrisk.settings.operation import DownloadSettings
 
 FIRST_PAUSE_SECONDS = 1.0
+DOWNLOAD_FAILED = "download-failed"
 
 
 class _Unusable(Exception):
@@ -34,8 +35,13 @@ def fetch_weather(folder: Path, settings: Settings) -> list[Problem]:
         except (_Unusable, InputError, OSError) as failure:
             fallback = "the last good copy is used" if path.is_file() else "there is no earlier copy"
             cause = failure.problems[0].message if isinstance(failure, InputError) else failure
-            problems.append(warning("download-failed", f"was not refreshed: {cause}; {fallback}", file))
+            problems.append(warning(DOWNLOAD_FAILED, f"was not refreshed: {cause}; {fallback}", file))
     return problems
+
+
+def lacks_weather(folder: Path, settings: Settings) -> bool:
+    """Whether a configured file has no copy yet, so that a run without fetching would do without it."""
+    return not all((folder / "weather" / name).is_file() for name in settings.downloads.weather)
 
 
 def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:

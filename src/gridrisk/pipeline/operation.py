@@ -7,7 +7,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from gridrisk.pipeline.downloads import DOWNLOAD_FAILED
 from gridrisk.problems import InputError
+from gridrisk.results.run import read_table
 from gridrisk.results.store import Store, new_run_id
 from gridrisk.settings import Settings
 from gridrisk.study import read_settings
@@ -38,6 +40,16 @@ def record_failure(store: Store, started: datetime, failure: BaseException) -> s
     with contextlib.suppress(OSError):
         store.record_failure(new_run_id(started), cause)
     return cause
+
+
+def failed_downloads(store: Store) -> list[str]:
+    """The newest run's warnings about weather that could not be refreshed."""
+    try:
+        warnings = read_table(store.run_folder(store.run_ids()[-1]), "warnings")
+    except (IndexError, InputError, OSError):
+        return []
+    failed = warnings[warnings["code"] == DOWNLOAD_FAILED]
+    return [f"{file}: {message}" for file, message in zip(failed["file"], failed["message"], strict=True)]
 
 
 def study_tag(folder: Path, store: Store) -> str:

@@ -1,7 +1,7 @@
 """`gridrisk serve`."""
 
 import signal
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated
 
 import typer
@@ -27,7 +27,7 @@ def command(
     store = Store(results_folder(study, out))
     if not store.run_ids():  # With earlier results, a broken study gets the banner and can be mended live.
         read_study(study, date.today())
-    route_logs()
+    route_logs(show_message=_note_with_time)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     try:
@@ -35,4 +35,8 @@ def command(
 
         serve(study, store, host, port)
     except KeyboardInterrupt:
-        note("Stopped.")
+        _note_with_time("Stopped.")
+
+
+def _note_with_time(text: str) -> None:
+    note(f"{datetime.now():%Y-%m-%d %H:%M:%S} {text}")
