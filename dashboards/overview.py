@@ -1,5 +1,6 @@
 """What the first page says. It is written into the HTML, so that it reads at once and without scripts."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import dropwhile
 from typing import Any
@@ -13,6 +14,8 @@ from gridrisk.results import Run
 _TOP_ASSETS = 8
 _TOP_SUBSTATIONS = 6
 _SPARK_RUNS = 30
+_TOP_MOVES = 3
+_NOTABLE_MOVE = 0.01
 _LEVEL_SHARES = np.array([0.01, 0.05, 0.25])
 INDICES = {
     "risk": ("Risk", "¤ a year"),
@@ -30,6 +33,7 @@ def overview_of(run: Run, matrix: Matrix) -> dict[str, Any]:
         "indices": [_index(run, key) for key in INDICES],
         "top_assets": assets.head(_TOP_ASSETS).query("risk > 0").to_dict("records"),
         "top_substations": run.tables["substations"].head(_TOP_SUBSTATIONS).to_dict("records"),
+        "top_moves": _notable_moves(run)[:_TOP_MOVES],
         "by_class": risk_by_class(run),
         "by_origin": risk_by_origin(run),
         "matrix": matrix,
@@ -60,6 +64,16 @@ def quality_of(run: Run) -> dict[str, float]:
 def has_customers(run: Run) -> bool:
     """Without customers on a network, the customer indices are not zero but unknown."""
     return bool(run.summary["system"]["customers"])
+
+
+def _notable_moves(run: Run) -> list[Mapping[str, Any]]:
+    """Every asset ages by a day each night; that is no news."""
+    moves = (run.summary.get("changes") or {}).get("assets", [])
+    return [
+        move
+        for move in moves
+        if not math.isclose(move["risk_before"] or 0, move["risk_after"] or 0, rel_tol=_NOTABLE_MOVE)
+    ]
 
 
 def _index(run: Run, key: str) -> dict[str, Any]:

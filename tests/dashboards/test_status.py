@@ -15,6 +15,8 @@ def test_the_changes_since_the_last_run(visit, awkward):
     moves = awkward.summary["changes"]["assets"][:10]
     tab.open("changes").wait_for_charts()
     assert tab.figures("moved_assets", "risk_before") == shown([move["risk_before"] for move in moves])
+    changes = [move["risk_after"] - move["risk_before"] for move in moves]
+    assert tab.figures("moved_assets", "risk_change") == shown(changes)
     assert (tab.column("edits", "before")[0], tab.column("edits", "after")[0]) == ("0.1", "0.2")
     trend = tab.page.locator("#view .chart").first.evaluate("chart => chart.data[0].y")
     assert trend == [entry["risk"] for entry in awkward.summary["history"]]

@@ -5,7 +5,8 @@ const POLL_MILLISECONDS = 60000;
 
 function statusBanners(status) {
   const hours = (Date.now() - Date.parse(run.created)) / 3.6e6;
-  const age = hours < 48 ? counted(Math.round(hours), "hour") : counted(Math.round(hours / 24), "day");
+  const [amount, unit] = hours < 1 ? [60 * hours, "minute"] : hours < 48 ? [hours, "hour"] : [hours / 24, "day"];
+  const age = counted(Math.round(amount), unit);
   const { failure } = status ?? {};
   const failed = failure && window.top === window.self; // In a frame, the front page shows the failure.
   const newer = status?.run_id && Date.parse(status.created) > Date.parse(run.created);

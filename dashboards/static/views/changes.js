@@ -34,7 +34,9 @@ const beforeAndAfter = (name, label, more) =>
 const MOVE_COLUMNS = [
   ...beforeAndAfter("rank", "Rank", { kind: "count" }),
   ...beforeAndAfter("risk", "Risk", { kind: "number", unit: "¤/yr" }),
+  "risk_change",
 ];
+const withChange = (move) => ({ ...move, risk_change: (move.risk_after ?? 0) - (move.risk_before ?? 0) });
 
 /** Values of any type, with all their digits: a small edit must show. */
 const typedValue = (name, label) => ({
@@ -98,12 +100,12 @@ views.set("changes", {
         [ASSET_ID, "customers", { name: "reason", long: true }],
         changes.new_single_point_count,
       ),
-      rowSection("Assets that moved most", "moved_assets", changes.assets, [
+      rowSection("Assets that moved most", "moved_assets", changes.assets.map(withChange), [
         ASSET_ID,
         ...MOVE_COLUMNS,
         { name: "why", long: true },
       ]),
-      rowSection("Substations that moved most", "moved_substations", changes.substations, [
+      rowSection("Substations that moved most", "moved_substations", changes.substations.map(withChange), [
         { name: "id", label: "Substation", cell: (row) => substationLink(row.id) },
         ...MOVE_COLUMNS,
       ]),

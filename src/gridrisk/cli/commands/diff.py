@@ -47,10 +47,14 @@ def _print_results(changes: Mapping[str, Any], money: str) -> None:
         ["Index", "Before", "After"],
         [(words, *changes["system"][key].values()) for key, words in indices.items()],
     )
-    keys = ["id", "rank_before", "rank_after", "risk_before", "risk_after"]
-    headings = ["Id", "Rank before", "after", f"{money}, before", "after"]
+    keys = ["id", "rank_before", "rank_after", "risk_before", "risk_after", "change"]
+    headings = ["Id", "Rank before", "after", f"{money}, before", "after", "change"]
     for kind, more in (("assets", ["why"]), ("substations", [])):
-        if rows := [[move[key] for key in keys + more] for move in changes[kind][:_SHOWN]]:
+        moves = [
+            {**move, "change": float((move["risk_after"] or 0) - (move["risk_before"] or 0))}
+            for move in changes[kind][:_SHOWN]
+        ]
+        if rows := [[move[key] for key in keys + more] for move in moves]:
             print_table(f"The {kind} that moved most", headings + [key.title() for key in more], rows)
         else:
             say(f"No risk moved among the {kind}.")
