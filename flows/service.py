@@ -138,7 +138,7 @@ class _Service:
             return
         failure = self._store.failure()  # A full disk may have kept this run's cause from being stored.
         is_own = failure and datetime.fromisoformat(failure.time) >= started
-        cause = failure.cause if failure and is_own else run.state.message
+        cause = failure.cause if failure and is_own else run.state.message or ""
         _log.info("Run %s%s", str(run.state.name).lower(), f". {cause}" if cause else "")
 
     def _find_deployments(self) -> list[UUID]:
