@@ -49,19 +49,25 @@ def main():
         for label, words in (
             ("whatif, another repair time", ("--set", f"{transformer}.repair_hours=50")),
             ("whatif, a transformer out", ("--take-out", transformer)),
+            ("whatif, the same with --exact", ("--take-out", transformer, "--exact")),
         ):
             print(f"  {measure(label, 'whatif', large, *words)[0] / cold:.2f} of the cold run")
-        for label, row, cells in (
+        load = pd.read_csv(large / "load_points.csv", dtype=str)["id"].iloc[0]
+        for label, table, row, cells in (
             (
-                "rerun, another age and repair time",
+                "age and repair time",
+                "equipment",
                 transformer,
                 {"installation_year": 1961, "repair_hours": 99},
             ),
-            ("rerun, another rating", transformer, {"rating_mva": 11}),
-            ("rerun, a tie under remote control", tie, {"control": "remote"}),
+            ("failure rate", "equipment", transformer, {"failure_rate_per_year": 0.1}),
+            ("rating", "equipment", transformer, {"rating_mva": 11}),
+            ("peak load", "load_points", load, {"peak_mw": 1}),
+            ("control of a tie", "equipment", tie, {"control": "remote"}),
         ):
-            set_cells(large / "equipment.csv", row, **cells)
-            print(f"  {measure(label, 'run', large, '--direct')[0] / cold:.2f} of the cold run")
+            set_cells(large / f"{table}.csv", row, **cells)
+            seconds, _ = measure(f"rerun, another {label}", "run", large, "--direct")
+            print(f"  {seconds / cold:.2f} of the cold run")
 
 
 if __name__ == "__main__":

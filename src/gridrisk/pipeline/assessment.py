@@ -39,7 +39,8 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
     runner = runner or Runner()
     rates = assess_rates(study, runner)
     network = analyse_network(study, rates.equipment, runner)
-    supplied = runner.call(steps.SUPPLY, network, study, rates.equipment)
+    read = (rates.equipment, study.load_points, study.sources, study.settings.supply, study.settings.capacity)
+    supplied = runner.call(steps.SUPPLY, network, study, rates.equipment, key=read)
     return Assessment(
         study, rates, network, supplied, runner.call(steps.RANK, study, rates.equipment, supplied)
     )

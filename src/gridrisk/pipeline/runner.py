@@ -19,7 +19,7 @@ class Step(Generic[R]):
     """A named function, and the steps whose results it needs.
 
     A `costly` step is a pure function of its arguments: it is cached, and may run on another machine.
-    The others run every time, in the process that holds the files.
+    The others run in the process that holds the files, and are cached only if the call gives a key.
     """
 
     name: str
@@ -97,7 +97,7 @@ class Runner:
         """
         names: list[str] = []
         results: list[Any] = [None] * len(jobs)
-        if step.costly:
+        if step.costly or keys:
             names = [digest(step.name, code_version(), key) for key in keys or jobs]
             results = [self.cache.get(name) for name in names]
         missing = [position for position, result in enumerate(results) if result is None]
@@ -115,7 +115,7 @@ class Runner:
                 self.seconds[step.name] += batch.seconds
                 for position, result in zip(share, batch.results, strict=True):
                     results[position] = result
-                    if step.costly:
+                    if names:
                         self.cache.put(names[position], result)
             return results
 
