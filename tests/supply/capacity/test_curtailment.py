@@ -145,6 +145,19 @@ def test_random_networks_agree_with_a_plain_linear_programme(seed, with_reactanc
         assert cost_of(study, found[ids], "expected_mw") == pytest.approx(mean, rel=0.01, abs=2e-3), ids
 
 
+def test_weak_feeders_curtail_the_same_when_optimised_apart(monkeypatch):
+    equipment = "id,type,from_node,to_node,rating_mva,reactance_pu\n"
+    equipment += (
+        "T1,transformer,HV,B,50,0.1\nT2,transformer,HV,B,50,0.1\nF,line,B,f,5,0.1\nG,line,B,g,3,0.1\n"
+    )
+    study = study_of(equipment, LOADS + "F,f,8,8,1\nG,g,4,4,1\n", SOURCE)
+    for most_nodes in (2000, 0):
+        monkeypatch.setattr("gridrisk.supply.capacity.check._MOST_JOINED_NODES", most_nodes)
+        capacity, found = checked(study)
+        assert {name: row.peak_mw for name, row in found[()].items()} == pytest.approx({"F": 3, "G": 1})
+        assert any("optimised apart" in note for note in capacity.notes) == (most_nodes == 0)
+
+
 def test_what_a_low_effort_leaves_out_is_reported():
     capacity, found = checked(random_study(1, 1, "[capacity]\neffort = 0.0003"))
     everything = checked(random_study(1, 1))[1]

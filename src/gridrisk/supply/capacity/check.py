@@ -1,6 +1,7 @@
 """The capacity check: screen the outages, and find what the overloaded ones curtail."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ from gridrisk.network.graph import Floats, Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.capacity import CapacitySettings
 from gridrisk.supply.capacity import curtailment, remarks, tables
+from gridrisk.supply.capacity.budget import Budget, most_pairs, new_budget
 from gridrisk.supply.capacity.cases import INTACT, Case, choose_pairs, double_cases, pack, single_cases
 from gridrisk.supply.capacity.circuit import (
     EQUIPMENT_COLUMNS,
@@ -25,10 +27,9 @@ from gridrisk.supply.capacity.screening import TOLERANCE_MW, Screened, dispatch,
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.threads import in_shares
 
-# The work allowed at effort 1, in nodes solved; a case costs its backbone's nodes and a fixed part.
-_SCREENING_WORK, _SOLVER_WORK, _FIXED_WORK = 2.5e7, 1e6, 300
 _SHIFTS = 24
 _WORSE = 1.01  # A pair is optimised if it overloads by 1 % more than its two outages do apart.
+_MOST_JOINED_NODES = 2000  # Of weak cells that are optimised together with the backbone.
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,8 @@ class _Check:
         self.circuit, self.scratch, self.intact_mw = circuit, new_scratch(grid), peak_flows(circuit)
         cells = grid.cell_of[grid.low[np.abs(self.intact_mw) > grid.rating_mw + TOLERANCE_MW]]
         self.weak_cells = np.unique(cells[cells >= 0])
-        case_work = _FIXED_WORK + np.count_nonzero(grid.cell_of < 0)
-        self.most_pairs = int(effort * _SCREENING_WORK / case_work)
-        self.most_solved = int(np.ceil(effort * _SOLVER_WORK / case_work))
+        self.joins_cells = np.diff(grid.cell_start)[self.weak_cells].sum() <= _MOST_JOINED_NODES
+        self.effort = effort
         self.found: list[tuple[tuple[int, ...], Curtailment]] = []
         self.notes: list[str] = []
         self.skipped_mw: dict[int, list[float]] = {0: [], 1: [], 2: []}
@@ -108,9 +108,14 @@ class _Check:
     def intact(self) -> None:
         """A weak cell is solved on its own, unless the backbone is overloaded too."""
         self.intact_left_mw = float(self._screen([INTACT], 0).left_mw[0])
-        groups = [self.weak_cells] if self.intact_left_mw else self.weak_cells[:, None]
-        for cells in groups:
-            self._curtail(INTACT, self.intact_left_mw, may_solve=True, cells=cells.tolist())
+        budget, weak = new_budget(self.circuit.grid, self.effort), self.weak_cells.tolist()
+        if not self.joins_cells:
+            self.notes.append(remarks.separate_cells_note(len(weak), bool(self.intact_left_mw)))
+        if self.intact_left_mw:
+            self._curtail(INTACT, self.intact_left_mw, budget, weak if self.joins_cells else [])
+        else:
+            for cell in weak:
+                self._curtail(INTACT, 0.0, budget, [cell])
 
     def outages(self, structure: Structure, singles: list[Case], *, doubles_too: bool) -> None:
         once = self._screen(singles, _SHIFTS)
@@ -121,7 +126,8 @@ class _Check:
             self.notes.append("Capacity was checked for single outages only.")
             return
 
-        pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, self.most_pairs)
+        most = most_pairs(self.circuit.grid, self.effort)
+        pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, most)
         doubles = double_cases(self.circuit, structure, singles, pairs)
         twice = self._screen(doubles, 0)
         twice_mw = np.array([twice.added_mw, twice.left_mw - self.intact_left_mw])
@@ -168,23 +174,17 @@ class _Check:
     def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
         """The solver goes to the cases that add most overload, as far as the effort allows."""
         chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
-        solved = 0
+        budget = new_budget(self.circuit.grid, self.effort)
         for number in chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")].tolist():
-            solved += self._curtail(cases[number], worse_mw[number], may_solve=solved < self.most_solved)
+            self._curtail(cases[number], worse_mw[number], budget)
 
-    def _curtail(self, case: Case, size_mw: float, *, may_solve: bool, cells: Sequence[int] = ()) -> bool:
-        """Record what the case curtails, and return whether that took the solver."""
-        try:
-            overloaded = curtailment.find_overloads(
-                self.circuit, case.state(cells), self.weak_cells, self.scratch
-            )
-            if (found := curtailment.curtail_without_solver(self.circuit, overloaded)) is not None:
-                self.found.append((case.outages, found))
-                return False
-            if may_solve:
-                self.found.append((case.outages, curtailment.curtail_by_solver(self.circuit, overloaded)))
-                return True
-        except Unsolved:
-            pass
-        self.skipped_mw[len(case.outages)].append(size_mw)
-        return may_solve
+    def _curtail(self, case: Case, size_mw: float, budget: Budget, cells: Sequence[int] = ()) -> None:
+        """Record what the case curtails, or that it was left out."""
+        found, joined = None, self.weak_cells if self.joins_cells else self.weak_cells[:0]
+        if budget.nodes_solved > 0:
+            with suppress(Unsolved):
+                found = curtailment.curtail(self.circuit, case.state(cells), joined, self.scratch, budget)
+        if found is None:
+            self.skipped_mw[len(case.outages)].append(size_mw)
+        else:
+            self.found.append((case.outages, found))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.supply.capacity.budget import Budget
 from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.flow import Factor, Scratch, State, factorise, sensitivities
 from gridrisk.supply.capacity.optimiser import Optimiser, Point, Unsolved
@@ -16,6 +17,8 @@ _FLAT = 1e-4  # Sensitivities that differ by less are equal: switches are given 
 _NEAR = 0.02
 _MOST_POINTS = 24
 _AREA_TOLERANCE = 2e-4
+_MOST_EFFECTS = 20_000_000
+_SOLUTIONS_A_STATE, _OVERHEAD_NODES = 10, 3000  # What examining a state costs besides its overloads.
 
 
 class Curtailment(NamedTuple):
@@ -38,9 +41,23 @@ class Overloaded(NamedTuple):
     """By overloaded edge and node, how much flow a MW put in there adds in the overload's direction."""
 
 
-def find_overloads(circuit: Circuit, state: State, weak_cells: Ints, scratch: Scratch) -> Overloaded:
+def curtail(
+    circuit: Circuit, state: State, weak_cells: Ints, scratch: Scratch, budget: Budget
+) -> Curtailment | None:
+    """What the state curtails; None if that takes the solver and the budget has no programme left."""
+    budget.nodes_solved -= _OVERHEAD_NODES
+    overloaded = _find_overloads(circuit, state, weak_cells, scratch, budget)
+    found = _curtail_without_solver(circuit, overloaded)
+    if found is None and budget.programmes > 0:
+        return _curtail_by_solver(circuit, overloaded, budget)
+    return found
+
+
+def _find_overloads(
+    circuit: Circuit, state: State, weak_cells: Ints, scratch: Scratch, budget: Budget
+) -> Overloaded:
     """`weak_cells` are overloaded even when all is in service; those near an overload are taken in too."""
-    found = _operate(circuit, state, scratch)
+    found = _operate(circuit, state, scratch, budget)
     if not len(weak_cells):
         return found
     factor, fed = found.factor, found.factor.source_at[found.factor.source_at >= 0]
@@ -49,10 +66,10 @@ def find_overloads(circuit: Circuit, state: State, weak_cells: Ints, scratch: Sc
     near = (leverage > _NEAR).any(axis=0) | found.operation.shortage_mw.any()
     if not near.any():
         return found
-    return _operate(circuit, state._replace(cells=np.union1d(state.cells, weak_cells[near])), scratch)
+    return _operate(circuit, state._replace(cells=np.union1d(state.cells, weak_cells[near])), scratch, budget)
 
 
-def curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment | None:
+def _curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment | None:
     """The answer if each overload simply limits the sum of some loads; else None."""
     factor = found.factor
     if found.operation.shortage_mw.any():
@@ -80,12 +97,12 @@ def curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment |
     return _integrate(loads, times, shed_mw, shed_mw > 0)
 
 
-def curtail_by_solver(circuit: Circuit, found: Overloaded) -> Curtailment:
+def _curtail_by_solver(circuit: Circuit, found: Overloaded, budget: Budget) -> Curtailment:
     """The optimum at each bend of the cost, which is convex and piecewise linear along the load curve."""
     factor, load_at = found.factor, _load_nodes(circuit, found.factor)
     islands = np.union1d(factor.island[factor.low[found.edges]], np.flatnonzero(found.operation.shortage_mw))
     loads = np.flatnonzero(np.isin(factor.island[load_at], islands))
-    optimiser = Optimiser(circuit, factor, found.operation.output_mw, loads, load_at[loads])
+    optimiser = Optimiser(circuit, factor, found.operation.output_mw, loads, load_at[loads], budget)
     optimiser.limit(found.flow_mw)
     points = [optimiser.solve(0.0)]
     noise_mw = max(TOLERANCE_MW, 1e-4 * points[0].shed_mw.sum())
@@ -97,13 +114,16 @@ def curtail_by_solver(circuit: Circuit, found: Overloaded) -> Curtailment:
     return _integrate(loads, np.array([point.time for point in points]), shed_mw, real)
 
 
-def _operate(circuit: Circuit, state: State, scratch: Scratch) -> Overloaded:
+def _operate(circuit: Circuit, state: State, scratch: Scratch, budget: Budget) -> Overloaded:
     factor = factorise(circuit.grid, state, scratch)
     operation = dispatch(circuit.grid, factor)
     flow_mw = redispatch(circuit.grid, factor, operation)
     if not np.isfinite(flow_mw).all():  # Negative reactances can cancel the others around a loop.
         raise Unsolved
     edges = np.flatnonzero(np.abs(flow_mw) > circuit.grid.rating_mw[factor.edges] + TOLERANCE_MW)
+    budget.nodes_solved -= (_SOLUTIONS_A_STATE + len(edges)) * len(factor.nodes)
+    if len(edges) * len(factor.nodes) > _MOST_EFFECTS:
+        raise Unsolved
     effects = [np.sign(flow_mw[edge]) * sensitivities(factor, edge) for edge in edges.tolist()]
     return Overloaded(factor, operation, flow_mw, edges, np.reshape(effects, (len(edges), len(factor.nodes))))
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from gridrisk.network.graph import Floats, Ints
+from gridrisk.supply.capacity.budget import Budget
 from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.flow import Factor, edge_flows, sensitivities
 
@@ -20,6 +21,7 @@ _ROUNDS, _LIMITS_A_ROUND = 200, 25
 _SLACK_MW = 1e-3
 _DIGITS = 5
 _TIED = 1e-4
+_SHARES = 6  # Distinct shares among tied loads. Smaller ones are as cheap, but may be uneven.
 
 
 class Unsolved(Exception):
@@ -39,10 +41,10 @@ class Optimiser:
     """One state. The limits found at one point of the load curve are kept for the next."""
 
     def __init__(
-        self, circuit: Circuit, factor: Factor, output_mw: Floats, loads: Ints, load_at: Ints
+        self, circuit: Circuit, factor: Factor, output_mw: Floats, loads: Ints, load_at: Ints, budget: Budget
     ) -> None:
         """`loads` are those of the islands to be optimised, and `load_at` their nodes in the factor."""
-        self._circuit, self._factor, self._loads = circuit, factor, loads
+        self._circuit, self._factor, self._loads, self._budget = circuit, factor, loads, budget
         islands = np.unique(factor.island[load_at])
         self._inside = np.isin(factor.island, islands)
         sources = np.flatnonzero((factor.source_at >= 0) & self._inside[factor.source_at])
@@ -105,6 +107,7 @@ class Optimiser:
         upper = np.concatenate([group_mw, self._room_mw, self._output_mw, np.full(2 * len(useful), np.inf)])
         bounds = np.column_stack([np.zeros(len(upper)), upper])
         result = _minimise(costs, matrix, room_mw, bounds, self._islands)
+        self._budget.programmes -= 1
         prices = np.concatenate([result.eqlin.marginals, result.ineqlin.marginals])
         slope = -prices @ by_lot @ lot_fall_mw - result.upper.marginals[group] @ lot_fall_mw
 
@@ -112,7 +115,8 @@ class Optimiser:
         tied = np.flatnonzero((np.abs(gain) < _TIED * costs[: len(first)]) & (group_mw > 0))
         values = result.x
         if len(tied) > 1 and values[tied].any():
-            values = _share_equally(values, tied, len(first), costs, matrix, room_mw, bounds, self._islands)
+            problem = (costs, matrix, room_mw, bounds, self._islands)
+            values = _share_equally(values, tied, len(first), *problem, self._budget)
         shed_mw, rise_mw, fall_mw, forth_mw, back_mw = np.split(
             values, np.cumsum([len(first), len(self._room_mw), len(self._room_mw), len(useful)])
         )
@@ -154,6 +158,7 @@ def _share_equally(
     room_mw: Floats,
     bounds: Floats,
     equal: int,
+    budget: Budget,
 ) -> Floats:
     """Among solutions of the same cost, that in which the largest share shed is least, then the next."""
     size_mw, bounds = bounds[:, 1], np.vstack([bounds, [0, 1]])
@@ -163,7 +168,8 @@ def _share_equally(
     matrix = np.vstack([np.column_stack([matrix, np.zeros(len(matrix))]), cost_row])
     room_mw = np.append(room_mw, cost_row[:-1] @ values * (1 + 1e-7))
     aim = np.append(np.where(cost_row[:-1] > 0, 0, _MOVE_COST), size_mw[tied].sum())
-    while len(tied) > 1:
+    for _ in range(_SHARES):
+        budget.programmes -= 1
         caps = np.zeros((len(tied), matrix.shape[1]))
         caps[np.arange(len(tied)), tied], caps[:, -1] = 1, -size_mw[tied]
         try:
@@ -171,7 +177,7 @@ def _share_equally(
         except Unsolved:  # Rounding can close so thin a set; the solution in hand is as cheap.
             break
         values, capped = result.x[:-1], result.ineqlin.marginals[-len(tied) :] < -_TIED
-        if not capped.any():
+        if not capped.any() or (~capped).sum() < 2:
             break
         bounds[tied[capped], 1] = values[tied[capped]].clip(0) * (1 + 1e-9)
         tied = tied[~capped]

@@ -28,6 +28,16 @@ def screening_notes(singles: int, doubles: int, left_out_mw: float | None) -> It
         )
 
 
+def separate_cells_note(count: int, backbone_overloaded: bool) -> str:
+    """For a network in which many groups of feeders are overloaded with everything in service."""
+    effect = (
+        "The meshed network is overloaded too, and only its overloads are counted then."
+        if backbone_overloaded
+        else "They are optimised apart from the meshed network, which can overstate what outages curtail."
+    )
+    return f"Capacity: {count:,} groups of feeders are overloaded with everything in service. {effect}"
+
+
 def capacity_warnings(
     found: list[tuple[tuple[int, ...], Curtailment]], skipped_mw: Mapping[int, list[float]]
 ) -> Iterator[Problem]:

@@ -1,0 +1,33 @@
+"""How much work the capacity check may do. It is counted, not timed, so that results never vary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridrisk.supply.capacity.flow import Grid
+
+# At effort 1, in nodes solved. A screened case or a linear programme costs the backbone and a fixed part.
+_SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 5e6, 3e8
+_FIXED_WORK = 300
+
+
+@dataclass
+class Budget:
+    """What is left for the states of one order: none, one or two outages."""
+
+    programmes: float
+    nodes_solved: float
+
+
+def new_budget(grid: Grid, effort: float) -> Budget:
+    """A whole budget."""
+    return Budget(effort * _SOLVER_WORK / _case_work(grid), effort * _EXAMINING_WORK)
+
+
+def most_pairs(grid: Grid, effort: float) -> int:
+    """How many double outages are screened."""
+    return int(effort * _SCREENING_WORK / _case_work(grid))
+
+
+def _case_work(grid: Grid) -> int:
+    return _FIXED_WORK + int(np.count_nonzero(grid.cell_of < 0))
