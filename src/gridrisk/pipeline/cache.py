@@ -17,6 +17,13 @@ LARGEST_BYTES = 2 * 1024**3
 _SIGNATURE_BYTES = 32
 
 
+class _Parts(list[bytes | memoryview]):
+    """Takes a pickle in pieces, so that large arrays are not copied."""
+
+    def write(self, part: bytes) -> None:
+        self.append(pickle.PickleBuffer(part).raw())
+
+
 class Cache:
     """Entries are signed with a key that only this user holds.
 
@@ -50,8 +57,9 @@ class Cache:
             self._folder.mkdir(parents=True, exist_ok=True)
             secret = _user_secret(create=True)
             for key, value in self._new.items():
-                payload = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL)
-                replace_file(self._folder / key, _sign(secret, key, payload), payload, durable=False)
+                parts = _Parts()
+                pickle.dump(value, parts, protocol=pickle.HIGHEST_PROTOCOL)
+                replace_file(self._folder / key, _sign(secret, key, *parts), *parts, durable=False)
             for key in self._read:
                 (self._folder / key).touch()
             self._prune(self._folder)
@@ -99,7 +107,8 @@ def _user_secret(*, create: bool) -> bytes:
     return secret
 
 
-def _sign(secret: bytes, key: str, payload: bytes | memoryview) -> bytes:
+def _sign(secret: bytes, key: str, *payload: bytes | memoryview) -> bytes:
     signature = hmac.new(secret, key.encode(), "sha256")
-    signature.update(payload)
+    for part in payload:
+        signature.update(part)
     return signature.digest()

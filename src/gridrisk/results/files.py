@@ -8,7 +8,7 @@ from pathlib import Path
 _RENAME_TRIES = 20
 
 
-def replace_file(path: Path, *content: bytes, durable: bool = True) -> None:
+def replace_file(path: Path, *content: bytes | memoryview, durable: bool = True) -> None:
     """Put the content in place in one step. `durable` also makes it survive a power cut."""
     draft = path.with_name(f".{secrets.token_hex(6)}.draft")
     try:

@@ -1,5 +1,6 @@
 """The repair class: no route is left, whatever is switched. Also the planned interruptions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ from gridrisk.supply.topology.walk import Records
 _STEP_YEARS = 1e-9
 # The cuts' shares are stretched by at most this to cover cuts of higher orders; the rest stays unattributed.
 _MOST_STRETCH = 1.1
+_BATCH_ROWS = 1_000_000  # Long loops have millions of pairs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +43,33 @@ class Repair:
 def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int) -> Repair:
     """The totals and drops are exact. The cuts say who shares them, and add what interlocks forbid."""
     exact_hours, bound_hours = _book_exact(structure, rates.members, ledger)
-    plain, interlocked = [], []
-    for order, rows in enumerate(structure.cuts.by_order, 1):
-        is_plain = rows["after"] == REPAIR
-        plain.append(_overlap(structure, rates, rows if is_plain.all() else rows[is_plain], order))
-        interlocked.append(_overlap(structure, rates, rows[~is_plain], order))
-        interlocked[-1].book(ledger, REPAIRED)
-    cut_hours = np.sum([cuts.hours_by_load(len(exact_hours)) for cuts in plain], axis=0)
+    cut_hours, entries = np.zeros(len(exact_hours)), [np.empty(0, ENTRY)]
+    for cuts in _overlaps(structure, rates, plain=True):
+        cut_hours += cuts.hours_by_load(len(exact_hours))
     ratio = np.divide(exact_hours, cut_hours, out=np.ones(len(cut_hours)), where=cut_hours > 0)
-    for cuts in plain:
-        cuts.book_shares(ledger, np.minimum(ratio, _MOST_STRETCH))
+    for plain in (False, True):
+        for cuts in _overlaps(structure, rates, plain=plain):
+            if plain:
+                cuts.book_shares(ledger, np.minimum(ratio, _MOST_STRETCH))
+            else:
+                cuts.book(ledger, REPAIRED)
+            entries += [cuts.entries(NO_ROUTE, ledger.weights[ENERGY], listed)] if listed else []
     total = ledger.hours[REPAIRED]
     missed = np.divide((exact_hours - cut_hours).clip(0), total, out=np.zeros(len(total)), where=total > 0)
-    entries = [
-        cuts.entries(NO_ROUTE, ledger.weights[ENERGY], listed) for cuts in plain + interlocked if listed
-    ]
-    return Repair(bound_hours, 1 - missed, np.concatenate([np.empty(0, ENTRY), *entries]))
+    return Repair(bound_hours, 1 - missed, np.concatenate(entries))
 
 
-def _overlap(structure: Structure, rates: Rates, rows: Records, order: int) -> Overlap:
-    states = States(outages_of(rows, order), rows["start"].astype(np.int64), rows["stop"].astype(np.int64))
-    return Overlap(states, rates.members, structure.failures.outage_count)
+def _overlaps(structure: Structure, rates: Rates, *, plain: bool) -> Iterator[Overlap]:
+    """The cuts that leave no route, or else those due to an interlock; in batches that split no cut."""
+    for order, listed in enumerate(structure.cuts.by_order, 1):
+        bounds = np.searchsorted(listed["first"], listed["first"][_BATCH_ROWS::_BATCH_ROWS])
+        for batch in np.split(listed, bounds):
+            wanted = (batch["after"] == REPAIR) == plain
+            rows = batch if wanted.all() else batch[wanted]
+            if len(rows):
+                start, stop = rows["start"].astype(np.int64), rows["stop"].astype(np.int64)
+                states = States(outages_of(rows, order), start, stop)
+                yield Overlap(states, rates.members, structure.failures.outage_count)
 
 
 def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple[Floats, Floats]:

@@ -132,8 +132,13 @@ def _check_groups(failures: Failures, equipment: pd.DataFrame) -> None:
 def _find_overlaps(tree: Tree, context: Context, cuts: Cuts, relied: Records) -> Records:
     """An outage's partners form a cut with it, or rely on it for an automatic transfer."""
     count, pairs = len(cuts.skipped), cuts.by_order[1]
-    own: Ints = np.concatenate([pairs["first"], pairs["second"], relied["third"]], dtype=np.int64)
-    other = np.concatenate([pairs["second"], pairs["first"], context.outages.mode_outage[relied["second"]]])
-    own, other = np.divmod(np.unique(own * count + other), max(count, 1))
+    mode_outage = context.outages.mode_outage
+    ends = [(pairs["first"], pairs["second"]), (pairs["second"], pairs["first"])]
+    ends += [(relied["third"], mode_outage[relied["second"]])]
+    keys: Ints = np.concatenate([own.astype(np.int64) * count + other for own, other in ends])
+    keys.sort()  # For millions of keys this is ten times as quick as `np.unique`.
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    start = np.searchsorted(keys, np.arange(count + 1) * count)
+    keys %= max(count, 1)
     chosen = np.flatnonzero(~cuts.skipped)
-    return gather(trace_overlaps, tree, len(chosen), context, chosen, offsets(own, count), other)
+    return gather(trace_overlaps, tree, len(chosen), context, chosen, start, keys)

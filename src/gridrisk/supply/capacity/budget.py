@@ -7,7 +7,7 @@ import numpy as np
 from gridrisk.supply.capacity.flow import Grid
 
 # At effort 1, in nodes solved. A screened case or a linear programme costs the backbone and a fixed part.
-_SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 5e6, 3e8
+_SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 5e6, (2e9, 2e9, 3e8)
 _FIXED_WORK = 300
 
 
@@ -19,9 +19,9 @@ class Budget:
     nodes_solved: float
 
 
-def new_budget(grid: Grid, effort: float) -> Budget:
-    """A whole budget."""
-    return Budget(effort * _SOLVER_WORK / _case_work(grid), effort * _EXAMINING_WORK)
+def new_budget(grid: Grid, effort: float, order: int) -> Budget:
+    """The budget for states of that many outages. Single ones weigh far more than double ones."""
+    return Budget(effort * _SOLVER_WORK / _case_work(grid), effort * _EXAMINING_WORK[order])
 
 
 def most_pairs(grid: Grid, effort: float) -> int:

@@ -29,6 +29,7 @@ class Case(NamedTuple):
 
 INTACT = Case((), Change(frozenset(), frozenset()), ())
 _PARTNERS = 50
+_SHIFTS_A_PAIR = 5  # Only so many of the largest shifts, for each pair allowed, are matched up.
 
 
 def single_cases(
@@ -82,7 +83,8 @@ def choose_pairs(
     """
     if len(singles) * (len(singles) - 1) // 2 <= most:
         return np.column_stack(np.triu_indices(len(singles), 1)), None
-    case, place = np.nonzero(screened.shifted_to >= 0)
+    floor_mw = _largest_beyond(screened.shifted_mw.ravel(), _SHIFTS_A_PAIR * most)
+    case, place = np.nonzero((screened.shifted_to >= 0) & (screened.shifted_mw >= floor_mw))
     shifts = pd.DataFrame(
         {"case": case, "edge": screened.shifted_to[case, place], "mw": screened.shifted_mw[case, place]}
     )
@@ -102,5 +104,12 @@ def choose_pairs(
     found = found[found["case"] != found["other"]]
     keys = np.sort(found[["case", "other"]].to_numpy(np.int64), axis=1) @ [len(singles), 1]
     ranked = found["mw"].round(6).groupby(keys).max().sort_values(ascending=False, kind="stable")
-    left_out_mw = max(ranked.iloc[most:].to_numpy().max(initial=0), screened.shifted_mw[:, -1].max())
+    left_out_mw = max(
+        ranked.iloc[most:].to_numpy().max(initial=0), screened.shifted_mw[:, -1].max(), floor_mw
+    )
     return np.column_stack(np.divmod(np.sort(ranked.index[:most]), len(singles))), float(left_out_mw)
+
+
+def _largest_beyond(values: Floats, count: int) -> float:
+    """The largest value but for `count` larger ones, or 0."""
+    return float(np.partition(values, -count - 1)[-count - 1]) if len(values) > count else 0.0

@@ -108,7 +108,7 @@ class _Check:
     def intact(self) -> None:
         """A weak cell is solved on its own, unless the backbone is overloaded too."""
         self.intact_left_mw = float(self._screen([INTACT], 0).left_mw[0])
-        budget, weak = new_budget(self.circuit.grid, self.effort), self.weak_cells.tolist()
+        budget, weak = new_budget(self.circuit.grid, self.effort, 0), self.weak_cells.tolist()
         if not self.joins_cells:
             self.notes.append(remarks.separate_cells_note(len(weak), bool(self.intact_left_mw)))
         if self.intact_left_mw:
@@ -174,7 +174,7 @@ class _Check:
     def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
         """The solver goes to the cases that add most overload, as far as the effort allows."""
         chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
-        budget = new_budget(self.circuit.grid, self.effort)
+        budget = new_budget(self.circuit.grid, self.effort, len(cases[0].outages) if cases else 0)
         for number in chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")].tolist():
             self._curtail(cases[number], worse_mw[number], budget)
 

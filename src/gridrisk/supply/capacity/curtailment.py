@@ -8,7 +8,7 @@ import numpy as np
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.budget import Budget
 from gridrisk.supply.capacity.circuit import Circuit
-from gridrisk.supply.capacity.flow import Factor, Scratch, State, factorise, sensitivities
+from gridrisk.supply.capacity.flow import Factor, Scratch, State, factorise, place_loads, sensitivities
 from gridrisk.supply.capacity.optimiser import Optimiser, Point, Unsolved
 from gridrisk.supply.capacity.radial import curtail_radially
 from gridrisk.supply.capacity.screening import TOLERANCE_MW, Operation, dispatch, redispatch
@@ -74,22 +74,21 @@ def _curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment 
     factor = found.factor
     if found.operation.shortage_mw.any():
         return None
-    load_at = _load_nodes(circuit, factor)
-    behind = np.zeros((len(found.edges), len(factor.nodes)), bool)
-    limit_mw = circuit.grid.rating_mw[factor.edges[found.edges]]
-    loaded, sources = (
-        np.bincount(load_at, minlength=len(factor.nodes)) > 0,
-        factor.source_at[factor.source_at >= 0],
-    )
-    for row, (edge, effect) in enumerate(zip(found.edges, found.effects, strict=True)):
-        inside = factor.island == factor.island[factor.low[edge]]
-        at_sources = effect[sources[inside[sources]]]
-        carried = np.where(inside & loaded, at_sources[0] - effect, 0)
-        part, behind[row] = carried.max(), np.abs(carried) > _FLAT
-        shared_freely = part < 1 - _FLAT and circuit.free[factor.edges].any()
-        if np.ptp(at_sources) > _FLAT or (carried[behind[row]] < part - _FLAT).any() or shared_freely:
-            return None
-        limit_mw[row] /= part
+    load_at = place_loads(circuit.grid, factor.nodes, circuit.load_node)
+    loaded = np.zeros(len(factor.nodes), bool)
+    loaded[load_at] = True
+    sources = factor.source_at[factor.source_at >= 0]
+    inside = factor.island == factor.island[factor.low[found.edges], None]
+    at_sources, feeding = found.effects[:, sources], inside[:, sources]
+    most = at_sources.max(axis=1, where=feeding, initial=-np.inf, keepdims=True)
+    if (feeding & (at_sources < most - _FLAT)).any():
+        return None
+    carried = np.where(inside & loaded, most - found.effects, 0)
+    part, behind = carried.max(axis=1), np.abs(carried) > _FLAT
+    shared_freely = (part < 1 - _FLAT).any() and circuit.free[factor.edges].any()
+    if shared_freely or (behind & (carried < part[:, None] - _FLAT)).any():
+        return None
+    limit_mw = circuit.grid.rating_mw[factor.edges[found.edges]] / part
     loads = np.flatnonzero(np.asarray(behind.any(axis=0))[load_at])
     rank = np.unique(-circuit.cost_per_mwh[loads], return_inverse=True)[1]
     rows = np.ascontiguousarray(behind[:, load_at[loads]])
@@ -99,7 +98,7 @@ def _curtail_without_solver(circuit: Circuit, found: Overloaded) -> Curtailment 
 
 def _curtail_by_solver(circuit: Circuit, found: Overloaded, budget: Budget) -> Curtailment:
     """The optimum at each bend of the cost, which is convex and piecewise linear along the load curve."""
-    factor, load_at = found.factor, _load_nodes(circuit, found.factor)
+    factor, load_at = found.factor, place_loads(circuit.grid, found.factor.nodes, circuit.load_node)
     islands = np.union1d(factor.island[factor.low[found.edges]], np.flatnonzero(found.operation.shortage_mw))
     loads = np.flatnonzero(np.isin(factor.island[load_at], islands))
     optimiser = Optimiser(circuit, factor, found.operation.output_mw, loads, load_at[loads], budget)
@@ -126,16 +125,6 @@ def _operate(circuit: Circuit, state: State, scratch: Scratch, budget: Budget) -
         raise Unsolved
     effects = [np.sign(flow_mw[edge]) * sensitivities(factor, edge) for edge in edges.tolist()]
     return Overloaded(factor, operation, flow_mw, edges, np.reshape(effects, (len(edges), len(factor.nodes))))
-
-
-def _load_nodes(circuit: Circuit, factor: Factor) -> Ints:
-    """By load, its node in the factor, or the node that its cell hangs on."""
-    grid, place = circuit.grid, np.full(len(circuit.grid.peak_mw), -1)
-    place[factor.nodes] = np.arange(len(factor.nodes))
-    load_at = place[circuit.load_node]
-    lumped = load_at < 0
-    load_at[lumped] = place[grid.cell_root[grid.cell_of[circuit.load_node[lumped]]]]
-    return load_at
 
 
 def _next_time(points: list[Point], noise_mw: float) -> float | None:

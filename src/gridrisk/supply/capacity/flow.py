@@ -150,6 +150,17 @@ def angles(factor: Factor, injection_mw: Floats) -> Floats:
 
 
 @compiled
+def place_loads(grid: Grid, nodes: Ints, load_node: Ints) -> Ints:
+    """By load, the place among a factor's `nodes` of its own node, or of the node that its cell hangs on."""
+    place, load_at = np.full(len(grid.peak_mw), -1, np.int32), np.empty(len(load_node), np.int64)
+    for number, node in enumerate(nodes):
+        place[node] = number
+    for load, node in enumerate(load_node):
+        load_at[load] = place[node] if place[node] >= 0 else place[grid.cell_root[grid.cell_of[node]]]
+    return load_at
+
+
+@compiled
 def _select_nodes(grid: Grid, state: State, place: Ints) -> tuple[Ints, Floats]:
     """The nodes in order, with their loads; `place` gets their new numbers."""
     touched = np.zeros(len(grid.cell_root) + 1, np.bool_)

@@ -100,14 +100,21 @@ def outages_of(rows: Records, order: int) -> Ints:
 
 def _distinct(rows: Records, order: int, count: int) -> Records:
     """Each cut and range once, with its outages in order."""
-    members = np.sort(outages_of(rows, order), axis=1)
-    for name, column in zip(("first", "second", "third"), members.T, strict=False):
-        rows[name] = column
-    key = members @ count ** np.arange(order)[::-1]
-    ranked = np.lexsort((rows["start"], key))
-    fresh = np.ones(len(rows), bool)
-    fresh[1:] = (np.diff(key[ranked]) != 0) | (np.diff(rows["start"][ranked]) != 0)
-    return rows[ranked[fresh]]
+    names = ("first", "second", "third")[:order]
+    for one, two in ((0, 1), (1, 2), (0, 1))[: 2 * order - 3]:
+        low, high = rows[names[one]], rows[names[two]]
+        rows[names[one]], rows[names[two]] = np.minimum(low, high), np.maximum(low, high)
+    key = np.zeros(len(rows), np.int64)
+    for name in names:
+        key *= count
+        key += rows[name]
+    span = int(rows["start"].max(initial=0)) + 1
+    if count**order * span >= 2**63:
+        key = np.unique(key, return_inverse=True)[1]
+    key *= span
+    key += rows["start"]
+    ranked = np.argsort(key)
+    return rows.take(ranked[np.diff(key[ranked], prepend=-1) > 0])
 
 
 @compiled
