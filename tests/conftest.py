@@ -17,6 +17,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the longest file first, so that two workers finish together."""
+    items.sort(key=lambda item: item.path.name != "test_prefect.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
     """Keep the tests out of the user's own gridrisk and Prefect folders, and off any configured server."""
