@@ -62,12 +62,15 @@ def main():
             ),
             ("failure rate", "equipment", transformer, {"failure_rate_per_year": 0.1}),
             ("rating", "equipment", transformer, {"rating_mva": 11}),
-            ("peak load", "load_points", load, {"peak_mw": 1}),
+            ("peak load", "load_points", load, {"peak_mw": 0.1}),
             ("control of a tie", "equipment", tie, {"control": "remote"}),
         ):
-            set_cells(large / f"{table}.csv", row, **cells)
+            path = large / f"{table}.csv"
+            original = path.read_bytes()
+            set_cells(path, row, **cells)
             seconds, _ = measure(f"rerun, another {label}", "run", large, "--direct")
             print(f"  {seconds / cold:.2f} of the cold run")
+            path.write_bytes(original)
 
 
 if __name__ == "__main__":
