@@ -38,7 +38,7 @@ const MOVE_COLUMNS = [
 ];
 const withChange = (move) => ({ ...move, risk_change: (move.risk_after ?? 0) - (move.risk_before ?? 0) });
 
-/** Values of any type, with all their digits: a small edit must show. */
+/** Values of any type, with all their digits, so that a small edit is visible. */
 const typedValue = (name, label) => ({
   name,
   label,

@@ -16,6 +16,12 @@ from rich.text import Text
 from gridrisk.plain_json import jsonable
 from gridrisk.problems import Problem
 
+INDEX_LABELS = {
+    "saifi": "SAIFI, a year",
+    "saidi_hours": "SAIDI, hours a year",
+    "eens_mwh": "Energy, MWh a year",
+}
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 _CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

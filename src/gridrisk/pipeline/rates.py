@@ -11,6 +11,7 @@ from gridrisk import faulttree, lightning, wear, weather
 from gridrisk.pipeline import steps
 from gridrisk.pipeline.climates import Climates
 from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.risk.calibration.adopted import apply_calibration
 from gridrisk.study import Study
@@ -80,10 +81,10 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
     ).drop(columns=[name for name in struck.assets.columns if name != "id"], errors="ignore")
     sited = apply_calibration(sited, settings.calibration)
     model_rates = {name: model.failure_rate_per_year for name, model in models.items()}
-    rated = runner.call(steps.RATES, sited, _stacked([w.assets for w in worn]), struck.assets, model_rates)
+    rated = runner.call(steps.RATES, sited, stacked([w.assets for w in worn]), struck.assets, model_rates)
     warnings = [found for result in worn for found in result.warnings] + [*struck.warnings]
     warnings += [found for model in models.values() for found in model.warnings]
-    curves = _stacked([result.curves for result in worn])
+    curves = stacked([result.curves for result in worn])
     return Rates(rated, groundwork, curves, solved, struck.curves, models, (*groundwork.warnings, *warnings))
 
 
@@ -140,7 +141,3 @@ def _attempt(action: Callable[[], T], problems: list[Problem]) -> T | None:
     except InputError as refusal:
         problems += refusal.problems
         return None
-
-
-def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

@@ -10,6 +10,7 @@ import pandas as pd
 from gridrisk import __version__
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.digest import code_version
+from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import Problem
 from gridrisk.results.run import FORMAT
 from gridrisk.results.store import file_digests
@@ -43,7 +44,7 @@ def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, 
         "cuts": supply.cuts,
         "n_minus_1": supply.n_minus_1,
         "overloads": assessment.network.capacity.overloads,
-        "defaults": _defaults(study.defaults, supply.defaults),
+        "defaults": stacked([study.defaults, supply.defaults]),
         "warnings": problems.astype({"row": "Int64"}),
         "screened_weather": rates.groundwork.weather.screened,
         "wear_curves": rates.wear_curves,
@@ -80,10 +81,6 @@ def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str,
         "inputs": file_digests(study.files),
         "settings": settings.model_dump(mode="json", exclude=_PRIVATE_SETTINGS),
     }
-
-
-def _defaults(*tables: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
 def _default_notes(defaults: pd.DataFrame) -> list[str]:

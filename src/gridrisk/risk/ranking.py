@@ -7,9 +7,9 @@ import pandas as pd
 
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
+from gridrisk.study.substations import NO_SUBSTATION
 from gridrisk.supply import SupplyResult
 
-NO_SUBSTATION = "(no substation)"
 _ASSET_COLUMNS = [
     *("id", "type", "substation", "failure_rate_per_year", "wear_multiplier", "wear_out_probability"),
     *("lightning_multiplier", "eens_mwh", "risk", "name", "reason", "in_network", "uses_default"),

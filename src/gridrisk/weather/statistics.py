@@ -8,8 +8,8 @@ import pandas as pd
 from gridrisk.settings.weather import WeatherSettings
 from gridrisk.weather.station import DAYS_PER_YEAR, EVENTS, QUANTITIES, Station
 
-_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_FEWEST_DAYS_OF_A_MONTH = 10
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+FEWEST_DAYS_OF_A_MONTH = 10
 # The ratio of a day's highest gust to its highest sustained speed, for days without a gust report.
 _GUST_FACTOR = 1.3
 
@@ -20,6 +20,11 @@ def thunder_days_per_year(station: Station) -> float | None:
         return station.climate.thunder_days_per_year
     share = None if station.days is None else _share_of_year(station.days["thunder"])
     return None if share is None else share * DAYS_PER_YEAR
+
+
+def gusts_ms(days: pd.DataFrame) -> "pd.Series[float]":
+    """Each day's highest gust, estimated from the sustained speed where none is reported."""
+    return days["max_gust_ms"].fillna(days["max_wind_ms"] * _GUST_FACTOR)
 
 
 def bad_weather_share(station: Station, settings: WeatherSettings) -> float | None:
@@ -33,7 +38,7 @@ def bad_weather_share(station: Station, settings: WeatherSettings) -> float | No
         return station.climate.bad_weather_share
     if (days := station.days) is None:
         return None
-    gust_ms = days["max_gust_ms"].fillna(days["max_wind_ms"] * _GUST_FACTOR)
+    gust_ms = gusts_ms(days)
     if _share_of_year(gust_ms) is None:
         return None
     causes = (
@@ -79,9 +84,9 @@ def summarise(station: Station, settings: WeatherSettings) -> dict[str, Any]:
 def _share_of_year(values: "pd.Series[float]") -> float | None:
     """The mean with each calendar month weighted by its length, so that a spare summer adds no thunder."""
     months = values.groupby(pd.DatetimeIndex(values.index).month)
-    if (months.count() >= _FEWEST_DAYS_OF_A_MONTH).sum() < len(_MONTH_DAYS):
+    if (months.count() >= FEWEST_DAYS_OF_A_MONTH).sum() < len(MONTH_DAYS):
         return None
-    return float(months.mean().to_numpy() @ _MONTH_DAYS / DAYS_PER_YEAR)
+    return float(months.mean().to_numpy() @ MONTH_DAYS / DAYS_PER_YEAR)
 
 
 def _rounded(value: float) -> float | None:

@@ -6,10 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from gridrisk.cli.options import OutOption, StudyArgument, results_folder
-from gridrisk.cli.output import JsonFlag, print_json, print_table, say
+from gridrisk.cli.output import INDEX_LABELS, JsonFlag, print_json, print_table, say
 
 _SHOWN = 15
-_INDICES = {"saifi": "SAIFI, a year", "saidi_hours": "SAIDI, hours a year", "eens_mwh": "Energy, MWh a year"}
 
 
 def command(
@@ -41,7 +40,7 @@ def command(
 
 
 def _print_results(changes: Mapping[str, Any], money: str) -> None:
-    indices = {**_INDICES, "risk": f"Risk, {money}"}
+    indices = {**INDEX_LABELS, "risk": f"Risk, {money}"}
     print_table(
         f"From {changes['before']['run_id']} to {changes['after']['run_id']}",
         ["Index", "Before", "After"],

@@ -8,10 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from gridrisk.cli.options import AsOfOption, OutOption, StudyArgument, day_of, results_folder
-from gridrisk.cli.output import JsonFlag, note, print_table, say
+from gridrisk.cli.output import INDEX_LABELS, JsonFlag, note, print_table, say
 from gridrisk.problems import InputError, Problem
-
-_INDICES = {"saifi": "SAIFI, a year", "saidi_hours": "SAIDI, hours a year", "eens_mwh": "Energy, MWh a year"}
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -112,7 +110,7 @@ def _print_indices(summary: Mapping[str, Any], currency: str) -> None:
         ["Index", "Before", "After", "Change"],
         [
             (words, before[key], after[key], after[key] - before[key])
-            for key, words in (_INDICES | {"risk": f"Risk, {currency} a year"}).items()
+            for key, words in (INDEX_LABELS | {"risk": f"Risk, {currency} a year"}).items()
         ],
     )
 

@@ -10,6 +10,7 @@ from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.decisions.states import Area
 from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.stacking import stacked
 from gridrisk.risk.operating import exposure
 from gridrisk.risk.operating.schedule import DAY, Period, coming_outages, periods_within
 from gridrisk.risk.operating.seasons import month_weights
@@ -82,7 +83,7 @@ def assess_planned(assessment: Assessment, runner: Runner) -> Answer | None:
     tables = {"planned_outages": pd.DataFrame(rows)}
     for kind in ("single_points", "overloads"):
         parts = [answer.tables[kind].assign(number=number) for number, answer in enumerate(answers, 1)]
-        tables[f"planned_{kind}"] = _stacked(parts)[["number", *answers[0].tables[kind].columns]]
+        tables[f"planned_{kind}"] = stacked(parts)[["number", *answers[0].tables[kind].columns]]
     summary = {"count": len(rows), "days_ahead": settings.days_ahead, "notes": list(dict.fromkeys(notes))}
     return Answer(summary, tables)
 
@@ -114,10 +115,6 @@ def _add_lone_loads(summary: dict[str, Any], lone: pd.DataFrame) -> None:
 
 def _worst(tables: Iterable[pd.DataFrame], keys: list[str], size: str) -> pd.DataFrame:
     """Of the rows with the same keys, the largest, in the order in which they come."""
-    table = _stacked(list(tables))
+    table = stacked(list(tables))
     largest = table.sort_values(size, ascending=False, kind="stable").drop_duplicates(keys)
     return largest.sort_index().reset_index(drop=True)
-
-
-def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

@@ -8,8 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from gridrisk.network.graph import Flags, Ints
-
-_ENDS = ("from_node", "to_node", "third_node")
+from gridrisk.supply.topology.layout import ENDS
 
 
 def area_around(
@@ -25,7 +24,7 @@ def area_around(
     if wired.sum() <= size:
         return equipment, load_points
     rows = equipment[wired]
-    ends = [rows[end].mask(rows[end] == "", rows["from_node"]) for end in _ENDS]
+    ends = [rows[end].mask(rows[end] == "", rows["from_node"]) for end in ENDS]
     columns = [column.to_numpy(object) for column in (*ends, load_points["node"], sources["node"])]
     codes, names = pd.factorize(np.concatenate(columns))
     *corners, load_node, source_node = np.split(codes, np.cumsum([len(column) for column in columns[:-1]]))

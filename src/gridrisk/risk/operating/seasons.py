@@ -10,10 +10,9 @@ from gridrisk.settings import Settings
 from gridrisk.settings.weather import WeatherSettings
 from gridrisk.weather import Station
 from gridrisk.weather.climate import Spells
+from gridrisk.weather.statistics import FEWEST_DAYS_OF_A_MONTH, MONTH_DAYS, gusts_ms
 
-_MONTH_SHARES = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365.25
-_FEWEST_DAYS_OF_A_MONTH = 10
-_GUST_FACTOR = 1.3
+_MONTH_SHARES = MONTH_DAYS / MONTH_DAYS.sum()
 _ABOVE_LOW, _HIGH = 1, 3
 
 
@@ -54,7 +53,7 @@ def _monthly_ratios(station: Station, settings: WeatherSettings) -> Floats:
     """Two rows, thunder and storms, of each month's share of such days over the year's; 1 where unknown."""
     shares = np.full((2, 12), np.nan)
     if (days := station.days) is not None:
-        gust_ms = days["max_gust_ms"].fillna(days["max_wind_ms"] * _GUST_FACTOR)
+        gust_ms = gusts_ms(days)
         stormy = (gust_ms >= settings.bad_weather_gust_ms) | (days["glaze"] >= 1)
         stormy |= days["snowfall_mm"] >= settings.bad_weather_snowfall_mm
         shares[:] = _by_month(days["thunder"]), _by_month(stormy.astype(float).where(gust_ms.notna()))
@@ -71,7 +70,7 @@ def _by_month(values: "pd.Series[float]") -> Floats:
     """Smoothed over neighbouring months, so that a month without a recorded storm is not taken for safe."""
     months = values.groupby(pd.DatetimeIndex(values.index).month)
     means = (
-        months.mean().where(months.count() >= _FEWEST_DAYS_OF_A_MONTH).reindex(range(1, 13)).to_numpy(float)
+        months.mean().where(months.count() >= FEWEST_DAYS_OF_A_MONTH).reindex(range(1, 13)).to_numpy(float)
     )
     return (np.roll(means, 1) + 2 * means + np.roll(means, -1)) / 4
 

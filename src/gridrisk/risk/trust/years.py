@@ -8,8 +8,8 @@ import pandas as pd
 from gridrisk.network.graph import Floats
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import SupplyResult
+from gridrisk.supply.rates import HOURS_PER_YEAR
 
-_HOURS_PER_YEAR = 8760.0
 _MOST_DRAWN = 40
 """The events of a period that are drawn one by one."""
 
@@ -79,7 +79,7 @@ def scale_events(
     bunched = (bad_weather_share > 0) & (bad_weather_share < settings.storm_failure_share)
     share, spread = bad_weather_share[bunched], np.zeros(len(events))
     spread[bunched] = (settings.storm_failure_share - share) * np.sqrt(
-        2 * settings.storm_hours / (share * _HOURS_PER_YEAR)
+        2 * settings.storm_hours / (share * HOURS_PER_YEAR)
     )
     frequency, size, hours, repair_share = (
         events[name].to_numpy(float) for name in ("frequency_per_year", "customers", "hours", "repair_share")

@@ -10,8 +10,8 @@ import pandas as pd
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.flow import Grid
 from gridrisk.supply.capacity.reduction import number_nodes, reduce_series
+from gridrisk.supply.topology.layout import BRANCHES
 
-BRANCHES = ("line", "cable", "transformer")
 EQUIPMENT_COLUMNS = (
     *("id", "type", "from_node", "to_node", "third_node", "normally_open", "rating_mva", "reactance_pu"),
 )

@@ -15,6 +15,7 @@ from gridrisk.network.graph import Floats, Ints
 from gridrisk.supply.capacity.budget import Budget
 from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.flow import Factor, edge_flows, sensitivities
+from gridrisk.supply.ledger import sum_by
 
 _MOVE_COST = 1e-6  # Of the cheapest load's. It keeps redispatch small, so that few new overloads appear.
 _ROUNDS, _LIMITS_A_ROUND = 200, 25
@@ -84,8 +85,8 @@ class Optimiser:
     def solve(self, time: float) -> Point:
         """The optimum at the load that is exceeded for that share of the year."""
         demand_mw = self._circuit.demand_mw(time, self._loads)
-        lot_mw = _sum_by(self._lot_of, demand_mw, len(self._lot_at))
-        lot_fall_mw = _sum_by(self._lot_of, self._circuit.fall_mw[self._loads] * (demand_mw > 0), len(lot_mw))
+        lot_mw = sum_by(self._lot_of, demand_mw, len(self._lot_at))
+        lot_fall_mw = sum_by(self._lot_of, self._circuit.fall_mw[self._loads] * (demand_mw > 0), len(lot_mw))
         for _ in range(_ROUNDS):
             share, output_mw, through_mw, slope = self._optimise(lot_mw, lot_fall_mw)
             if not self.limit(self._flows(lot_mw * (1 - share), output_mw, through_mw)):
@@ -98,7 +99,7 @@ class Optimiser:
         """The share shed by lot, the sources' outputs, the free flows, and the cost's slope."""
         by_lot, by_source = self._by_node[:, self._lot_at], self._by_node[:, self._source_at]
         first, group = _alike(np.vstack([self._lot_cost, by_lot.round(_DIGITS)]))
-        group_mw = _sum_by(group, lot_mw)
+        group_mw = sum_by(group, lot_mw, len(first))
         useful = np.flatnonzero(self._by_free.any(axis=0))
         by_free = self._by_free[:, useful]
         matrix = np.hstack([by_lot[:, first], by_source, -by_source, by_free, -by_free])
@@ -131,13 +132,9 @@ class Optimiser:
             [self._source_at, self._lot_at, factor.low[self._free], factor.high[self._free]]
         )
         amounts_mw = np.concatenate([output_mw, -served_mw, -through_mw, through_mw])
-        flow_mw = edge_flows(factor, _sum_by(nodes, amounts_mw, len(factor.nodes)))
+        flow_mw = edge_flows(factor, sum_by(nodes, amounts_mw, len(factor.nodes)))
         flow_mw[self._free] += through_mw
         return flow_mw
-
-
-def _sum_by(keys: Ints, values: Floats, count: int = 0) -> Floats:
-    return np.bincount(keys, values, count).astype(float)
 
 
 def _alike(columns: Floats) -> tuple[Ints, Ints]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from gridrisk.problems import Problem, warning
-from gridrisk.supply.capacity.circuit import BRANCHES
 from gridrisk.supply.capacity.curtailment import Curtailment
+from gridrisk.supply.topology.layout import BRANCHES
 
 
 def rating_notes(equipment: pd.DataFrame) -> Iterator[str]:

@@ -23,7 +23,7 @@ COLUMNS = (
     *("normally_open", "control", "recloses", "interlock", "transfer_probability", "common_mode"),
 )
 ENDS = ("from_node", "to_node", "third_node")
-_BRANCHES = ("line", "cable", "transformer")
+BRANCHES = ("line", "cable", "transformer")
 _ROLES = {"disconnector": DISCONNECTOR, "fuse": FUSE, "breaker": BREAKER}
 
 
@@ -113,7 +113,7 @@ def lay_out(equipment: pd.DataFrame, load_points: pd.DataFrame, sources: pd.Data
         recloses=by_vertex(equipment["recloses"].to_numpy(bool)[row], False),
         interlock=by_vertex(interlock, -1),
         chance=by_vertex(chance, 1.0),
-        branches=np.bincount(zone[inner[equipment["type"].isin(_BRANCHES), 0]], minlength=len(roles)),
+        branches=np.bincount(zone[inner[equipment["type"].isin(BRANCHES), 0]], minlength=len(roles)),
         switches=switches,
         sides=zone[nodes],
         row_switch=row_switch,
@@ -153,7 +153,7 @@ def _end_switches(equipment: pd.DataFrame, ends: Ints, own_role: Ints) -> tuple[
     branch = (equipment["type"] != "busbar").to_numpy(bool)
     present = (ends >= 0) & branch[:, None]
     named = np.column_stack([_roles(equipment["from_switch"]), _roles(equipment["to_switch"]), 0 * own_role])
-    breakers = (equipment["has_breakers"] & equipment["type"].isin(_BRANCHES)).to_numpy(bool)
+    breakers = (equipment["has_breakers"] & equipment["type"].isin(BRANCHES)).to_numpy(bool)
     role = np.where((named == ZONE) & breakers[:, None], BREAKER, named)
     at = named != ZONE
     at[:, 0] &= ~at[:, 1]
