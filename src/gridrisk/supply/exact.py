@@ -1,6 +1,6 @@
 """The probability that no route is left, from the exact engine on the graph of isolation zones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -20,21 +20,21 @@ class Exact:
     """The engine's events are the outages. Every open point is closed, whatever its interlock."""
 
     engine: network.Structure
-    node_count: int
+    graph: network.Graph
     load_node: Ints
     """By load in the tree's order."""
 
     def evaluate(self, q: Floats, rate: Floats, weights: Floats) -> network.Evaluation:
         """The engine's figures by load; `weights` has a row of load weights for each importance."""
-        by_node = np.array([np.bincount(self.load_node, row, self.node_count) for row in weights])
+        by_node = np.array([np.bincount(self.load_node, row, self.graph.node_count) for row in weights])
         found, at = self.engine.evaluate(q, rate, by_node), self.load_node
         return network.Evaluation(
             found.unavailability[at], found.frequency[at], found.bound[at], found.importance
         )
 
 
-def prepare_exact(layout: Layout, numbering: Numbering, failures: Failures) -> Exact:
-    """Zones and sources become nodes, and switches edges."""
+def prepare_exact(layout: Layout, numbering: Numbering, failures: Failures, earlier: Exact | None) -> Exact:
+    """Zones and sources become nodes, and switches edges. An `earlier` engine of the same graph is kept."""
     count = len(layout.role)
     is_node = np.ones(count, bool)
     is_node[layout.switches] = False
@@ -54,5 +54,12 @@ def prepare_exact(layout: Layout, numbering: Numbering, failures: Failures) -> E
         event_nodes=np.column_stack([outage, node[vertex]])[node[vertex] >= 0],
         event_edges=np.column_stack([outage, edge[vertex]])[edge[vertex] >= 0],
     )
-    engine = network.build_structure(graph, np.full(graph.event_count, _TYPICAL_UNAVAILABILITY))
-    return Exact(engine, graph.node_count, node[layout.load_zone[numbering.loads]])
+    if earlier is not None and _is_same(earlier.graph, graph):
+        engine = earlier.engine
+    else:
+        engine = network.build_structure(graph, np.full(graph.event_count, _TYPICAL_UNAVAILABILITY))
+    return Exact(engine, graph, node[layout.load_zone[numbering.loads]])
+
+
+def _is_same(one: network.Graph, other: network.Graph) -> bool:
+    return all(np.array_equal(getattr(one, field.name), getattr(other, field.name)) for field in fields(one))

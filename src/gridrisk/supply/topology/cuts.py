@@ -13,8 +13,10 @@ from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
+from gridrisk.supply.topology.gathering import gather
 from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.operation import mark_routes, release
+from gridrisk.supply.topology.reuse import Search, Searches
 from gridrisk.supply.topology.search import lose
 from gridrisk.supply.topology.tree import offsets
 from gridrisk.supply.topology.walk import (
@@ -28,12 +30,10 @@ from gridrisk.supply.topology.walk import (
     ROUTE,
     ROW,
     Records,
-    Tree,
     Walk,
     add_range,
     copy,
     emit,
-    gather,
     probe,
     put_back,
     subtract,
@@ -67,29 +67,29 @@ class _Known(NamedTuple):
         return self._replace(marks=np.zeros_like(self.marks))
 
 
-def find_cuts(tree: Tree, outages: Outages, order: int) -> Cuts:
+def find_cuts(searches: Searches, order: int) -> Cuts:
     """Cuts of the third order are left out when they would take more than `MOST_TRIPLE_SEARCHES`."""
+    outages = searches.outages
     count = len(outages.vertex_start) - 1
     known = _Known(outages, np.zeros(count, np.int64), np.zeros(count + 1, np.int64), np.empty(0, ROW))
-
-    def run(job: int, sets: Ints) -> tuple[Records, Ints]:
-        sizes = np.zeros(len(sets), np.int64)
-        return gather(_extend_sets, tree, len(sets), known, sets, sizes, job), sizes
-
-    alone = np.column_stack([np.arange(count), np.full(count, -1)])
-    singles, sizes = run(_ALONE, alone)
+    every = np.arange(count)
+    alone = np.column_stack([every, np.full(count, -1)])
+    rows = searches.run(_SINGLES, every, known, alone, _ALONE)
+    singles, sizes = rows.compress(rows["start"] >= 0), rows["share"][rows["start"] < 0].astype(np.int64)
     known = known._replace(single_start=offsets(singles["first"], count), singles=singles)
     ranked = np.sort(sizes)
     allowed = max(PAIR_SEARCHES_PER_OUTAGE * count, LEAST_PAIR_SEARCHES)
     skipped = sizes >= ranked[np.cumsum(ranked) > allowed].min(initial=count + 1)
-    searched = ~skipped & (sizes > 0)
-    pairs = run(_EXTEND, alone[searched])[0]
-    found = [singles, _distinct(pairs, 2, count)]
+    searched = np.flatnonzero(~skipped & (sizes > 0))
+    found = [singles, _distinct(searches.run(_PAIRS, searched, known, alone, _EXTEND), 2, count)]
+
+    def run(job: int, sets: Ints) -> Records:
+        return gather(_extend_sets, searches.tree, np.arange(len(sets)), known, sets, job)[0]
+
     if order > 2 and not skipped.any() and sizes.sum() <= MOST_TRIPLE_SEARCHES // 10:
-        rows = _distinct(run(_LIST, alone[searched])[0], 2, count)
-        sets = np.column_stack([rows["first"], rows["second"]]).astype(np.int64)
-        if run(_COUNT, sets)[1].sum() <= MOST_TRIPLE_SEARCHES:
-            found.append(_distinct(run(_EXTEND, sets)[0], 3, count))
+        sets = outages_of(_distinct(run(_LIST, alone[searched]), 2, count), 2)
+        if run(_COUNT, sets)["share"].sum() <= MOST_TRIPLE_SEARCHES:
+            found.append(_distinct(run(_EXTEND, sets), 3, count))
     return Cuts(tuple(found), skipped)
 
 
@@ -101,37 +101,43 @@ def outages_of(rows: Records, order: int) -> Ints:
 def _distinct(rows: Records, order: int, count: int) -> Records:
     """Each cut and range once, with its outages in order."""
     names = ("first", "second", "third")[:order]
+    columns = [rows[name].copy() for name in names]
     for one, two in ((0, 1), (1, 2), (0, 1))[: 2 * order - 3]:
-        low, high = rows[names[one]], rows[names[two]]
-        rows[names[one]], rows[names[two]] = np.minimum(low, high), np.maximum(low, high)
+        low, high = columns[one], columns[two]
+        columns[one], columns[two] = np.minimum(low, high), np.maximum(low, high)
     key = np.zeros(len(rows), np.int64)
-    for name in names:
+    for column in columns:
         key *= count
-        key += rows[name]
+        key += column
     span = int(rows["start"].max(initial=0)) + 1
     if count**order * span >= 2**63:
         key = np.unique(key, return_inverse=True)[1]
     key *= span
     key += rows["start"]
     ranked = np.argsort(key)
-    return rows.take(ranked[np.diff(key[ranked], prepend=-1) > 0])
+    chosen = ranked[np.diff(key[ranked], prepend=-1) > 0]
+    rows = rows.take(chosen)
+    for name, column in zip(names, columns, strict=True):
+        rows[name] = column[chosen]
+    return rows
 
 
 @compiled
-def _extend_sets(w: Walk, known: _Known, sets: Ints, sizes: Ints, job: int, first: int, last: int) -> None:
+def _extend_sets(w: Walk, known: _Known, sets: Ints, job: int, chosen: Ints) -> None:
     """For each set of one or two outages, emit its own loss, its candidates or the cuts that they complete.
 
-    `sizes` gets the number of candidates.
+    The first two jobs add a row without loads, whose `share` is the number of candidates.
     """
     outages = known.outages
-    for index in range(first, last):
+    for index in chosen:
         one, two = sets[index, 0], sets[index, 1]
         remove_outage(w, outages, one)
         remove_outage(w, outages, two)
         lose(w, MANUAL, ALREADY)
         stamp = mark_routes(w)
         list_touching(w, outages, ROUTE, ZERO, known.marks, stamp)
-        sizes[index] = w.sizes[CANDIDATES]
+        if job <= _COUNT:
+            emit(w, one, two, NOBODY, NOBODY, NOBODY, UNAFFECTED, UNAFFECTED).share = w.sizes[CANDIDATES]
         if job == _ALONE:
             copy(w, ALREADY, LOST)
             _find_plain(w)
@@ -193,3 +199,7 @@ def _emit_cut(w: Walk, first: int, second: int, third: int) -> None:
             plain, until = probe(w, PLAIN, load, stop)
             emit(w, first, second, third, load, until, UNAFFECTED, REPAIR if plain else MANUAL)
             load = until
+
+
+_SINGLES = Search("single cuts", _extend_sets, "first", ("outage", "outage", "outage"))
+_PAIRS = Search("pairs", _extend_sets, "first", ("outage", "outage", "outage"), reads=_SINGLES)

@@ -18,6 +18,7 @@ from gridrisk.supply.topology.walk import (
     USED,
     Walk,
     copy,
+    note_read,
     push,
     put_back,
     remove,
@@ -109,6 +110,7 @@ def _close_bypass(w: Walk) -> None:
 def _add_anchor(w: Walk, here: int, side: int, sided: int) -> None:
     if not (w.vertices[here].out or w.vertices[here].idle or w.vertices[here].sided == sided):
         w.vertices[here].sided, w.vertices[here].side = sided, side
+        note_read(w, here, here + 1)
         push(w, ANCHORS, here)
 
 
@@ -162,6 +164,7 @@ def mark_routes(w: Walk) -> int:
         here = w.lists[USED, place]
         while here > 0 and not w.vertices[here].out and w.vertices[here].routed != stamp:
             w.vertices[here].routed = stamp
+            note_read(w, here, here + 1)
             push(w, ROUTE, here)
             here = w.vertices[here].parent
     return stamp

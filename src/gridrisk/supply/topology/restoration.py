@@ -84,7 +84,9 @@ def restore_in_steps(w: Walk, c: Context, outage: int, mode: int) -> None:
         needed = c.steps[step] and (uncertain or w.sizes[STAGES + step] > 0)
         if step == MANUAL and kind == TEMPORARY:
             w.sizes[STAGES + step] = 0
-        elif needed and not (step < MANUAL and _recall(w, c, mode, step)):
+        elif needed and step < MANUAL and _recall(w, c, mode, step):
+            uncertain = False
+        elif needed:
             uncertain = _switch(w, c, outage, mode, step, reclosed)
 
 

@@ -30,6 +30,7 @@ from gridrisk.supply.topology.walk import (
     USED,
     Walk,
     add_range,
+    note_read,
     push,
     rank,
     tick,
@@ -73,8 +74,10 @@ def split(w: Walk) -> None:
         if w.lists[PIECES, segment] > 0:
             part = w.lists[PIECES, segment] = _leader(w, w.lists[PIECES, segment])
             start, stop = w.vertices[w.lists[STARTS, segment]], w.vertices[w.lists[STARTS, segment + 1]]
+            if part:
+                note_read(w, w.lists[STARTS, segment], w.lists[STARTS, segment + 1])
             if stop.load > start.load:
-                w.vertices[part].weight = max(w.vertices[part].weight, 0.0) + (stop.mw - start.mw)
+                w.vertices[part].weight = max(w.vertices[part].weight, 0.0) + (stop.watts - start.watts)
             if stop.port > start.port:
                 w.lists[NEXT, segment] = w.vertices[part].segment
                 w.vertices[part].segment = segment
@@ -252,6 +255,7 @@ def enter(w: Walk, entry: int, near: int, far: int, part: int, step: int, stamp:
     that interlock free for later. The tag is the last interlock on the way.
     """
     switch, mark, tag = w.vertices[far], w.vertices[part], w.lists[QUEUE_TAG, entry]
+    note_read(w, far, far + 1)
     if switch.is_open and not (switch.held and step < MANUAL) and switch.lit != w.sizes[QUERY]:
         if (
             switch.speed > step

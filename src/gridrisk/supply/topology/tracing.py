@@ -38,24 +38,24 @@ from gridrisk.supply.topology.walk import (
 
 
 @compiled
-def trace_singles(w: Walk, c: Context, first: int, last: int) -> None:
+def trace_singles(w: Walk, c: Context, modes: Ints) -> None:
     """The bands of each mode in the normal state, and with a `share` below 1 the effect of failed transfers.
 
     A row whose `third` is an outage names one that lies on the route of an automatic transfer.
     """
     forget(c)
-    for mode in range(first, last):
+    for mode in modes:
         trip(w, c, mode)
         restore_in_steps(w, c, NOBODY, mode)
         emit_changes(w, c, NOBODY, mode, NOBODY)
 
 
 @compiled
-def trace_stuck(w: Walk, c: Context, first: int, last: int) -> None:
+def trace_stuck(w: Walk, c: Context, modes: Ints) -> None:
     """For each device that must clear a mode's fault, the loads out until a crew has isolated it."""
     kept = w.sizes[REMOVED]
     forget(c)
-    for mode in range(first, last):
+    for mode in modes:
         if c.outages.mode_kind[mode] != ACTIVE and c.outages.mode_kind[mode] != TEMPORARY:
             continue
         trip(w, c, mode)
@@ -74,15 +74,12 @@ def trace_stuck(w: Walk, c: Context, first: int, last: int) -> None:
 
 
 @compiled
-def trace_overlaps(
-    w: Walk, c: Context, chosen: Ints, start: Ints, partners: Ints, first: int, last: int
-) -> None:
+def trace_overlaps(w: Walk, c: Context, start: Ints, partners: Ints, chosen: Ints) -> None:
     """What each fault does beyond its usual effect while one of the `chosen` outages is in force.
 
     That takes a fault among the outage's `partners`, or one whose trip zone touches a route in use.
     """
-    for index in range(first, last):
-        outage = chosen[index]
+    for outage in chosen:
         remove_outage(w, c.outages, outage)
         operate(w)
         forget(c)

@@ -10,6 +10,8 @@ from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import VERTEX, Tree
 
+_MOST_PRIORITY_MW = 1e6
+
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
@@ -54,7 +56,9 @@ def number_tree(layout: Layout, sticks: Flags, priority_mw: Floats) -> Numbering
     owned = {"neighbour": near, "link": near[is_link], "port": near[is_port], "load": at[loads]}
     for name, owners in owned.items():
         vertices[name] = offsets(owners, count)
-    vertices["mw"][1:] = np.cumsum(np.bincount(at[loads], priority_mw[loads], count))
+    # Whole numbers, so that the load of a range does not depend on the rounding of all that lies before it.
+    watts = np.rint(1e6 * np.bincount(at[loads], priority_mw[loads], count).clip(max=_MOST_PRIORITY_MW))
+    vertices["watts"][1:] = np.cumsum(watts.astype(np.int64))
 
     def lacks(name: str) -> Flags:
         return np.asarray(vertices[name][end] == vertices[name][:live])

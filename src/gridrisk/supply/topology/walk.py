@@ -1,7 +1,5 @@
 """The working memory of the compiled searches: the numbered graph, marks on it, and named lists."""
 
-from collections.abc import Callable
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,18 +7,17 @@ from numpy.typing import NDArray
 
 from gridrisk.network.compiled import inner
 from gridrisk.network.graph import Ints
-from gridrisk.supply.threads import in_shares
 from gridrisk.supply.topology.codes import REPAIR, numbers
 
 Records = NDArray[Any]
 
-# `neighbour`, `link`, `port`, `load` and `mw` are running totals: a vertex owns what lies up to the next's.
+# `neighbour`, `link`, `port`, `load` and `watts` are running totals: a vertex owns up to the next's.
 # `depth` counts the lines, cables and transformers in the zones between a vertex and its source.
-_FIXED = "parent end depth neighbour link port load role is_open speed recloses interlock sticks idle"
-_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded"
+_FIXED = "parent end depth neighbour link port load watts role is_open speed recloses interlock sticks idle"
+_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded read"
 VERTEX = np.dtype(
     [(name, np.int64) for name in f"{_FIXED} {_MARKS}".split()]
-    + [(name, np.float64) for name in ("chance", "mw", "weight")]
+    + [(name, np.float64) for name in ("chance", "weight")]
 )
 ROW = np.dtype(
     [("share", np.float64)]
@@ -29,14 +26,14 @@ ROW = np.dtype(
 )
 
 # The names of the lists.
-_LIST_COUNT = 36
+_LIST_COUNT = 37
 _NAMES = numbers(_LIST_COUNT)
 REMOVED, SORTED, STACK, STARTS, PIECES, NEXT, TARGETS, USED, CLOSING, HELD = _NAMES[:10]
 QUEUE, QUEUE_FROM, QUEUE_NEAR, QUEUE_FAR, QUEUE_TAG, TRIALS, ANCHORS, ROUTE = _NAMES[10:18]
-FEEDING, KEPT_FEEDING, CANDIDATES = _NAMES[18:21]
+FEEDING, KEPT_FEEDING, CANDIDATES, READ = _NAMES[18:22]
 # These are sets of loads, written start, stop, start, stop... in the tree's order. STAGES + step holds
 # the loads that are still out after that step of restoration, and KEPT + step an earlier such answer.
-ALREADY, LOST, OTHER, PLAIN, SCRATCH, STAGES = _NAMES[21:27]
+ALREADY, LOST, OTHER, PLAIN, SCRATCH, STAGES = _NAMES[22:28]
 KEPT = STAGES + REPAIR
 # Counters that follow the lengths of the lists.
 CLOCK, QUERY, BLOCKED, EMITTED = numbers(_LIST_COUNT + 4)[_LIST_COUNT:]
@@ -73,30 +70,12 @@ def start_walk(tree: Tree, room: int = 0) -> Walk:
     """Fresh working memory, whose lists can also hold `room` entries."""
     lists = np.empty((_LIST_COUNT, 4 * len(tree.vertices) + len(tree.neighbours) + room), np.int64)
     sizes = np.zeros(EMITTED + 1, np.int64)
-    return Walk(tree.vertices.copy(), *tree[1:], lists, sizes, np.empty(1 << 16, ROW))
+    return Walk(joined([tree.vertices]), *tree[1:], lists, sizes, np.empty(1 << 16, ROW))
 
 
-def gather(job: Callable[..., None], tree: Tree, count: int, known: Any, *arguments: object) -> Records:
-    """The rows that `job(walk, known, *arguments, first, last)` emits for all numbers below `count`.
-
-    Each thread has a walk of its own, and `known.unmarked()`, whose arrays of stamps are its own too.
-    """
-
-    def work(first: int, last: int) -> list[Records]:
-        walk, own = start_walk(tree, len(known.outages.vertex_start)), known.unmarked()
-        found, batch = [], 128
-        while first < last:
-            walk.sizes[EMITTED] = 0
-            job(walk, own, *arguments, first, min(first + batch, last))
-            emitted = int(walk.sizes[EMITTED])
-            if emitted > len(walk.rows):
-                walk = walk._replace(rows=np.empty(2 * emitted, ROW))
-            else:
-                found.append(walk.rows[:emitted].copy())
-                first += batch
-        return found
-
-    return np.concatenate([np.empty(0, ROW), *chain.from_iterable(in_shares(work, count))])
+def joined(tables: list[Records]) -> Records:
+    """`np.concatenate`, which is slow on records since it copies them field by field."""
+    return np.concatenate([table.view(np.uint8) for table in tables]).view(tables[0].dtype)
 
 
 @inner
@@ -130,8 +109,17 @@ def tick(w: Walk) -> int:
 
 
 @inner
+def note_read(w: Walk, start: int, stop: int) -> None:
+    """Note that the answer depends on a range of vertices. `matching` tells what must be noted."""
+    if not w.vertices[start].read:
+        push(w, READ, start)
+    w.vertices[start].read = max(w.vertices[start].read, stop)
+
+
+@inner
 def remove(w: Walk, vertex: int) -> None:
     if not w.vertices[vertex].out:
+        note_read(w, vertex, vertex + 1)
         w.vertices[vertex].out = 1
         push(w, REMOVED, vertex)
 
