@@ -46,10 +46,18 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
     )
 
 
-def analyse_network(study: Study, equipment: pd.DataFrame, runner: Runner) -> Network:
-    """Zones, cuts and overloads of the study's network, with `equipment` as its rated equipment."""
+def analyse_network(
+    study: Study, equipment: pd.DataFrame, runner: Runner, like: Network | None = None
+) -> Network:
+    """Zones, cuts and overloads of the study's network, with `equipment` as its rated equipment.
+
+    Searches are taken over from `like`, or else from the network that the cache saw last.
+    """
     tables = (equipment, study.load_points, study.sources)
     topology = digest(supply.structure_key(*tables, study.settings.supply))
-    structure = runner.call(steps.STRUCTURE, *tables, study.settings.supply, key=topology)
+    if like is None:
+        structure = runner.revise(steps.STRUCTURE, *tables, study.settings.supply, key=topology)
+    else:
+        structure = runner.call(steps.STRUCTURE, *tables, study.settings.supply, like.structure, key=topology)
     circuit = capacity_key(*tables, study.settings.capacity)
     return Network(structure, runner.call(steps.CAPACITY, structure, *circuit, key=(topology, circuit)))

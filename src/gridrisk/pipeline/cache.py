@@ -8,6 +8,7 @@ import secrets
 import time
 from pathlib import Path
 
+import numpy as np
 from filelock import FileLock
 
 from gridrisk.results.files import replace_file
@@ -15,13 +16,7 @@ from gridrisk.results.files import replace_file
 UNUSED_SECONDS = 3 * 24 * 3600
 LARGEST_BYTES = 2 * 1024**3
 _SIGNATURE_BYTES = 32
-
-
-class _Parts(list[bytes | memoryview]):
-    """Takes a pickle in pieces, so that large arrays are not copied."""
-
-    def write(self, part: bytes) -> None:
-        self.append(pickle.PickleBuffer(part).raw())
+_LARGE_BYTES = 1 << 16
 
 
 class Cache:
@@ -57,8 +52,7 @@ class Cache:
             self._folder.mkdir(parents=True, exist_ok=True)
             secret = _user_secret(create=True)
             for key, value in self._new.items():
-                parts = _Parts()
-                pickle.dump(value, parts, protocol=pickle.HIGHEST_PROTOCOL)
+                parts = _pack(value)
                 replace_file(self._folder / key, _sign(secret, key, *parts), *parts, durable=False)
             for key in self._read:
                 (self._folder / key).touch()
@@ -68,15 +62,14 @@ class Cache:
         if self._folder is None:
             return None
         try:
-            content = memoryview((self._folder / key).read_bytes())
+            content = np.fromfile(self._folder / key, np.uint8).data
             secret = _user_secret(create=False)
         except OSError:
             return None
         signature, payload = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:]
         if not hmac.compare_digest(signature, _sign(secret, key, payload)):
             return None
-        value: object = pickle.loads(payload)
-        return value
+        return _unpack(payload)
 
     def _prune(self, folder: Path) -> None:
         entries = sorted(((path.stat(), path) for path in folder.iterdir()), key=lambda e: -e[0].st_mtime)
@@ -105,6 +98,32 @@ def _user_secret(*, create: bool) -> bytes:
     if len(secret) != _SIGNATURE_BYTES:
         raise OSError(f"{path} is damaged")
     return secret
+
+
+def _pack(value: object) -> list[bytes | memoryview]:
+    """A count, that many sizes, the pickle and each large array, all aligned so that no array is copied."""
+    arrays: list[pickle.PickleBuffer] = []
+
+    def is_small(array: pickle.PickleBuffer) -> bool:
+        if array.raw().nbytes >= _LARGE_BYTES:
+            arrays.append(array)
+        return array.raw().nbytes < _LARGE_BYTES
+
+    stream = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL, buffer_callback=is_small)
+    pieces = [memoryview(stream), *(array.raw() for array in arrays)]
+    parts: list[bytes | memoryview] = [np.array([len(pieces), *map(len, pieces)], "<i8").tobytes()]
+    for piece in pieces:
+        parts += [piece, bytes(-len(piece) % 8)]
+    return parts
+
+
+def _unpack(payload: memoryview) -> object:
+    count = int.from_bytes(payload[:8], "little")
+    start, pieces = 8 * (count + 1), []
+    for size in np.frombuffer(payload[8:start], "<i8").tolist():
+        pieces.append(payload[start : start + size])
+        start += size + -size % 8
+    return pickle.loads(pieces[0], buffers=pieces[1:])
 
 
 def _sign(secret: bytes, key: str, *payload: bytes | memoryview) -> bytes:

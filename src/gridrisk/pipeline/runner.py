@@ -88,6 +88,16 @@ class Runner:
         """Run the step once, and wait for it."""
         return self.start(step, [arguments], None if key is None else [key])()[0]
 
+    def revise(self, step: Step[R], *arguments: Any, key: object) -> R:
+        """`call` for a step that is quicker if it gets its latest result, or None, as a last argument."""
+        name, latest = _entry_name(step, key), _entry_name(step, "latest")
+        earlier = None
+        if self.cache.get(name) is None and isinstance(earlier_name := self.cache.get(latest), str):
+            earlier = self.cache.get(earlier_name)
+        result = self.call(step, *arguments, earlier, key=key)
+        self.cache.put(latest, name)
+        return result
+
     def start(
         self, step: Step[R], jobs: Sequence[Job], keys: Sequence[object] | None = None
     ) -> Callable[[], list[R]]:
@@ -98,7 +108,7 @@ class Runner:
         names: list[str] = []
         results: list[Any] = [None] * len(jobs)
         if step.costly or keys:
-            names = [digest(step.name, code_version(), key) for key in keys or jobs]
+            names = [_entry_name(step, key) for key in keys or jobs]
             results = [self.cache.get(name) for name in names]
         missing = [position for position, result in enumerate(results) if result is None]
         self.reused[step.name] += len(jobs) - len(missing)
@@ -120,6 +130,10 @@ class Runner:
             return results
 
         return wait
+
+
+def _entry_name(step: Step[Any], key: object) -> str:
+    return digest(step.name, code_version(), key)
 
 
 def _refuse(problems: Iterable[Problem]) -> None:

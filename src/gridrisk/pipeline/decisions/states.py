@@ -136,8 +136,7 @@ class Area:
             if out:
                 operated = supply.take_out(*tables, out, self.study.settings.supply)
             study = replace(self.study, load_points=operated.load_points, sources=operated.sources)
-            self._networks[out, load_level] = (
-                operated,
-                analyse_network(study, operated.equipment, self.runner),
-            )
+            like = self._networks[NOTHING, None][1] if self._networks else self.assessment.network
+            network = analyse_network(study, operated.equipment, self.runner, like)
+            self._networks[out, load_level] = operated, network
         return self._networks[out, load_level]
