@@ -27,6 +27,7 @@ from gridrisk.supply.tables import (
     system_indices,
 )
 from gridrisk.supply.topology.layout import in_network
+from gridrisk.supply.topology.walk import joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +76,14 @@ def assess_supply(
     book_planned(structure, rates, ledger)
     members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
     curtailed = curtailed_states(structure, members, ledger, overloads, settings)
-    entries = [faults.entries, repair.entries]
+    entries = [joined([faults.entries, repair.entries])]
+    least_mwh = listing.least_listed_mwh(ledger, entries[0], listed) if listed else 0.0
     for states in curtailed:
         states.book(ledger, CAPACITY)
-        entries += [states.entries(OVERLOAD, ledger.weights[ENERGY], listed)] if listed else []
+        entries += [states.entries(OVERLOAD, ledger.weights[ENERGY], listed, least_mwh)] if listed else []
 
     types = equipment["type"].to_numpy(object)
-    cuts, listed_hours = listing.list_cuts(structure, types, ledger, np.concatenate(entries), listed)
+    cuts, listed_hours = listing.list_cuts(structure, types, ledger, joined(entries), listed)
     system, alone = system_indices(ledger, repair, listed_hours), single_outages(structure, rates, ledger)
     omitted = estimate_omitted(structure, rates, ledger, curtailed, same_as)
     return SupplyResult(

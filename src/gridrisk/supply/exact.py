@@ -13,6 +13,8 @@ from gridrisk.supply.topology.tree import Numbering
 # The engine drops the least likely states of a very wide network. Judging them by one typical
 # probability keeps the structure free of rates; its bound holds for the real ones.
 _TYPICAL_UNAVAILABILITY = 1e-4
+# Rarer states treble the work for a utility, and add up to under a watt-hour a year.
+_LIMITS = network.Limits(negligible=1e-18)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ def prepare_exact(layout: Layout, numbering: Numbering, failures: Failures, earl
     if earlier is not None and _is_same(earlier.graph, graph):
         engine = earlier.engine
     else:
-        engine = network.build_structure(graph, np.full(graph.event_count, _TYPICAL_UNAVAILABILITY))
+        engine = network.build_structure(graph, np.full(graph.event_count, _TYPICAL_UNAVAILABILITY), _LIMITS)
     return Exact(engine, graph, node[layout.load_zone[numbering.loads]])
 
 

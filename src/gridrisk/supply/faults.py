@@ -7,6 +7,7 @@ only lengthens it adds hours. The formulas are those of Billinton and Allan, *Re
 Power Systems*, chapter 8.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -42,6 +43,7 @@ from gridrisk.supply.ledger import (
 from gridrisk.supply.rates import HOURS_PER_YEAR, Rates
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import REPAIR, UNAFFECTED, numbers
+from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.tree import offsets
 from gridrisk.supply.topology.walk import Records
 
@@ -49,6 +51,7 @@ _CONDITION = np.dtype(
     [(name, np.int64) for name in ("item", "kind", "column")] + [("chance", float), ("hours", float)]
 )
 _MOST_ENTRIES = 2_000_000
+_MOST_BUCKETS = 262_139  # A prime.
 # What is kept by cause and kind of condition, to describe its events. SIZES is the sum of customers squared.
 INTERRUPTED, SIZES, HOURS, REPAIR_HOURS, UNSERVED = numbers(5)
 
@@ -69,8 +72,18 @@ class _Terms(NamedTuple):
     vertex_item: Ints
 
 
+class _Loss(NamedTuple):
+    """What a row's loads amount to."""
+
+    mw: float
+    cost_per_hour: float
+    customers: float
+    event_customers: float
+    """Those of all the rows of its event."""
+
+
 class _Sums(NamedTuple):
-    """What it writes."""
+    """What the compiled loop writes."""
 
     counts: Floats
     hours: Floats
@@ -105,23 +118,50 @@ def book_faults(structure: Structure, rates: Rates, ledger: Ledger, listed: int)
     ledger.shares[:] += sums.shares.T
     if not listed:
         return Faults(sums.moments, sums.entries)
-    rows = np.concatenate([table[peak >= 0] for table, peak in zip(tables, peaks, strict=True)])
-    rows = _heaviest(structure, rows, np.concatenate([peak[peak >= 0] for peak in peaks]), listed)
+    rows = _heaviest(structure, tables, peaks, listed)
     again = _blank(ledger, len(rates.cause_rate), _MOST_ENTRIES)
     _book_rows(rows, terms, again, np.zeros(len(rows)))
     return Faults(sums.moments, again.entries[: again.entry_count[0]].copy())
 
 
-def _heaviest(structure: Structure, rows: Records, peak: Floats, count: int) -> Records:
-    """The rows of the `count` heaviest pairs of outages, or of faults and devices, in that order."""
-    outages = structure.failures.outage_count
-    own = structure.failures.outages.mode_outage[rows["second"]]
-    other = np.where(rows["third"] >= 0, outages + rows["third"].astype(np.int64), rows["first"])
-    group = np.unique(
-        (np.minimum(own, other) + 1) + np.maximum(own, other) * (outages + 1), return_inverse=True
-    )[1]
+def _heaviest(structure: Structure, tables: Sequence[Records], peaks: list[Floats], count: int) -> Records:
+    """The rows of the `count` heaviest pairs of outages, or of faults and devices, in that order.
+
+    Millions of light rows are not sorted: pairs are hashed into buckets, and a bucket is dropped if all its
+    rows together weigh less than the heaviest row of `count` others.
+    """
+    mode_outage = structure.failures.outages.mode_outage
+    keys = [_pair_keys(rows, mode_outage, structure.failures.outage_count) for rows in tables]
+    totals, heaviest = np.zeros((2, min(_MOST_BUCKETS, 1 + sum(map(len, tables)))))
+    for key, peak in zip(keys, peaks, strict=True):
+        _weigh_buckets(key, peak, totals, heaviest)
+    enough = totals >= np.sort(heaviest)[-count:][0]
+    kept = [(peak >= 0) & enough[key % len(totals)] for key, peak in zip(keys, peaks, strict=True)]
+    rows, key, peak = (
+        np.concatenate([part.compress(flags) for part, flags in zip(parts, kept, strict=True)])
+        for parts in (tables, keys, peaks)
+    )
+    group = np.unique(key, return_inverse=True)[1]
     place = np.argsort(np.argsort(-np.bincount(group, peak), kind="stable"))[group]
     return rows[place < count][np.argsort(place[place < count], kind="stable")]
+
+
+@compiled
+def _pair_keys(rows: Records, mode_outage: Ints, outages: int) -> Ints:
+    keys = np.empty(len(rows), np.int64)
+    for index, row in enumerate(rows):
+        own, other = mode_outage[row.second], outages + row.third if row.third >= 0 else row.first
+        keys[index] = (min(own, other) + 1) + max(own, other) * (outages + 1)
+    return keys
+
+
+@compiled
+def _weigh_buckets(keys: Ints, peak: Floats, totals: Floats, heaviest: Floats) -> None:
+    for index in range(len(keys)):
+        if peak[index] > 0:
+            bucket = keys[index] % len(totals)
+            totals[bucket] += peak[index]
+            heaviest[bucket] = max(heaviest[bucket], peak[index])
 
 
 def _blank(ledger: Ledger, causes: int, entries: int) -> _Sums:
@@ -186,6 +226,11 @@ def _conditions(item: Ints, kind: int, column: int, chance: Floats | float, hour
 @compiled
 def _book_rows(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
     """Book each row's terms. `peak` gets the energy of a row's heaviest term that belongs in the cuts."""
+    _book_each(rows, t, s, peak)
+
+
+@inner
+def _book_each(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
     size = 0.0
     for index in range(len(rows)):
         row = rows[index]
@@ -200,9 +245,15 @@ def _book_rows(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
         last = first + 1
         if row.first >= 0:
             first, last = t.condition_start[row.first], t.condition_start[row.first + 1]
+        loss = _Loss(
+            t.totals[row.stop, ENERGY] - t.totals[row.start, ENERGY],
+            t.totals[row.stop, RISK] - t.totals[row.start, RISK],
+            t.totals[row.stop, CUSTOMER_HOURS] - t.totals[row.start, CUSTOMER_HOURS],
+            size,
+        )
         for condition in range(first, last):
             for cause in range(t.cause_start[row.second], t.cause_start[row.second + 1]):
-                peak[index] = max(peak[index], _book_term(row, t, s, condition, cause, size))
+                peak[index] = max(peak[index], _book_term(row, t, s, condition, cause, loss))
         for column in range(MOMENTARY + 1):
             if s.row[0, column] or s.row[1, column]:
                 add_to_range(s.counts[column], int(row.start), int(row.stop), s.row[0, column])
@@ -215,8 +266,8 @@ def _same_event(one: Any, other: Any) -> bool:
     return bool(one.first == other.first and one.second == other.second and one.third == other.third)
 
 
-@inner
-def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: float) -> float:
+@inlined
+def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, loss: _Loss) -> float:
     """Book one cause under one condition; return its energy, or -1 if it is no cut."""
     given, item = t.conditions[condition], t.item[cause]
     rate = row.share * given.chance * t.rate[cause] * (t.storm[cause] if given.kind == DURING_STORM else 1.0)
@@ -230,9 +281,7 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
     count, hours = rate * (now - was), rate * max(lasts - usual, 0.0)
     s.row[0, MOMENTARY] += rate * (was - now + (row.before == UNAFFECTED))
 
-    mw = t.totals[row.stop, ENERGY] - t.totals[row.start, ENERGY]
-    cost = t.totals[row.stop, RISK] - t.totals[row.start, RISK]
-    customers = t.totals[row.stop, CUSTOMER_HOURS] - t.totals[row.start, CUSTOMER_HOURS]
+    mw, cost, customers, size = loss
     kind = given.kind if count else ALONE
     s.moments[cause, kind, INTERRUPTED] += count * customers
     s.moments[cause, kind, SIZES] += count * customers * size
@@ -259,7 +308,8 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
         count, hours = count - moved_count, hours - moved_hours
 
     shared = given.item >= 0 and given.item != item
-    for owner in (item, given.item):
+    for side in range(1 + shared):
+        owner = given.item if side else item
         if owner == item or given.kind != DURING_MAINTENANCE:
             s.drops[owner, ENERGY] += hours * mw
             s.drops[owner, RISK] += hours * cost
@@ -268,12 +318,10 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, size: 
         part = 0.5 if shared and not replaced else 1.0 * (owner == item)
         s.shares[owner, ENERGY] += part * hours * mw
         s.shares[owner, RISK] += part * hours * cost
-        if not shared:
-            break
     return float(hours * mw) if now > 0 and (unmoved or not replaced) else -1.0
 
 
-@inner
+@inlined
 def _enter(
     s: _Sums,
     row: Any,

@@ -21,17 +21,14 @@ from gridrisk.supply.topology.walk import Records
 
 # How many load points are named: for each of the heaviest cuts, and for each of the rest.
 _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST = 300, 500, 20
+_ROUNDING_MARGIN = 0.999
 
 
 def list_cuts(
     structure: Structure, types: np.ndarray, ledger: Ledger, entries: Records, count: int
 ) -> tuple[pd.DataFrame, Floats]:
     """The `count` heaviest cuts, and by load the hours that they account for. `types` is by row."""
-    items = np.column_stack([entries[name] for name in ("first", "second", "third")])
-    unordered = np.isin(entries["kind"], [DURING_STORM, NO_ROUTE, OVERLOAD])
-    items[unordered] = np.sort(items[unordered].view(np.uint64), axis=1).view(np.int64)
-    keys = pd.DataFrame(np.column_stack([entries["kind"], items]))
-    cut = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    keys, cut = _number_cuts(entries)
     hourly = over_ranges(ledger.weights, entries["start"], entries["stop"])
     energy, risk = (
         np.bincount(cut, hourly[row] * entries["hours"]).astype(float).clip(0) for row in (ENERGY, RISK)
@@ -44,7 +41,7 @@ def list_cuts(
     place = np.full(len(energy), -1)
     place[chosen] = np.arange(len(chosen))
     kept = place[cut] >= 0
-    heads = keys.to_numpy()[np.unique(cut, return_index=True)[1][chosen]]
+    heads = keys[np.unique(cut, return_index=True)[1][chosen]]
     size = energy[chosen] if energy.any() else frequency[chosen]
     table = _describe(structure, types, heads).assign(
         frequency_per_year=frequency[chosen],
@@ -57,6 +54,23 @@ def list_cuts(
         entries["hours"][kept], entries["start"][kept], entries["stop"][kept], ledger.hours.shape[1]
     )
     return table, hours
+
+
+def least_listed_mwh(ledger: Ledger, entries: Records, count: int) -> float:
+    """With these entries among its own, the table of `count` cuts has no room for one that costs less."""
+    cut = _number_cuts(entries)[1]
+    mwh = over_ranges(ledger.weights[ENERGY], entries["start"], entries["stop"]) * entries["hours"]
+    sure = np.bincount(cut, mwh)[np.bincount(cut, entries["rate"] <= 0) == 0]
+    return _ROUNDING_MARGIN * float(np.sort(sure)[-count]) if len(sure) >= count else 0.0
+
+
+def _number_cuts(entries: Records) -> tuple[Ints, Indices]:
+    """By entry, its kind and items, and the number of the cut that they name."""
+    items = np.column_stack([entries[name] for name in ("first", "second", "third")])
+    unordered = np.isin(entries["kind"], [DURING_STORM, NO_ROUTE, OVERLOAD])
+    items[unordered] = np.sort(items[unordered].view(np.uint64), axis=1).view(np.int64)
+    keys = pd.DataFrame(np.column_stack([entries["kind"], items]))
+    return keys.to_numpy(), keys.groupby(list(keys.columns)).ngroup().to_numpy()
 
 
 def _frequencies(entries: Records, cut: Indices) -> Floats:

@@ -99,8 +99,11 @@ class Overlap:
             earlier = members.q * self._by_member(place, customers * self._frequency(place))
             np.add.at(ledger.drops[CUSTOMERS], members.item, last + earlier)
 
-    def entries(self, kind: int, mw: Floats, count: int) -> Records:
-        """The `count` heaviest ways to put the states in force, with one item for each outage."""
+    def entries(self, kind: int, mw: Floats, count: int, least_mwh: float = 0.0) -> Records:
+        """The `count` heaviest ways to put the states in force, with one item for each outage.
+
+        Sets of items that cost less than `least_mwh` a year are left out.
+        """
         states, members = self.states, self.members
         rows = np.flatnonzero(self.hours > 0)
         if not len(rows) or not self.order:
@@ -108,6 +111,10 @@ class Overlap:
         heads = np.flatnonzero(np.diff(states.outages[rows], axis=0, prepend=-1).any(axis=1))
         size = np.add.reduceat((over_ranges(mw, states.start, states.stop) * states.part)[rows], heads)
         state, chosen = _heaviest(states.outages[rows[heads]], size, members, self.outage_count, count)
+        if least_mwh > 0:
+            items = np.unique(np.sort(members.item[chosen]), axis=0, return_inverse=True)[1].ravel()
+            mwh = np.bincount(items, HOURS_PER_YEAR * size[state] * members.q[chosen].prod(axis=1))[items]
+            state, chosen = state[mwh >= least_mwh], chosen[mwh >= least_mwh]
         event, row = expand(heads[state], np.diff(heads, append=len(rows))[state])
         row, q = rows[row], members.q[chosen]
         rate = sum(
