@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.utility import write_utility
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.decisions import assess_trust, what_if
+from gridrisk.pipeline.decisions.states import Area
 from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
 from gridrisk.supply import CLASSES
@@ -48,15 +49,14 @@ def overloaded_years():
 def areas():
     with tempfile.TemporaryDirectory() as scratch:
         study = read_study(write_utility(Path(scratch), 15), date(2026, 6, 1))
-    study = with_settings(with_settings(study, "whatif", exact_up_to_assets=0), "supply", cut_order=2)
+    study = with_settings(study, "supply", cut_order=2)
     runner, equipment = Runner(), study.equipment
     high = equipment[(equipment["voltage_kv"] == 110) & equipment["type"].isin(["line", "transformer"])]
     feeders = equipment["id"][equipment["id"].str.endswith("F1-S1")]
     for name in (*high.groupby("type")["id"].first(), feeders.iloc[0]):
-        answers = [
-            what_if(study, take_out=[name], exact=exact, runner=runner).summary for exact in (False, True)
-        ]
-        near, whole = (answer["after"]["risk"] - answer["before"]["risk"] for answer in answers)
+        area, found = Area(assess(study, runner), [name], runner), what_if(study, None, [name], runner=runner)
+        systems = area.whole_system(area.state(frozenset([name]))), found.summary["after"]
+        near, whole = (system["risk"] - found.summary["before"]["risk"] for system in systems)
         print(f"{name} out of {len(equipment):,} assets: the area gives {near / whole:.3f} of the added risk")
 
 

@@ -10,6 +10,7 @@ import pytest
 from benchmarks.utility import write_utility
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.decisions import assess_planned, what_if
+from gridrisk.pipeline.decisions.states import Area
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating.schedule import coming_outages, open_outages
 from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
@@ -234,9 +235,7 @@ def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_pat
     study = read_study(write_utility(tmp_path, 6), date(2026, 6, 1))
     for section in ("capacity", "wear", "lightning"):
         study = with_settings(study, section, enabled=False)
-    study = with_settings(
-        with_settings(study, "whatif", area_assets=700, exact_up_to_assets=0), "supply", cut_order=2
-    )
+    study = with_settings(with_settings(study, "whatif", area_assets=700), "supply", cut_order=2)
     runner, equipment = Runner(), study.equipment
     high = equipment[equipment["voltage_kv"] == 110]
     main_line = equipment["id"][equipment["id"].str.endswith("F1-S1")]
@@ -244,15 +243,13 @@ def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_pat
         *high[high["type"].isin(["line", "transformer"])].groupby("type")["id"].first(),
         main_line.iloc[0],
     ):
-        near, whole = (
-            what_if(study, take_out=[name], exact=exact, runner=runner).summary for exact in (False, True)
-        )
-        assert "far feeders" in near["notes"][0] and not near["exact"]
+        area, whole = Area(assess(study, runner), [name], runner), what_if(study, None, [name], runner=runner)
+        near, before = area.whole_system(area.state(frozenset([name]))), whole.summary["before"]
+        assert "far feeders" in area.notes()[0]
         # The feeders that are left out can no longer feed back, which counts where little else is lost.
         for key, tolerance in (("saifi", 0.05), ("saidi_hours", 0.1), ("risk", 0.01)):
-            assert near["after"][key] - near["before"][key] == pytest.approx(
-                whole["after"][key] - whole["before"][key], rel=tolerance
-            )
+            added = whole.summary["after"][key] - before[key]
+            assert near[key] - before[key] == pytest.approx(added, rel=tolerance)
 
 
 @pytest.mark.parametrize(

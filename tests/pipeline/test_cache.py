@@ -5,9 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridrisk.pipeline import run_study, runner
+from gridrisk.pipeline import assess, run_study, runner
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import digest
+from gridrisk.study import read_study
+from gridrisk.supply.topology import gathering
+from gridrisk.supply.topology.walk import ROW
 from tests.studies import AS_OF, FILES, assert_same_results, rewrite_rows, set_cells, write_small_study
 
 MODEL = 'top = "A"\n[events.A]\nlife = {{ exponential = {{ rate_per_hour = {} }} }}\n'
@@ -76,7 +79,32 @@ def test_damaged_entries_are_recomputed(tmp_path):
     assert len(entries) >= 4
     assert not second["reused"]
     assert_same_results(first, second)
-    assert sum(run_study(tmp_path, as_of=AS_OF).summary["reused"].values()) == len(entries)
+    # One entry is no result: it names the latest structure.
+    assert sum(run_study(tmp_path, as_of=AS_OF).summary["reused"].values()) == len(entries) - 1
+
+
+def test_a_changed_connection_builds_on_the_latest_structure(tmp_path, monkeypatch):
+    def repeated(cache):
+        structure = assess(read_study(study, AS_OF), runner.Runner(cache=cache)).network.structure
+        return sum(found.repeated for found in structure.searched.values())
+
+    study = write_small_study(tmp_path)
+    monkeypatch.setattr(gathering, "BATCH_UNITS", 1)
+    run_study(study, as_of=AS_OF)
+    set_cells(study / "equipment.csv", "TIE", transfer_probability=0.5)
+    assert 0 < repeated(Cache(study / "results/cache")) < repeated(Cache())
+
+
+def test_large_arrays_come_back_whole_and_aligned(tmp_path):
+    value = [np.arange(100_001, dtype=np.int8), np.arange(1e5).reshape(2, -1).T, np.ones(9000, ROW), "text"]
+    cache = Cache(tmp_path)
+    cache.put("key", value)
+    cache.save()
+    *arrays, text = Cache(tmp_path).get("key")
+    assert text == "text"
+    for array, original in zip(arrays, value, strict=False):
+        assert np.array_equal(array, original)
+        assert array.flags.aligned and array.flags.writeable
 
 
 def test_other_code_reuses_nothing(tmp_path, monkeypatch):

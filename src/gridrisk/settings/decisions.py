@@ -23,8 +23,6 @@ class WhatIfSettings(Section):
     """Factors on the failure rates of overhead lines, January first, in place of those from the weather."""
     area_assets: int = Field(default=2000, ge=1)
     """About how many assets of the feeders around an outage are analysed afresh."""
-    exact_up_to_assets: int = Field(default=20_000, ge=0)
-    """Up to this size `gridrisk whatif --take-out` analyses the whole network afresh, as a run would."""
 
 
 class PlanSettings(Section):

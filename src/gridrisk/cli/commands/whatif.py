@@ -26,7 +26,6 @@ def command(
     ] = None,
     edits: Annotated[list[str] | None, _option("--set", "ID.COLUMN=VALUE", "Change one cell.")] = None,
     against: Annotated[Path | None, _option("--against", "STUDY", "Take `after` from this study.")] = None,
-    exact: Annotated[bool, typer.Option("--exact", help="Analyse even a large network afresh.")] = False,
     out: OutOption = None,
     as_of: AsOfOption = None,
     as_json: JsonFlag = False,
@@ -52,7 +51,6 @@ def command(
         take_out or (),
         window,
         load_level=load_level,
-        exact=exact,
         runner=runner,
         stored=stored,
     )

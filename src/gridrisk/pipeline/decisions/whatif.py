@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.decisions.answer import Answer
-from gridrisk.pipeline.decisions.states import Area
+from gridrisk.pipeline.decisions.states import Area, normal_state, state_without
 from gridrisk.pipeline.decisions.windows import assess_window
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.runner import Runner
@@ -32,7 +32,6 @@ def what_if(
     window: tuple[datetime, datetime] | None = None,
     *,
     load_level: float | None = None,
-    exact: bool = False,
     runner: Runner | None = None,
     stored: dict[str, Any] | None = None,
 ) -> Answer:
@@ -52,25 +51,21 @@ def what_if(
             else assess(study, runner).rankings.system
         )
     summary: dict[str, Any] = {"before": before, "after": after, "taken_out": sorted(out), "window": None}
-    summary |= {"warnings": [str(problem) for problem in assessment.warnings], "exact": True, "notes": []}
+    summary |= {"warnings": [str(problem) for problem in assessment.warnings], "notes": []}
     if not out:
         return Answer(summary, {})
 
-    settings = subject.settings.whatif
-    exact = exact or bool(subject.equipment["in_network"].sum() <= settings.exact_up_to_assets)
-    area = Area(assessment, out, runner, exact)
-    state = area.state(out)
-    summary |= {"after": area.whole_system(state), "exact": exact, "notes": area.notes()}
-    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
+    state = state_without(assessment, out, runner)
+    summary |= {"after": state.system, "isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
+        normal = normal_state(assessment)
         tables = {
             "unfed": state.unfed,
-            "single_points": new_single_points(area.normal, state, assessment.rankings.assets),
-            "overloads": new_overloads(area.normal, state),
+            "single_points": new_single_points(normal, state, assessment.rankings.assets),
+            "overloads": new_overloads(normal, state),
         }
         return Answer(summary, tables)
-    load_level = load_level or settings.load_level
-    area = Area(assessment, out, runner) if exact else area
+    load_level, area = load_level or subject.settings.whatif.load_level, Area(assessment, out, runner)
     dated = assess_window(area, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
     summary["notes"] = [*area.notes(), *dated.summary.pop("notes")]
     return Answer(summary | {"window": dated.summary | {"load_level": load_level}}, dated.tables)
