@@ -1,10 +1,12 @@
-"""A whole direct run of a generated utility, beside one a tenth its size: `python -m benchmarks.scale`.
+"""A generated utility's cold run, reruns and what-ifs: `python -m benchmarks.scale [ROUNDS]`.
 
-Each run is a process of its own, with compiled code already on disk. Needs a POSIX system.
+Each run is a process of its own, with compiled code already on disk. The table has the medians over the
+rounds, and each ratio is to the cold run of the same round. Needs a POSIX system.
 """
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,61 +19,87 @@ from benchmarks.utility import write_utility
 from tests.studies import set_cells
 
 AS_OF = "2026-06-01"
+COLD = "100,000 assets, cold"
 
 
-def measure(label, *words):
-    """Run a command, print what it cost, and return its CPU seconds and its JSON."""
+def measure(*words):
+    """Run a command, and return what it cost and its JSON."""
     started = time.perf_counter()
     command = [sys.executable, "-m", "gridrisk", *map(str, words), "--json", "--as-of", AS_OF]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
-    cpu_seconds, wall_seconds = usage.ru_utime + usage.ru_stime, time.perf_counter() - started
-    gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    print(f"{label:40} {cpu_seconds:6.1f} s CPU {wall_seconds:6.1f} s wall {gigabytes:5.2f} GB", flush=True)
-    return cpu_seconds, json.loads(output)
+    cost = {"elapsed_s": time.perf_counter() - started, "cpu_s": usage.ru_utime + usage.ru_stime}
+    return cost | {"peak_gb": usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)}, json.loads(
+        output
+    )
 
 
-def main():
+def changes(study):
+    """The what-ifs by their options, and the edits by their table, row and cells."""
+    equipment = pd.read_csv(study / "equipment.csv", dtype=str)
+    transformer, line = (
+        equipment.query(f"type == '{kind}' and voltage_kv == '110'")["id"].iloc[0]
+        for kind in ("transformer", "line")
+    )
+    tie = equipment.dropna(subset="normally_open").query("type == 'disconnector'")["id"].iloc[0]
+    load = pd.read_csv(study / "load_points.csv", dtype=str)["id"].iloc[0]
+    questions = {
+        "another repair time": ("--set", f"{transformer}.repair_hours=50"),
+        "a transformer out": ("--take-out", transformer),
+        "a 110 kV line out": ("--take-out", line),
+        "a transformer out for five days": ("--take-out", transformer, "--from", AS_OF, "--to", "2026-06-05"),
+    }
+    edits = {
+        "another age and repair time": (
+            "equipment",
+            transformer,
+            {"installation_year": 1961, "repair_hours": 99},
+        ),
+        "another failure rate": ("equipment", transformer, {"failure_rate_per_year": 0.1}),
+        "another rating": ("equipment", transformer, {"rating_mva": 11}),
+        "another peak load": ("load_points", load, {"peak_mw": 0.1}),
+        "another control of a tie": ("equipment", tie, {"control": "remote"}),
+        "a tie closed": ("equipment", tie, {"normally_open": "no"}),
+        "a 110 kV line opened": ("equipment", line, {"normally_open": "yes"}),
+    }
+    return questions, edits
+
+
+def one_round(small, large):
+    """Yield each run's label, cost and JSON."""
+    for label, study in (("10,000 assets, cold", small), (COLD, large)):
+        shutil.rmtree(study / "results", ignore_errors=True)
+        yield label, *measure("run", study, "--direct")
+    questions, edits = changes(large)
+    for label, words in questions.items():
+        yield f"whatif, {label}", *measure("whatif", large, *words)
+    for label, (table, row, cells) in edits.items():
+        path = large / f"{table}.csv"
+        original = path.read_bytes()
+        set_cells(path, row, **cells)
+        yield f"rerun, {label}", *measure("run", large, "--direct")
+        path.write_bytes(original)
+
+
+def main(rounds=1):
+    costs, steps = [], []
     with tempfile.TemporaryDirectory() as scratch:
         small, large = (write_utility(Path(scratch, str(count)), count) for count in (30, 300))
-        measure("warming up", "run", small, "--direct", "--out", Path(scratch, "warm"))
-        tenth, _ = measure("10,000 assets, cold", "run", small, "--direct")
-        cold, summary = measure("100,000 assets, cold", "run", large, "--direct")
-        print(f"  {cold / tenth:.1f} times the small one")
-        for step, seconds in summary["step_seconds"].items():
-            print(f"  {step:20} {seconds:5.1f} s")
-
-        equipment = pd.read_csv(large / "equipment.csv", dtype=str)
-        transformer = equipment.query("type == 'transformer' and voltage_kv == '110'")["id"].iloc[0]
-        tie = equipment.dropna(subset="normally_open").query("type == 'disconnector'")["id"].iloc[0]
-        for label, words in (
-            ("whatif, another repair time", ("--set", f"{transformer}.repair_hours=50")),
-            ("whatif, a transformer out", ("--take-out", transformer)),
-            ("whatif, the same with --exact", ("--take-out", transformer, "--exact")),
-        ):
-            print(f"  {measure(label, 'whatif', large, *words)[0] / cold:.2f} of the cold run")
-        load = pd.read_csv(large / "load_points.csv", dtype=str)["id"].iloc[0]
-        for label, table, row, cells in (
-            (
-                "age and repair time",
-                "equipment",
-                transformer,
-                {"installation_year": 1961, "repair_hours": 99},
-            ),
-            ("failure rate", "equipment", transformer, {"failure_rate_per_year": 0.1}),
-            ("rating", "equipment", transformer, {"rating_mva": 11}),
-            ("peak load", "load_points", load, {"peak_mw": 0.1}),
-            ("control of a tie", "equipment", tie, {"control": "remote"}),
-        ):
-            path = large / f"{table}.csv"
-            original = path.read_bytes()
-            set_cells(path, row, **cells)
-            seconds, _ = measure(f"rerun, another {label}", "run", large, "--direct")
-            print(f"  {seconds / cold:.2f} of the cold run")
-            path.write_bytes(original)
+        for _ in one_round(small, write_utility(Path(scratch, "compiling"), 12)):
+            pass
+        for number in range(rounds):
+            for label, cost, answer in one_round(small, large):
+                print(f"{label:42}", *(f"{value:6.1f} {name}" for name, value in cost.items()), flush=True)
+                costs.append({"round": number, "run": label} | cost)
+                steps += [{"run": label} | answer["step_seconds"]] if "step_seconds" in answer else []
+    table = pd.DataFrame(costs).set_index(["run", "round"])
+    shares = table[["elapsed_s", "cpu_s"]].div(table.loc[COLD], level="round")[["elapsed_s", "cpu_s"]]
+    table = table.join(shares.set_axis(["elapsed_share", "cpu_share"], axis=1))
+    print(table.groupby("run", sort=False).median().round(2).to_string())
+    print(pd.DataFrame(steps).groupby("run", sort=False).median().round(1).T.to_string(na_rep=""))
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

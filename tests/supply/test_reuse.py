@@ -9,7 +9,7 @@ from benchmarks.utility import write_utility
 from gridrisk.study import read_study
 from gridrisk.supply import build_structure, take_out
 from gridrisk.supply.topology import gathering
-from tests.supply.networks import TODAY, meshed, tables_of, tangle
+from tests.supply.networks import TODAY, item, meshed, study_of, tables_of, tangle
 
 CONTROLS = ("manual", "remote", "automatic")
 SWITCHES = ("", "breaker", "fuse", "disconnector")
@@ -46,6 +46,19 @@ def district(seed):
     for _ in parts:
         tables = add_branch(tables, rng)
     return tables, study.settings.supply
+
+
+def grid(seed):
+    """Buses on long loops, where one more line changes the routes of distant outages."""
+    rng = random.Random(seed)
+    buses = [f"B{number}" for number in rng.sample(range(10, 30), 14)]
+    pairs = [(rng.choice(buses[max(0, place - 2) : place]), buses[place]) for place in range(1, len(buses))]
+    pairs += [rng.sample(buses, 2) for _ in range(5)]
+    rows = [
+        item(f"L{n}", "line", *pair, 0.5, has_breakers=rng.random() < 0.8) for n, pair in enumerate(pairs)
+    ]
+    *tables, settings = tables_of(study_of(rows, rng.sample(buses, 8), buses[:1]))
+    return tables, settings
 
 
 def prefixed(table, name):
