@@ -1,6 +1,7 @@
 """A structure built with the help of an earlier one is, bit for bit, the one built from scratch."""
 
 import random
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -117,6 +118,7 @@ def edited(tables, settings, rng):
 
 def rows_of(structure):
     tables = (structure.bands, structure.transfers, structure.stuck, structure.overlaps)
+    tables += tuple(found.rows.values for found in structure.searched.values())
     return [rows.tobytes() for rows in (*tables, *structure.cuts.by_order, structure.cuts.skipped)]
 
 
@@ -136,11 +138,33 @@ def follow_edits(tables, settings, rng, count):
     return again / whole
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_random_edits_of_tangled_networks(seed, monkeypatch):
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("network", [district, grid])
+def test_random_edits_of_small_networks(network, seed, monkeypatch):
     monkeypatch.setattr(gathering, "BATCH_UNITS", 1 + seed % 4 // 3 * 4)
-    tables, settings = district(seed)
+    tables, settings = network(seed)
     assert follow_edits(tables, settings.model_copy(update={"cut_order": 2}), random.Random(seed), 15) < 1
+
+
+def test_a_new_loop_changes_the_routes_of_an_outage_that_never_read_its_ends(monkeypatch):
+    def tables(*ways):
+        ends = [pair for way in ways for pair in pairwise(way)]
+        rows = [item(a + b, "line", a, b, 0.5, has_breakers=True) for a, b in ends]
+        return tables_of(study_of(rows, list("BDGK")))
+
+    monkeypatch.setattr(gathering, "BATCH_UNITS", 1)
+    ways = ("SHAB", "HCD", "SEFGD", "SIJK")
+    plain, looped = tables(*ways), tables(*ways, "BK")
+    for one, other in ((plain, looped), (looped, plain)):
+        assert rows_of(build_structure(*one, build_structure(*other))) == rows_of(build_structure(*one))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_in_another_order(seed):
+    (lines, *rest), settings = grid(seed)
+    tables = (lines.sample(frac=1, random_state=seed), *rest, settings)
+    earlier = build_structure(lines, *rest, settings)
+    assert rows_of(build_structure(*tables, earlier)) == rows_of(build_structure(*tables))
 
 
 def test_an_edit_of_a_utility_repeats_few_searches(tmp_path):
