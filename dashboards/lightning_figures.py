@@ -1,56 +1,14 @@
 """Plotly figures of a lightning design, drawn from the tidy table of curves alone."""
 
 import html
-from dataclasses import dataclass
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from gridrisk.dashboards.lightning_plots import PLOTS, Plot
+
 _COLOURS = ("#1f4e79", "#d55e00", "#009e73", "#8e6bbf", "#7a7a7a", "#111111")
 _CONFIG = {"showSendToCloud": False, "displaylogo": False, "responsive": True}
-
-
-@dataclass(frozen=True)
-class _Plot:
-    title: str
-    reading: str
-    x_title: str
-    y_title: str
-    log_x: bool = True
-    log_y: bool = True
-
-
-PLOTS = {
-    "footing": _Plot(
-        "Flashovers against footing resistance",
-        "At one flash per km² a year; multiply by the local flash density.",
-        "Footing resistance, Ω",
-        "Flashovers per 100 km a year",
-    ),
-    "volt_second": _Plot(
-        "Volt-second curve of the insulator",
-        "The highest voltage before flashover, under 1.2/50 µs waves.",
-        "Time to flashover, µs",
-        "Voltage, kV",
-        log_x=False,
-        log_y=False,
-    ),
-    "dangerous_parameters": _Plot(
-        "Dangerous parameters of a stroke",
-        "Strokes to the right of a curve flash over, at the worst phase angle.",
-        "Peak current, kA",
-        "Steepness, kA/µs",
-        log_x=False,
-    ),
-    "dangerous_probabilities": _Plot(
-        "Dangerous parameters as probabilities",
-        "Strokes to the left of a curve flash over, at the worst phase angle.",
-        "Chance of a higher current",
-        "Chance of a greater steepness",
-        log_x=False,
-        log_y=False,
-    ),
-}
 
 
 def lightning_figures(curves: pd.DataFrame, design: str) -> dict[str, go.Figure]:
@@ -76,7 +34,7 @@ def lightning_page(curves: pd.DataFrame, design: str) -> str:
     )
 
 
-def _figure(plot: _Plot, points: pd.DataFrame) -> go.Figure:
+def _figure(plot: Plot, points: pd.DataFrame) -> go.Figure:
     figure = go.Figure()
     for position, (series, rows) in enumerate(points.groupby("series", sort=False)):
         colour = _COLOURS[position % len(_COLOURS)]

@@ -20,6 +20,7 @@ from gridrisk.results.store import Store
 from gridrisk.study import read_study
 
 _SHOWN_ASSETS, _SHOWN_SUBSTATIONS = 10, 5
+_SHOWN_COLUMNS = ("rank", "risk", "eens_mwh", "reason", "uses_default")
 
 
 def run_direct(study: Path, out: Path, as_of: date, *, fetch: bool, unattended: bool) -> Mapping[str, Any]:
@@ -71,8 +72,8 @@ def print_run(summary: Mapping[str, Any]) -> None:
             ("Risk", system["risk"], money),
         ],
     )
-    assets = read_table(folder, "assets").head(_SHOWN_ASSETS)
-    assets["reason"] += assets["uses_default"].map({True: " *", False: ""})
+    assets = read_table(folder, "assets", _SHOWN_COLUMNS, arrow_text=True).head(_SHOWN_ASSETS)
+    assets["reason"] = assets["reason"].astype(object) + assets["uses_default"].map({True: " *", False: ""})
     print_table(
         "Assets: what would go if each never failed (these do not add up)",
         ["Rank", money, "MWh a year", "Why"],

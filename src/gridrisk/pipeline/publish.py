@@ -16,8 +16,9 @@ from gridrisk.pipeline.runner import Executor, Runner, Step
 from gridrisk.pipeline.tabulate import summary_of, tables_of
 from gridrisk.plain_json import jsonable
 from gridrisk.problems import InputError, Problem
+from gridrisk.results.arrow_text import with_arrow_text
 from gridrisk.results.diff import compare, open_for_comparison
-from gridrisk.results.run import Run, to_json, write_tables
+from gridrisk.results.run import Run, to_json, writing_tables
 from gridrisk.results.store import Store, new_run_id
 from gridrisk.study import Study, read_files
 
@@ -75,19 +76,27 @@ def _read(folder: Path, as_of: date) -> Study:
 
 def _publish(run: Run, study: Study, store: Store) -> Run:
     """Compare the run with the one before, write its tables, report and dashboard, and make it visible."""
+    tables = {name: with_arrow_text(table) for name, table in run.tables.items()}
+    inputs = {digest: study.files[name] for name, digest in run.summary["inputs"].items()}
+    with (
+        store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder,
+        writing_tables(tables, folder),
+    ):
+        shown = _with_history(Run(run.summary, tables), store)
+        write_report(shown, folder / "report.xlsx")
+        write_dashboard(shown, folder / "dashboard")
+        (folder / "run.json").write_bytes(to_json(shown.summary))
+    return Run(shown.summary, run.tables)
+
+
+def _with_history(run: Run, store: Store) -> Run:
     earlier = store.summaries()
     changes = None
     if earlier:
         with contextlib.suppress(InputError):  # A damaged earlier run must not stop this one.
             changes = compare(open_for_comparison(store.run_folder(earlier[-1]["run_id"])), run)
     history = [_history_entry(summary) for summary in (*earlier, run.summary)]
-    run = Run({**run.summary, "changes": jsonable(changes), "history": history}, run.tables)
-    with store.new_run(run.summary["run_id"], study.files, study.settings.results.keep_runs) as folder:
-        write_tables(run.tables, folder)
-        write_report(run, folder / "report.xlsx")
-        write_dashboard(run, folder / "dashboard")
-        (folder / "run.json").write_bytes(to_json(run.summary))
-    return run
+    return Run({**run.summary, "changes": jsonable(changes), "history": history}, run.tables)
 
 
 def _history_entry(summary: Mapping[str, Any]) -> dict[str, Any]:

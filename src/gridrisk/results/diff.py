@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from gridrisk.results.arrow_text import positions_in
 from gridrisk.results.run import Run, read_summary, read_table
 
 LISTED = 50
@@ -28,8 +31,13 @@ _RANKING_COLUMNS = {
 
 def open_for_comparison(folder: Path) -> Run:
     """The parts of a stored run that `compare` reads."""
-    tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in ("assets", "substations")}
-    tables |= {f"register_{name}": read_table(folder, f"register_{name}") for name in _REGISTERS}
+    tables = {
+        name: read_table(folder, name, _RANKING_COLUMNS, arrow_text=True)
+        for name in ("assets", "substations")
+    }
+    tables |= {
+        f"register_{name}": read_table(folder, f"register_{name}", arrow_text=True) for name in _REGISTERS
+    }
     return Run(read_summary(folder), tables)
 
 
@@ -67,8 +75,27 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
 
 
 def _side_by_side(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    shared = [name for name in after if name in _RANKING_COLUMNS and name in before]
-    return before[shared].merge(after[shared], on=keys, how="outer", suffixes=("_before", "_after"))
+    """A row for each key of either table. `id` is shared; the other columns end in `_before` or `_after`."""
+    old_rows = positions_in(_keys(after, keys), _keys(before, keys))
+    gone = _unmatched(old_rows, len(before))
+    rows = {"before": np.r_[old_rows, gone], "after": np.r_[np.arange(len(after)), np.full(len(gone), -1)]}
+    ids = pa.concat_arrays([_keys(after, ["id"]), _keys(before, ["id"]).take(gone)])
+    columns: dict[str, Any] = {"id": pd.arrays.ArrowExtensionArray(ids)}
+    for name in _RANKING_COLUMNS.intersection(before, after).difference(keys):
+        for side, table in (("before", before), ("after", after)):
+            columns[f"{name}_{side}"] = table[name].array.take(rows[side], allow_fill=True)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _keys(table: pd.DataFrame, columns: list[str]) -> pa.Array:
+    """One text for each row, which joins these columns."""
+    parts = [pa.array(table[name]).cast(pa.string()) for name in columns]
+    return pa.chunked_array(pc.binary_join_element_wise(*parts, "\0"), pa.string()).combine_chunks()
+
+
+def _unmatched(positions: np.ndarray, count: int) -> np.ndarray:
+    """The numbers below `count` that are not among the positions."""
+    return np.flatnonzero(np.bincount(positions[positions >= 0], minlength=count) == 0)
 
 
 def _single_point(assets: pd.DataFrame, side: str) -> "pd.Series[bool]":
@@ -80,7 +107,9 @@ def _single_point(assets: pd.DataFrame, side: str) -> "pd.Series[bool]":
 def _largest_moves(table: pd.DataFrame, column: str) -> list[dict[Any, Any]]:
     old, new = (table[f"{column}_{side}"].fillna(0.0) for side in ("before", "after"))
     size = (new - old).abs()
-    return table.loc[size[size > 1e-9 * np.maximum(old, new)].nlargest(LISTED).index].to_dict("records")
+    largest = size[size > 1e-9 * np.maximum(old, new)].nlargest(LISTED, keep="all")
+    moves = table.loc[largest.index].assign(size=largest)
+    return moves.sort_values(["size", "id"], ascending=[False, True]).head(LISTED).to_dict("records")
 
 
 def _move(row: Mapping[str, Any], column: str) -> dict[str, Any]:
@@ -141,29 +170,39 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
 
 def _changed_cells(table: str, before: pd.DataFrame, after: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
     """Rows added and removed, and values changed, after defaults are filled in."""
-    old, new = before.set_index("id"), after.set_index("id")
-    changes: list[dict[str, Any]] = []
-    count = 0
-    for change, ids in (
-        ("added", new.index.difference(old.index)),
-        ("removed", old.index.difference(new.index)),
-    ):
-        changes += [{"table": table, "id": key, "change": change} for key in ids[:LISTED]]
-        count += len(ids)
-    if not old.index.equals(new.index):
-        shared = old.index.intersection(new.index)
-        old, new = old.loc[shared], new.loc[shared]
-    for column in old.columns.intersection(new.columns):
-        differs = (old[column] != new[column]).to_numpy()
-        was, now = old.loc[differs, column], new.loc[differs, column]
-        ids = was.index[was.notna() | now.notna()]
-        count += len(ids)
+    old_ids, new_ids = _keys(before, ["id"]), _keys(after, ["id"])
+    old_rows = positions_in(new_ids, old_ids)
+    added, removed = new_ids.filter(old_rows < 0), old_ids.take(_unmatched(old_rows, len(before)))
+    changes: list[dict[str, Any]] = [
+        {"table": table, "id": key, "change": change}
+        for change, ids in (("added", added), ("removed", removed))
+        for key in ids.sort()[:LISTED].to_pylist()
+    ]
+    count = len(added) + len(removed)
+    if not old_ids.equals(new_ids):
+        before, after = before.take(old_rows[old_rows >= 0]), after.take(np.flatnonzero(old_rows >= 0))
+    for column in before.columns.intersection(after.columns).drop("id"):
+        rows = _differing(before[column], after[column])
+        if not len(rows):
+            continue
+        count += len(rows)
+        cells = (values.iloc[rows[:LISTED]] for values in (after["id"], before[column], after[column]))
         changes += [
             {"table": table, "id": key, "change": "changed", "column": column}
-            | {"before": _plain(was[key]), "after": _plain(now[key])}
-            for key in ids[:LISTED]
+            | {"before": _plain(was), "after": _plain(now)}
+            for key, was, now in zip(*cells, strict=True)
         ]
     return changes[:LISTED], count
+
+
+def _differing(old: pd.Series, new: pd.Series) -> np.ndarray:
+    """The positions at which two equally long columns differ. Two empty cells are alike."""
+    if old.array.equals(new.array):
+        return np.zeros(0, np.intp)
+    had, has = old.notna().to_numpy(), new.notna().to_numpy()
+    differs, both = had != has, had & has
+    differs[both] = old[both].to_numpy() != new[both].to_numpy()
+    return np.flatnonzero(differs)
 
 
 def _plain(value: Any) -> Any:

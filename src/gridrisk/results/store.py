@@ -5,7 +5,6 @@ front page and retention are done under one lock, which the system frees if the 
 """
 
 import contextlib
-import gzip
 import hashlib
 import json
 import re
@@ -17,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+from isal import igzip
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.files import flush_folder, rename, replace_file
@@ -82,15 +82,15 @@ class Store:
         files = {}
         for name, digest in read_summary(self.run_folder(run_id))["inputs"].items():
             data = self._stored_input(digest) if _DIGEST.fullmatch(digest) else None
-            if data is None:
+            if data is None or hashlib.sha256(data).hexdigest() != digest:
                 message = f"the stored copy of {name} is missing or damaged"
                 raise InputError(Problem("damaged-run", message, str(self.run_folder(run_id))))
             files[name] = data
         return files
 
     @contextlib.contextmanager
-    def new_run(self, run_id: str, files: Mapping[str, bytes], keep_runs: int) -> Iterator[Path]:
-        """Yield an empty folder to fill. If that succeeds it becomes a run, with `files` as its input."""
+    def new_run(self, run_id: str, inputs: Mapping[str, bytes], keep_runs: int) -> Iterator[Path]:
+        """Yield an empty folder to fill. If that succeeds it becomes a run. `inputs` are by their SHA-256."""
         draft = self.folder / "incoming" / run_id
         draft.parent.mkdir(parents=True, exist_ok=True)
         claim = FileLock(draft.with_suffix(".lock"))
@@ -102,7 +102,7 @@ class Store:
             yield draft
             flush_folder(draft)
             with self._lock():
-                self._keep_inputs(files)
+                self._keep_inputs(inputs)
                 (self.folder / "runs").mkdir(exist_ok=True)
                 rename(draft, self.run_folder(run_id))
                 write_front_page(self.folder, self.newest_summary(), self._failure_after(run_id))
@@ -137,16 +137,15 @@ class Store:
 
     def _stored_input(self, digest: str) -> bytes | None:
         try:
-            data = gzip.decompress((self.folder / "inputs" / f"{digest}.gz").read_bytes())
-        except Exception:  # gzip and zlib raise several unrelated kinds on damage.
+            return igzip.decompress((self.folder / "inputs" / f"{digest}.gz").read_bytes())
+        except Exception:  # Damage raises several unrelated kinds.
             return None
-        return data if hashlib.sha256(data).hexdigest() == digest else None
 
-    def _keep_inputs(self, files: Mapping[str, bytes]) -> None:
+    def _keep_inputs(self, inputs: Mapping[str, bytes]) -> None:
         (self.folder / "inputs").mkdir(exist_ok=True)
-        for name, digest in file_digests(files).items():
-            if self._stored_input(digest) is None:
-                packed = gzip.compress(files[name], compresslevel=1, mtime=0)
+        for digest, data in inputs.items():
+            if self._stored_input(digest) != data:
+                packed = igzip.compress(data, mtime=0)
                 replace_file(self.folder / "inputs" / f"{digest}.gz", packed)
 
     def _sweep_incoming(self) -> None:

@@ -1,0 +1,25 @@
+"""Operations on wide tables that pandas would pay for with a copy of every column."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+
+def with_columns(table: pd.DataFrame, **columns: Any) -> pd.DataFrame:
+    """As `assign`, but the other columns are shared with `table`: write into neither."""
+    table = table.copy(deep=False)
+    for name, values in columns.items():
+        table[name] = values
+    return table
+
+
+def only_columns(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """As `table[names]`, but the columns are shared with `table`: write into neither."""
+    return pd.DataFrame({name: table[name] for name in names}, copy=False)
+
+
+def rows_of(ids: "pd.Series[str]", known: "pd.Series[str]") -> NDArray[np.intp]:
+    """Where each id stands among the `known`, or -1. Known ids that repeat are an error."""
+    return pd.Index(known, dtype=object).get_indexer(pd.Index(ids, dtype=object))
