@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns, rows_of
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.study.substations import NO_SUBSTATION
@@ -24,6 +25,10 @@ _ASSET_COLUMNS = [
 _FROM_SUPPLY = [
     *("eens_mwh", "risk", "risk_share", "saifi", "saidi_hours"),
     *("customers_at_stake", "load_at_stake_mw", "customers_tripped"),
+]
+_FROM_RATED = [
+    *_ASSET_COLUMNS,
+    *("from_substation", "to_substation", "installation_year", "load_at_risk_mw", "repair_cost"),
 ]
 _RANK_DIGITS = 10
 
@@ -46,7 +51,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     """
     assets = asset_risks(study, rated, supply)
     assets["reason"] = describe_assets(assets, study.substations)
-    listed = _with_rows(assets[_ASSET_COLUMNS], _common_modes(rated, supply))
+    listed = _with_rows(only_columns(assets, _ASSET_COLUMNS), _common_modes(rated, supply))
     known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh"]
     figures = supply.load_points.drop(columns=known[1:], errors="ignore")
     load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
@@ -60,12 +65,14 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
 
 def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
-    assets = _with_sources(rated, study.sources)
-    figures = supply.assets.set_index(["kind", "id"])[_FROM_SUPPLY]
-    found = assets[["kind", "id"]].join(figures, on=["kind", "id"])
-    found = found.join(supply.n_minus_1.set_index(["kind", "id"])["curtailed_mw"], on=["kind", "id"])
-    for column in (*_FROM_SUPPLY, "curtailed_mw"):
-        assets[column] = found[column].astype(float).fillna(0.0)
+    equipment = only_columns(rated, [name for name in _FROM_RATED if name in rated])
+    assets = _with_sources(equipment, study.sources)
+    ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
+    for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
+        rows = np.concatenate([_rows_of_kind(table, kind, own) for kind, own in ids.items()])
+        for column in columns:
+            found = np.append(table[column].to_numpy(float), 0.0)[rows]
+            assets[column] = np.where(np.isnan(found), 0.0, found)
 
     alone = ~assets["in_network"]
     load_mw = assets.loc[alone, "load_at_risk_mw"]
@@ -86,7 +93,7 @@ def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.D
 
 def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, float]:
     """The supply indices, with energy and risk raised by repairs and by the assets without connectivity."""
-    alone = assets[~assets["in_network"]]
+    alone = only_columns(assets, ["eens_mwh", "interruption_risk"])[~assets["in_network"]]
     system = dict(supply.system)
     system["eens_mwh"] += float(alone["eens_mwh"].sum())
     system["interruption_risk"] = system["risk"] + float(alone["interruption_risk"].sum())
@@ -99,25 +106,30 @@ def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, floa
     return system
 
 
+def _rows_of_kind(table: pd.DataFrame, kind: str, ids: "pd.Series[str]") -> np.ndarray:
+    """Where these assets stand in a table of the supply analysis, or -1."""
+    rows = np.flatnonzero(table["kind"].to_numpy() == kind)
+    return np.append(rows, -1)[rows_of(ids, table["id"].iloc[rows])]
+
+
 def _with_sources(rated: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     """A source that can fail is ranked with the equipment, as type "source"."""
     failing = sources.loc[sources["failure_rate_per_year"] > 0]
     rows = failing[["id", "substation", "failure_rate_per_year", "repair_hours"]].assign(
-        kind="source",
         type="source",
         from_substation=failing["substation"],
         to_substation=failing["substation"],
         repair_cost=0.0,
     )
-    return _with_rows(rated.assign(kind="equipment"), rows)
+    return _with_rows(rated, rows)
 
 
 def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
     """A row for each group whose joint failure costs something: no member's own risk holds that."""
-    figures = supply.assets.loc[supply.assets["kind"] == "common_mode", ["id", *_FROM_SUPPLY]]
+    figures = supply.assets[supply.assets["kind"].to_numpy() == "common_mode"][["id", *_FROM_SUPPLY]]
     groups = supply.common_modes.merge(figures[figures["eens_mwh"] > 0], on="id")
-    members = rated.loc[
-        rated["in_network"] & (rated["common_mode"] != ""), ["id", "substation", "common_mode"]
+    members = only_columns(rated, ["id", "substation", "common_mode"])[
+        rated["in_network"] & (rated["common_mode"].to_numpy() != "")
     ]
     by_group = members.groupby("common_mode")
     alone = supply.n_minus_1[supply.n_minus_1["kind"] == "common_mode"].set_index("id")
@@ -156,7 +168,8 @@ def _rank_substations(
     substations: pd.DataFrame, assets: pd.DataFrame, load_points: pd.DataFrame
 ) -> pd.DataFrame:
     def total(table: pd.DataFrame, column: str, by: str = "substation") -> "pd.Series[float]":
-        return table[column].groupby(table[by].mask(table[by] == "", NO_SUBSTATION)).sum().astype(float)
+        places = table[by].to_numpy(object)
+        return table[column].groupby(np.where(places == "", NO_SUBSTATION, places)).sum().astype(float)
 
     alone = assets[~assets["in_network"]]
     halves = [total(assets, "risk_share", end) / 2 for end in ("from_substation", "to_substation")]
@@ -181,7 +194,8 @@ def _rank_substations(
 
 def _ranked(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Sort from the largest down. Figures that differ by rounding alone tie, and ties go by id."""
-    by_id = np.argsort(table["id"].to_numpy(object), kind="stable")
+    ids = table["id"].tolist()
+    by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.intp)
     order = np.lexsort([-_rounded(table[column].to_numpy(float)[by_id]) for column in reversed(by)])
     ranked = table.take(by_id[order])
     ranked.index = pd.RangeIndex(len(ranked))

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns, rows_of
+
 
 def apply_multipliers(
     equipment: pd.DataFrame, wear: pd.DataFrame, lightning: pd.DataFrame, model_rates: Mapping[str, float]
@@ -17,8 +19,8 @@ def apply_multipliers(
     with a model takes its register rate from `model_rates`, and no wear. A spare shortens the repair to
     the replacement time.
     """
-    rated = equipment.merge(wear, on="id", how="left", validate="1:1")
-    rated = rated.merge(lightning, on="id", how="left", validate="1:1")
+    ids = equipment["id"]
+    rated = pd.concat([equipment, _for_ids(wear, ids), _for_ids(lightning, ids)], axis=1)
     modelled = rated["model"] != ""
     typed_rate = rated["failure_rate_per_year"]
     active_share = (rated["active_failure_rate_per_year"] / typed_rate).where(typed_rate > 0, 1.0)
@@ -34,6 +36,16 @@ def apply_multipliers(
     with_spare_hours = np.fmin(rated["repair_hours"], rated["replacement_hours"])
     rated["repair_hours"] = rated["repair_hours"].mask(rated["has_spare"], with_spare_hours)
     return rated
+
+
+def _for_ids(figures: pd.DataFrame, ids: "pd.Series[str]") -> pd.DataFrame:
+    """The figures of these assets, under the index of `ids`; empty for one that has none."""
+    found = only_columns(figures, [name for name in figures.columns if name != "id"])
+    if not np.array_equal(figures["id"], ids):
+        found.index = pd.RangeIndex(len(found))
+        found = found.reindex(rows_of(ids, figures["id"]))
+    found.index = ids.index
+    return found
 
 
 def rate_multiplier(

@@ -1,83 +1,114 @@
-"""Why an asset ranks where it does, in a plain sentence."""
+"""Why an asset ranks where it does, in a plain sentence. Each distinct phrase is put into words once."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from gridrisk.study.table import empty_texts
+
+Texts = NDArray[np.object_]
+
+_OLD_YEARS = 25
 _RAISED = 1.25  # A multiplier is worth a mention once it raises the failure rate by a quarter.
 _LONG_REPAIR_HOURS = 48
-_FACTS = [
-    *(
-        "id",
-        "type",
-        "substation",
-        "from_substation",
-        "to_substation",
-        "in_network",
-        "age_years",
-        "failure_rate_per_year",
-    ),
-    *("wear_share", "wear_multiplier", "lightning_share", "lightning_multiplier", "repair_hours"),
-    "curtailed_mw",
-    *("customers_at_stake", "load_at_stake_mw", "customers_tripped", "interruption_risk", "repair_risk"),
-]
 
 
 def describe_assets(assets: pd.DataFrame, substations: pd.DataFrame) -> list[str]:
     """For example "Transformer T2 at Northgate: 41 years old; a fault trips 3,200 customers…"."""
     names = {key: name for key, name in zip(substations["id"], substations["name"], strict=True) if name}
-    rows = zip(*(assets[column].tolist() for column in _FACTS), strict=True)
-    return [_sentence(dict(zip(_FACTS, row, strict=True)), names) for row in rows]
+    whereabouts = (assets[name] for name in ("type", "substation", "from_substation", "to_substation"))
+    phrases = (
+        _worded(lambda kind: "Asset" if kind == "other" else kind.capitalize(), assets["type"]),
+        assets["id"],
+        _worded(partial(_place, names), *whereabouts),
+        _likelihoods(assets),
+        _consequences(assets),
+    )
+    return [
+        f"{kind} {key}{place}: {likelihood}{'; ' if likelihood else ''}{consequence}"
+        for kind, key, place, likelihood, consequence in zip(
+            *(part.tolist() for part in phrases), strict=True
+        )
+    ]
 
 
 def describe_common_modes(groups: pd.DataFrame, members: dict[Any, list[str]]) -> list[str]:
     """For example "Common mode North towers: L1, L2 fail together; a fault trips 3,200 customers…"."""
-    rows: list[Any] = groups.assign(in_network=True).to_dict("records")
     return [
-        f"Common mode {row['id']}: {', '.join(members[row['id']])} fail together; {_consequence(row)}"
-        for row in rows
+        f"Common mode {key}: {', '.join(members[key])} fail together; {consequence}"
+        for key, consequence in zip(groups["id"], _consequences(groups.assign(in_network=True)), strict=True)
     ]
 
 
-def _sentence(asset: dict[str, Any], names: dict[str, str]) -> str:
-    kind = "Asset" if asset["type"] == "other" else asset["type"].capitalize()
-    start, end = (names.get(asset[key], asset[key]) for key in ("from_substation", "to_substation"))
+def _worded(words: Callable[..., str], *columns: pd.Series, where: "pd.Series[bool] | None" = None) -> Texts:
+    """`words` of each row's values, called once for rows that are alike; "" for the rows not `where`."""
+    rows = slice(None) if where is None else where.to_numpy(bool)
+    values = [column.to_numpy()[rows] for column in columns]
+    codes = np.zeros(len(values[0]), np.intp)
+    for column in values:
+        own, distinct = pd.factorize(column)
+        codes, found = pd.factorize(codes * (len(distinct) + 1) + own)
+    examples = np.empty(len(found), np.intp)
+    examples[codes] = np.arange(len(codes))
+    texts = empty_texts(len(columns[0]))
+    texts[rows] = np.array(list(map(words, *(column[examples].tolist() for column in values))), object)[codes]
+    return texts
+
+
+def _place(names: dict[str, str], kind: str, substation: str, start: str, end: str) -> str:
+    start, end = names.get(start, start), names.get(end, end)
     if start and end and start != end:
-        place = f" between {start} and {end}"
-    elif asset["substation"]:
-        word = "from" if asset["type"] in {"line", "cable"} else "at"
-        place = f" {word} {names.get(asset['substation'], asset['substation'])}"
-    else:
-        place = ""
-    facts = filter(None, (", ".join(_likelihood(asset)), _consequence(asset)))
-    return f"{kind} {asset['id']}{place}: {'; '.join(facts)}"
+        return f" between {start} and {end}"
+    if substation:
+        return f" {'from' if kind in {'line', 'cable'} else 'at'} {names.get(substation, substation)}"
+    return ""
 
 
-def _likelihood(asset: dict[str, Any]) -> list[str]:
-    facts = []
-    if asset["age_years"] >= 25:
-        facts.append(f"{int(asset['age_years'])} years old")
-    if 1 + asset["wear_share"] * (asset["wear_multiplier"] - 1) >= _RAISED:
-        facts.append(f"{asset['wear_multiplier']:.1f} times as likely to wear out as is typical")
-    if 1 + asset["lightning_share"] * (asset["lightning_multiplier"] - 1) >= _RAISED:
-        facts.append(f"{asset['lightning_multiplier']:.1f} times as exposed to lightning as is typical")
-    if asset["repair_hours"] >= _LONG_REPAIR_HOURS and asset["interruption_risk"] > 0:
-        facts.append(f"{asset['repair_hours'] / 24:.0f} days to repair")
-    return facts
+def _likelihoods(assets: pd.DataFrame) -> Texts:
+    def raised(cause: str, words: str) -> Texts:
+        share, multiplier = assets[f"{cause}_share"], assets[f"{cause}_multiplier"]
+        return _worded(words.format, multiplier, where=1 + share * (multiplier - 1) >= _RAISED)
+
+    age_years, repair_hours = assets["age_years"], assets["repair_hours"]
+    slow = (repair_hours >= _LONG_REPAIR_HOURS) & (assets["interruption_risk"] > 0)
+    listed = _worded(lambda years: f"{int(years)} years old", age_years, where=age_years >= _OLD_YEARS)
+    for facts in (
+        raised("wear", "{:.1f} times as likely to wear out as is typical"),
+        raised("lightning", "{:.1f} times as exposed to lightning as is typical"),
+        _worded("{:.0f} days to repair".format, repair_hours / 24, where=slow),
+    ):
+        rows = np.flatnonzero(facts)
+        listed[rows] = np.where(listed[rows] == "", facts[rows], listed[rows] + ", " + facts[rows])
+    return listed
 
 
-def _consequence(asset: dict[str, Any]) -> str:
-    if asset["failure_rate_per_year"] == 0 and asset["interruption_risk"] <= 0:
-        return "its failure rate is 0"
-    if not asset["in_network"]:
-        return f"{asset['load_at_stake_mw']:,.3g} MW at risk by the register, not from the network"
-    if asset["repair_risk"] > asset["interruption_risk"]:
-        return "it costs more in repairs than in interruptions"
-    if asset["interruption_risk"] <= 0:
-        return "it causes no interruption"
-    facts = [_interruption(asset["customers_at_stake"], asset["customers_tripped"])]
-    if asset["curtailed_mw"] > 0:
-        facts.append(f"without it {asset['curtailed_mw']:.3g} MW cannot be carried at peak")
+def _consequences(assets: pd.DataFrame) -> Texts:
+    harmless, alone = assets["interruption_risk"] <= 0, ~assets["in_network"]
+    by_register = "{:,.3g} MW at risk by the register, not from the network".format
+    first_that_holds = [
+        ((assets["failure_rate_per_year"] == 0) & harmless, "its failure rate is 0"),
+        (alone, _worded(by_register, assets["load_at_stake_mw"], where=alone)),
+        (
+            assets["repair_risk"] > assets["interruption_risk"],
+            "it costs more in repairs than in interruptions",
+        ),
+        (harmless, "it causes no interruption"),
+    ]
+    conditions = [holds.to_numpy(bool) for holds, _ in first_that_holds]
+    others = pd.Series(~np.any(conditions, axis=0))
+    losses = (assets[name] for name in ("customers_at_stake", "customers_tripped", "curtailed_mw"))
+    texts = [np.asarray(text, dtype=object) for _, text in first_that_holds]
+    return np.select(conditions, texts, _worded(_loss, *losses, where=others))
+
+
+def _loss(stranded: float, tripped: float, curtailed_mw: float) -> str:
+    facts = [_interruption(stranded, tripped)]
+    if curtailed_mw > 0:
+        facts.append(f"without it {curtailed_mw:.3g} MW cannot be carried at peak")
     return "; ".join(filter(None, facts)) or "load is lost if another item is out or a breaker sticks"
 
 

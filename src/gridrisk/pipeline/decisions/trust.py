@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.risk.trust import record
@@ -31,10 +32,10 @@ def assess_trust(assessment: Assessment) -> Answer:
     if not customers:
         return Answer(summary, tables)
 
-    equipment = assessment.rates.equipment[["id", *_OF_FAILED]].set_index("id")
+    equipment = only_columns(assessment.rates.equipment, ["id", *_OF_FAILED]).set_index("id")
     listed = split_overloads(assessment.supply.events, assessment.supply, equipment["failure_rate_per_year"])
-    failed = equipment.reindex(listed["id"])
-    bad_weather = failed["bad_weather_share"].where(failed["type"] == "line").to_numpy(float)
+    of_lines = equipment["bad_weather_share"].where(equipment["type"] == "line")
+    bad_weather = of_lines.reindex(listed["id"]).to_numpy(float)
     events = scale_events(listed, bad_weather, customers, study.settings.supply)
     years, percent = draw_periods(events, 1.0, settings.simulated_years, for_years), np.arange(1, 100)
     for index, (low, median, high) in zip(
@@ -57,7 +58,7 @@ def assess_trust(assessment: Assessment) -> Answer:
     tables |= {
         "trust_years": record.by_year(logged, events, years, settings.coverage, for_log),
         "trust_substations": record.by_substation(logged, events, places, settings.coverage, for_log),
-        "trust_causes": record.by_cause(logged, events, failed),
+        "trust_causes": record.by_cause(logged, events, equipment.reindex(listed["id"])),
         "trust_log_causes": record.by_logged_cause(logged),
     }
     notes += ["Every year is predicted with today's network, ages and customers.", *logged.notes]

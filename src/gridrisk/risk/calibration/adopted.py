@@ -1,12 +1,14 @@
 """Adopted calibration: how it is written for `study.toml`, and how a run applies it."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from gridrisk.frames import with_columns
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.calibration import CalibrationSettings
 
@@ -31,7 +33,8 @@ def apply_calibration(equipment: pd.DataFrame, settings: CalibrationSettings) ->
         )
         for kind in sorted(set(kinds[share + equipment["wear_share"] > 1 + 1e-9]))
     )
-    return equipment.assign(
+    return with_columns(
+        equipment,
         calibration_factor=factor,
         failure_rate_per_year=equipment["failure_rate_per_year"] * factor,
         active_failure_rate_per_year=equipment["active_failure_rate_per_year"] * factor,
@@ -58,4 +61,4 @@ def _key(name: str) -> str:
 
 
 def _looked_up(keys: "pd.Series[str]", values: Mapping[Any, float]) -> "pd.Series[float]":
-    return keys.map(dict(values)).astype(float)
+    return keys.map(dict(values)).astype(float) if values else pd.Series(math.nan, keys.index)

@@ -41,16 +41,19 @@ def split_overloads(events: pd.DataFrame, supply: SupplyResult, rates: "pd.Serie
     One long outage curtails load at every peak until it ends, so it is one large event, not many small
     ones. An item's part is what it adds to SAIDI beyond its other events. What is left keeps no item.
     """
-    shed, others = events[events["class"] == "capacity"], events[events["class"] != "capacity"]
-    if shed.empty:
+    curtails = events["class"].to_numpy() == "capacity"
+    if not curtails.any():
         return events
+    shed, others = events[curtails], events[~curtails]
 
     def customer_hours(table: pd.DataFrame) -> "pd.Series[float]":
         return table["frequency_per_year"] * table["customers"] * table["hours"]
 
     causing = supply.n_minus_1["id"][supply.n_minus_1["curtailed_mw"] > 0]
-    assets = supply.assets[(supply.assets["kind"] == "equipment") & supply.assets["id"].isin(causing)]
-    own = assets["id"].map(customer_hours(others).groupby(others["id"]).sum()).astype(float).fillna(0)
+    assets = supply.assets[supply.assets["id"].isin(causing)]
+    assets = assets[assets["kind"] == "equipment"]
+    theirs = others[others["id"].isin(assets["id"])]
+    own = assets["id"].map(customer_hours(theirs).groupby(theirs["id"]).sum()).astype(float).fillna(0)
     beyond, total = (
         (assets["saidi_hours"] * supply.system["customers"] - own).clip(lower=0),
         customer_hours(shed).sum(),
