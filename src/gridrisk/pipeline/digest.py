@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import Enum
@@ -40,7 +39,7 @@ def code_version() -> str:
     return digest(sources, [version(library) for library in _LIBRARIES])
 
 
-def _pieces(value: object) -> Iterator[bytes]:
+def _pieces(value: object) -> Iterator[bytes | memoryview]:
     yield type(value).__qualname__.encode()
     if isinstance(value, bytes):
         yield value
@@ -70,11 +69,23 @@ def _pieces(value: object) -> Iterator[bytes]:
         raise TypeError(f"cannot take a digest of {type(value).__qualname__}")
 
 
-def _array_pieces(array: np.ndarray) -> Iterator[bytes]:
+def _array_pieces(array: np.ndarray) -> Iterator[bytes | memoryview]:
     yield f"{array.dtype}{array.shape}".encode()
     if array.dtype != object:
-        yield array.tobytes()
-    elif pd.api.types.infer_dtype(array, skipna=False) == "string":
-        yield json.dumps(array.tolist()).encode()
+        yield array.ravel().view(np.uint8).data
+    elif (joined := _joined_text(array)) is not None:
+        yield b"joined"
+        yield joined
     else:
         yield from _pieces(array.tolist())
+
+
+def _joined_text(array: np.ndarray) -> bytes | None:
+    """The cells with a zero byte between them; None unless all are text, and none holds such a byte."""
+    try:
+        joined = "\0".join(array.tolist()).encode(errors="surrogatepass")
+    except TypeError:
+        return None
+    return (
+        joined if len(joined) - np.count_nonzero(np.frombuffer(joined, np.uint8)) == len(array) - 1 else None
+    )

@@ -8,15 +8,21 @@ from typing import TypeVar
 import pandas as pd
 
 from gridrisk import faulttree, lightning, wear, weather
+from gridrisk.frames import only_columns, with_columns
 from gridrisk.pipeline import steps
 from gridrisk.pipeline.climates import Climates
-from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.digest import digest
+from gridrisk.pipeline.runner import Runner, Step
 from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.results.store import file_digests
 from gridrisk.risk.calibration.adopted import apply_calibration
 from gridrisk.study import Study
 
 T = TypeVar("T")
+
+_WEAR_TYPES = Step("prepare-wear", wear.prepare_types, (steps.READ,))
+_STRIKES = Step("apply-lightning", lightning.assess_lightning, (steps.LIGHTNING.name, steps.READ))
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Groundwork:
     thunder_days: "pd.Series[float]"
     designs: tuple[lightning.Design, ...]
     model_files: Mapping[str, tuple[str, bytes]]
+    file_digests: Mapping[str, str]
     warnings: tuple[Problem, ...]
 
     @property
@@ -57,28 +64,24 @@ def effective_rates(study: Study) -> pd.DataFrame:
 def assess_rates(study: Study, runner: Runner) -> Rates:
     """Run wear, lightning and fault trees side by side, and apply them to the register."""
     settings, groundwork = study.settings, lay_groundwork(study, runner)
-    stations = groundwork.weather.stations
-    groups = study.equipment[list(wear.INPUT_COLUMNS)].groupby(groundwork.station_ids.to_numpy())
-    wear_jobs = [
-        (assets.reset_index(drop=True), stations.get(str(key)), settings.wear, study.as_of, settings.seed)
-        for key, assets in groups
-    ]
     model_jobs = [(*file, settings.faulttree, settings.seed) for file in groundwork.model_files.values()]
     models_done = runner.start(steps.MODELS, model_jobs)
-    wear_done = runner.start(steps.WEAR, wear_jobs)
+    wear_done = _start_wear(study, groundwork, runner)
     designs_done = runner.start(steps.LIGHTNING, [(design,) for design in groundwork.designs])
 
     models = dict(zip(groundwork.model_files, models_done(), strict=True))
     worn = wear_done()
     solved = dict(zip(groundwork.designs, designs_done(), strict=True))
-    struck = lightning.assess_lightning(
-        study.equipment, study.substations, solved, groundwork.thunder_days, settings.lightning
-    )
+    read = only_columns(study.equipment, list(lightning.EQUIPMENT_COLUMNS))
+    tables, site = (read, study.substations), (groundwork.thunder_days, settings.lightning)
+    struck = runner.call(_STRIKES, *tables, solved, *site, key=(tables, site))  # These decide `solved` too.
     shares = groundwork.climates.by_station("bad_weather_share")
-    sited = study.equipment.assign(
+    kept = [name for name in study.equipment.columns if name == "id" or name not in struck.assets]
+    sited = with_columns(
+        only_columns(study.equipment, kept),
         weather_station=groundwork.station_ids,
         bad_weather_share=groundwork.station_ids.map(shares).astype(float),
-    ).drop(columns=[name for name in struck.assets.columns if name != "id"], errors="ignore")
+    )
     sited = apply_calibration(sited, settings.calibration)
     model_rates = {name: model.failure_rate_per_year for name, model in models.items()}
     rated = runner.call(steps.RATES, sited, stacked([w.assets for w in worn]), struck.assets, model_rates)
@@ -91,8 +94,8 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
 def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     """Read and check all that the tables refer to. Every problem is raised together."""
     settings, equipment = study.settings, study.equipment
-    problems = list(study.warnings)
-    climates = _attempt(lambda: _read_climates(study, runner), problems)
+    problems, digests = list(study.warnings), file_digests(study.files)
+    climates = _attempt(lambda: _read_climates(study, digests, runner), problems)
     station_ids = pd.Series("", index=equipment.index, dtype=object)
     if climates is not None:
         stations = climates.weather.stations
@@ -108,22 +111,37 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     model_files = _find_models(study, problems)
     warnings = refuse_errors(problems)
     assert climates is not None and designs is not None
-    return Groundwork(climates, station_ids, thunder_days, tuple(designs), model_files, warnings)
+    return Groundwork(climates, station_ids, thunder_days, tuple(designs), model_files, digests, warnings)
 
 
-def _read_climates(study: Study, runner: Runner) -> Climates:
+def _start_wear(study: Study, groundwork: Groundwork, runner: Runner) -> Callable[[], list[wear.WearResult]]:
+    """One job for each station, so that an edit repeats the work of one station only."""
+    settings, seed, climates = study.settings.wear, study.settings.seed, groundwork.climates
+    assets = only_columns(study.equipment, list(wear.INPUT_COLUMNS))
+    shared, prepared = digest(settings, seed), {}
+    if kinds := wear.wearing_types(assets, settings, study.as_of):
+        prepared = runner.call(_WEAR_TYPES, kinds, settings, seed, key=(kinds, shared))
+    jobs, keys = [], []
+    for name, group in assets.groupby(groundwork.station_ids.to_numpy()):
+        own, station = group.reset_index(drop=True), climates.weather.stations.get(str(name))
+        jobs.append((own, station, settings, study.as_of, seed, prepared))
+        keys.append((own, climates.digests.get(str(name)), study.as_of, shared))
+    return runner.start(steps.WEAR, jobs, keys)
+
+
+def _read_climates(study: Study, inputs: Mapping[str, str], runner: Runner) -> Climates:
     """The study's stations, each file read once and then taken from the cache."""
     settings, as_of = study.settings.weather, study.as_of
-    jobs = [
-        (name, study.files[name], settings) for name in sorted(study.files) if name.startswith("weather/")
-    ]
-    files = runner.start(steps.WEATHER, jobs)()
-    return runner.call(steps.STATIONS, files, settings, as_of, key=(jobs, settings, as_of))
+    digests = {name: found for name, found in inputs.items() if name.startswith("weather/")}
+    keys = [(name, found, settings) for name, found in digests.items()]
+    files = runner.start(steps.WEATHER, [(name, study.files[name], settings) for name in digests], keys)()
+    return runner.call(steps.STATIONS, files, settings, as_of, key=(digests, settings, as_of))
 
 
 def _find_models(study: Study, problems: list[Problem]) -> dict[str, tuple[str, bytes]]:
     found = {}
-    users = study.equipment[study.equipment["model"] != ""].drop_duplicates("model").sort_values("model")
+    users = only_columns(study.equipment, ["model", "file", "row"])
+    users = users[users["model"].to_numpy() != ""].drop_duplicates("model").sort_values("model")
     for name, file, row in zip(users["model"], users["file"], users["row"], strict=True):
         try:
             found[name] = faulttree.find_model(name, study.files)

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from gridrisk import __version__
+from gridrisk.frames import only_columns
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import Problem
 from gridrisk.results.run import FORMAT
-from gridrisk.results.store import file_digests
 
 _WARNINGS_OF_A_KIND = 5
 _PRIVATE_SETTINGS = {"downloads", "execution"}  # Addresses can hold keys, and change no result.
@@ -50,7 +50,11 @@ def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, 
         "wear_curves": rates.wear_curves,
         "lightning_curves": rates.lightning_curves,
         "model_cuts": pd.concat(model_cuts, ignore_index=True) if model_cuts else no_model_cuts,
-    } | {f"register_{name}": table.drop(columns=["file", "row"]) for name, table in registers.items()}
+    } | {f"register_{name}": _without_places(table) for name, table in registers.items()}
+
+
+def _without_places(register: pd.DataFrame) -> pd.DataFrame:
+    return only_columns(register, [name for name in register.columns if name not in ("file", "row")])
 
 
 def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, Any]:
@@ -78,7 +82,7 @@ def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str,
             name: {key: getattr(model, key) for key in ("failure_rate_per_year", "stderr", "method")}
             for name, model in rates.models.items()
         },
-        "inputs": file_digests(study.files),
+        "inputs": dict(rates.groundwork.file_digests),
         "settings": settings.model_dump(mode="json", exclude=_PRIVATE_SETTINGS),
     }
 

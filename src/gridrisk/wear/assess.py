@@ -1,6 +1,7 @@
 """The wear of the assets at one weather station."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -54,13 +55,31 @@ class WearResult:
     warnings: tuple[Problem, ...] = ()
 
 
+def wearing_types(assets: pd.DataFrame, settings: WearSettings, as_of: date) -> list[str]:
+    """The types with a model of which some asset has an age or a condition."""
+    modelled = settings.complete_models() if settings.enabled else {}
+    _, years = known_state(assets, settings, as_of)
+    return sorted(set(assets["type"].to_numpy(object)[~np.isnan(years)]).intersection(modelled))
+
+
+def prepare_types(kinds: Iterable[str], settings: WearSettings, seed: int) -> dict[str, tuple[Model, float]]:
+    """Each type's model and typical hazard, which all stations share."""
+    return {kind: _prepared(kind, settings.model_dump_json(), seed) for kind in kinds}
+
+
 def assess_wear(
-    assets: pd.DataFrame, station: Station | None, settings: WearSettings, as_of: date, seed: int
+    assets: pd.DataFrame,
+    station: Station | None,
+    settings: WearSettings,
+    as_of: date,
+    seed: int,
+    prepared: Mapping[str, tuple[Model, float]] | None = None,
 ) -> WearResult:
     """The wear of `assets`, which have `INPUT_COLUMNS`, in a station's weather or the reference climate.
 
     An asset's figures depend on its own row alone, to the last digit. One without a model for its type,
-    or with neither age nor condition, has a multiplier of 1.
+    or with neither age nor condition, has a multiplier of 1. `prepared` saves time and changes no
+    figure: it is what `prepare_types` gives for the assets' `wearing_types`, with these settings and seed.
     """
     kinds, ids = assets["type"].to_numpy(object), assets["id"].to_numpy(object)
     modelled = assets["type"].isin(list(settings.complete_models()) if settings.enabled else []).to_numpy()
@@ -76,10 +95,11 @@ def assess_wear(
     if not known.any():
         return WearResult(_table({"id": ids, **columns}), _curves(ids[:0], (), np.empty((0, 1, YEARS))))
     site, warnings = station_site(station, settings, seed)
+    prepared = prepared or prepare_types(set(kinds[known]), settings, seed)
     curves = []
     for kind in sorted(set(kinds[known])):
         rows = known & (kinds == kind)
-        model, typical = _prepared(kind, settings.model_dump_json(), seed)
+        model, typical = prepared[kind]
         distinct, index = np.unique(states[rows], axis=0, return_inverse=True)
         found, probabilities = _assess_states(distinct, model, typical, site, settings, seed)
         for name, values in found.items():
@@ -124,7 +144,6 @@ def _assess_states(
 
 @lru_cache(maxsize=32)
 def _prepared(kind: str, settings_json: str, seed: int) -> tuple[Model, float]:
-    """A type's model and typical hazard, which all stations share."""
     settings = WearSettings.model_validate_json(settings_json)
     model = build_model(kind, settings)
     if math.isinf(model.shape):

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.configs import load
+from gridrisk.frames import only_columns
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.wear import MOST_LIFE_USED, WearSettings
 from gridrisk.wear.arrays import Floats
@@ -23,6 +24,7 @@ SURE_PLACEHOLDER_SHARE = 0.4
 PLACEHOLDER_OVER_NEIGHBOURS = 10
 NEIGHBOURING_YEARS = 5
 
+_CHECKED_COLUMNS = ("id", "type", "installation_year", "condition", "condition_date", "file", "row")
 _SHIPPED_GRADES: dict[str, float] = load("wear_grades.toml")
 _SHARE = re.compile(r"(\d+[.,]?\d*(?:e-\d+)?|[.,]\d+) ?(%?)", re.ASCII)
 
@@ -49,7 +51,8 @@ def check_wear(equipment: pd.DataFrame, settings: WearSettings, as_of: date) -> 
     """Unreadable conditions, as errors; doubtful dates and settings, as warnings."""
     if not settings.enabled:
         return []
-    assets = equipment[equipment["type"].isin(list(settings.complete_models()))]
+    read = only_columns(equipment, [name for name in _CHECKED_COLUMNS if name in equipment])
+    assets = read[read["type"].isin(list(settings.complete_models()))]
     found = [*check_conditions(assets, settings), *_doubtful_dates(assets, as_of), *_placeholders(assets)]
     if not settings.scatter:
         message = "without scatter, wear gives probabilities but leaves every failure rate as it is"

@@ -32,7 +32,7 @@ def assign_stations(
     chosen = np.where(own != "", own, np.where(inherited.isna(), "", inherited.to_numpy(dtype=object)))
     pending = chosen == ""
     if stations and pending.any():
-        chosen[pending], more = _nearest(_positions(equipment[pending], substations), stations)
+        chosen[pending], more = _nearest(_positions(equipment, substations)[pending], stations)
         problems += more
     return pd.Series(chosen, index=equipment.index, dtype=object, name="weather_station"), problems
 
