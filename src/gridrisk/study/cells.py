@@ -7,11 +7,14 @@ import sys
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice, repeat
+from itertools import islice
 from typing import cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, warning
@@ -200,22 +203,29 @@ def _split(
 
 def _plain_grid(text: str, delimiter: str) -> NDArray[np.object_] | None:
     """The same cells, faster, where nothing is quoted and every line has as many as the others."""
-    if '"' in text or not delimiter.isascii():
+    width = text.partition("\n")[0].count(delimiter) + 1
+    if '"' in text or delimiter == " " or not delimiter.isascii() or width == 1:
         return None
-    lines = text.removesuffix("\n").split("\n")
-    counts = set(map(str.count, lines, repeat(delimiter)))
-    if len(counts) > 1 or counts == {0} or max(map(len, lines)) > csv.field_size_limit():
+    data, names = text.encode(), [str(position) for position in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except (pa.ArrowException, ValueError):
         return None
-    frame = pd.read_csv(
-        io.BytesIO(text.encode()),
-        sep=delimiter,
-        header=None,
-        dtype=object,
-        na_filter=False,
-        skipinitialspace=True,
-        skip_blank_lines=False,
-    )
-    return frame.to_numpy() if frame.shape == (len(lines), counts.pop() + 1) else None
+    if text.count(delimiter) != len(table) * (width - 1):  # Arrow fills up a blank line.
+        return None
+    grid = np.empty((len(table), width), dtype=object, order="F")
+    for position, column in enumerate(table.columns):
+        coded = column.combine_chunks().dictionary_encode()  # Shared texts are quick to scan.
+        if pc.max(pc.binary_length(coded.dictionary)).as_py() > csv.field_size_limit():
+            return None
+        distinct = pc.ascii_ltrim(coded.dictionary, " ").to_numpy(zero_copy_only=False)
+        grid[:, position] = distinct[coded.indices.to_numpy()]
+    return grid
 
 
 def _choose_sheet(

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gridrisk import configs
 from gridrisk.problems import Problem, warning
@@ -157,11 +158,17 @@ class Filler:
         )
 
     def _classify(self, table: Table, voltage_kv: Array) -> None:
-        kinds = [kind if kind in TYPES else "other" for kind in table["type"].tolist()]
-        keys = list(zip(kinds, np.nan_to_num(voltage_kv).tolist(), strict=True))
-        codes = {key: code for code, key in enumerate(dict.fromkeys(keys))}
-        self._classes = [type_defaults(kind, voltage or np.nan, self.settings) for kind, voltage in codes]
-        self._class_of = np.array([codes[key] for key in keys], dtype=np.int64)
+        kind_of, kinds = pd.factorize(table["type"])
+        level_of, levels_kv = pd.factorize(np.nan_to_num(voltage_kv))
+        self._class_of, pairs = pd.factorize(kind_of * len(levels_kv) + level_of)
+        self._classes = [
+            type_defaults(kind if kind in TYPES else "other", voltage or np.nan, self.settings)
+            for kind, voltage in zip(
+                kinds[pairs // len(levels_kv)].tolist(),
+                levels_kv[pairs % len(levels_kv)].tolist(),
+                strict=True,
+            )
+        ]
 
     def _value(self, key: str) -> Array:
         return np.array([each.values.get(key, np.nan) for each in self._classes], dtype=float)[self._class_of]

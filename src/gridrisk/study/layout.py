@@ -151,16 +151,24 @@ def _grid(
 def _clean_columns(grid: NDArray[np.object_]) -> None:
     for position in range(grid.shape[1]):
         column = grid[:, position].tolist()
-        joined = "\0".join(["", *column, ""])
-        if not joined.isascii() or any(sign in joined for sign in ("\0 ", " \0", "\t", "\n", "\r", '="')):
+        if _needs_cleaning(column):
             grid[:, position] = np.array([clean(cell) for cell in column], dtype=object)
+
+
+def _needs_cleaning(cells: list[str]) -> bool:
+    joined = "\0".join(cells)
+    if not joined.isascii() or any(sign in joined for sign in "\t\n\r"):
+        return True
+    # A search for one sign is many times quicker than one for two.
+    padded = " " in joined and (joined.strip(" ") != joined or "\0 " in joined or " \0" in joined)
+    return padded or ('"' in joined and '="' in joined)
 
 
 def _data_rows(
     grid: NDArray[np.object_], index: NDArray[np.int64], header: list[str], file: str, problems: list[Problem]
 ) -> NDArray[np.bool_]:
     """Which rows hold data: not blank, a comment, a repeated header, a total, or a note below the table."""
-    filled = grid.astype(bool)
+    filled = grid != ""
     counts = filled.sum(axis=1)
     keep: NDArray[np.bool_] = counts > 0
     for position in np.flatnonzero(grid[:, 0] == header[0]):

@@ -11,7 +11,17 @@ import numpy as np
 
 from gridrisk.problems import Problem
 from gridrisk.study.suggestions import Suggester
-from gridrisk.study.table import Array, Mask, Table, among, blank_table, report, sort_by_id, stack
+from gridrisk.study.table import (
+    Array,
+    Mask,
+    Table,
+    among,
+    blank_table,
+    empty_texts,
+    report,
+    sort_by_id,
+    stack,
+)
 from gridrisk.study.text import quote
 from gridrisk.study.topology import Topology
 
@@ -64,8 +74,8 @@ def _own_substations(tables: dict[str, Table], network: Topology) -> Array:
     named = {*tables["substations"]["id"], *typed, *tables["load_points"]["substation"]}
     listed = np.flatnonzero(among(network.names, list(named)))
     busbars = start[equipment["type"] == "busbar"]
-    own = _vote(np.full(len(site), "", dtype=object), ends, ends_typed)
-    names = np.full(len(site), "", dtype=object)
+    own = _vote(empty_texts(len(site)), ends, ends_typed)
+    names = empty_texts(len(site))
     for nodes, votes in (
         (ends, ends_typed),
         (network.source, tables["sources"]["substation"]),
@@ -83,7 +93,8 @@ def _own_substations(tables: dict[str, Table], network: Topology) -> Array:
 
 def _vote(names: Array, places: Array, votes: Array) -> Array:
     """Give each place that has no name yet its commonest vote; of equals, the first in the alphabet."""
-    open_: Mask = (votes != "") & (names[places] == "")
+    open_: Mask = votes != ""
+    open_[open_] = names[places[open_]] == ""
     places, votes = places[open_], votes[open_]
     names[places] = votes
     contested = np.isin(places, places[names[places] != votes])

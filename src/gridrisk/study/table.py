@@ -22,10 +22,15 @@ _MOST_LOOSE_COLUMNS = 70  # Joining columns into blocks is slow, but pandas warn
 def blank(column: Column, length: int) -> Array:
     """A column of empty cells: "" for text, NaT for dates, and NaN for numbers and unfilled flags."""
     if column.kind in ("text", "key", "choice", "grade"):
-        return np.full(length, "", dtype=object)
+        return empty_texts(length)
     return (
         np.full(length, "NaT", dtype="datetime64[ns]") if column.kind == "date" else np.full(length, np.nan)
     )
+
+
+def empty_texts(length: int) -> Array:
+    """So many "". `np.full` would convert the text once for each."""
+    return np.array([""], dtype=object).repeat(length)
 
 
 def is_blank(values: Array) -> Mask:
@@ -37,7 +42,7 @@ def is_blank(values: Array) -> Mask:
 def blank_table(name: str, length: int = 0) -> Table:
     """Every declared column, empty. `refused` lists, between spaces, a row's unreadable columns."""
     table = {column.name: blank(column, length) for column in COLUMNS[name].values()}
-    table |= {text: np.full(length, "", dtype=object) for text in ("file", "refused")}
+    table |= {text: empty_texts(length) for text in ("file", "refused")}
     table["row"] = np.zeros(length, dtype=np.int64)
     if name == "outages":
         table["end_unknown"] = np.zeros(length, dtype=bool)
