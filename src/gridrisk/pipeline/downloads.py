@@ -4,8 +4,6 @@ import time
 from datetime import date
 from pathlib import Path
 
-import httpx
-
 from gridrisk import weather
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.results.files import replace_file
@@ -46,6 +44,8 @@ def lacks_weather(folder: Path, settings: Settings) -> bool:
 
 def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:
     """Messages name the kind of failure and never the address, which may hold a key."""
+    import httpx  # Slow to import, and most runs download nothing.
+
     for attempt in range(settings.tries):
         time.sleep(FIRST_PAUSE_SECONDS * (2**attempt - 1))
         try:
@@ -61,6 +61,8 @@ def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:
 
 
 def _download(address: str, settings: DownloadSettings) -> bytes:
+    import httpx
+
     deadline = time.monotonic() + settings.timeout_seconds
     data = bytearray()
     # Unpacked transfer only, so that the limit counts what memory holds.
