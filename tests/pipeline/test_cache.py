@@ -26,6 +26,7 @@ CELL_EDITS = [
     ("equipment", "Q3", "stuck_probability", [0, 0.3]),
     ("equipment", "T1", "maintenance_rate_per_year", [0, 2]),
     ("equipment", "L2", "footing_ohm", [5, 80]),
+    ("equipment", "L1", "length_km", [3, 70]),
     ("equipment", "DC", "model", ["dc-supply", "own"]),
     ("load_points", "West", "peak_mw", [4, 12]),
     ("load_points", "East", "cost_per_mwh", [100, 90000]),
@@ -34,6 +35,7 @@ CELL_EDITS = [
 ]
 SETTINGS = ["seed = 3", "[wear]\nenabled = false", "[lightning]\nenabled = false", "[supply]\ncut_order = 2"]
 SETTINGS += ["[capacity]\nenabled = false", "[types.line]\nwear_share = 0.1", "has_breakers = true"]
+SETTINGS += ["[wear]\nshape = 3", "[lightning]\nflash_density_per_km2_year = 9"]
 
 
 def edits_of(folder, draw):
@@ -63,6 +65,24 @@ def test_a_cached_run_equals_a_cold_run_after_random_edits(tmp_path):
         assert cached.summary["reused"]
         assert not cold.summary["reused"]
         assert_same_results(cached.summary, cold.summary)
+
+
+def test_an_edited_age_repeats_only_its_own_wear(tmp_path):
+    run_study(write_small_study(tmp_path), as_of=AS_OF)
+    set_cells(tmp_path / "equipment.csv", "F1", installation_year=1951)
+    reused = run_study(tmp_path, as_of=AS_OF).summary["reused"]
+    assert reused.keys() >= {"assign-stations", "prepare-wear", "apply-lightning"}
+    assert "simulate-wear" not in reused
+
+
+def test_a_cached_run_follows_an_asset_to_another_station(tmp_path):
+    study = write_small_study(tmp_path / "study")
+    (study / "weather/hills.toml").write_text("thunder_days_per_year = 70")
+    for station in ("coast", "hills"):
+        set_cells(study / "equipment.csv", "L1", weather_station=station)
+        cached = run_study(study, as_of=AS_OF)
+        assert cached.tables["assets"].set_index("id").loc["L1", "weather_station"] == station
+    assert_same_results(cached.summary, run_study(study, tmp_path / "cold", AS_OF).summary)
 
 
 def test_damaged_entries_are_recomputed(tmp_path):
@@ -100,7 +120,10 @@ def test_digests_tell_near_values_apart():
     values = [1, 1.0, "1", True, None, ("a", "b"), ("ab",), (("a",), "b"), b"1", frame, frame.iloc[::-1]]
     values += [
         frame.rename(columns={"x": "y"}),
-        frame.assign(id=["ab", ""]),
+        *(
+            frame.assign(id=ids)
+            for ids in (["ab", ""], ["a\0", "b"], ["a", "\0b"], ["a", None], ["a", "\ud800"])
+        ),
         frame.assign(x=[1 + 1e-15, np.nan]),
     ]
     assert len({digest(value) for value in values}) == len(values)

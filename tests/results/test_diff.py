@@ -50,3 +50,21 @@ def test_identical_runs_differ_in_nothing(cli, tmp_path):
     assert "No input changed." in outcome.out
     assert "No risk moved among the assets." in outcome.out
     assert "names 0 runs" in cli("diff", tmp_path, "1999", "2000").err
+
+
+def test_cells_are_compared_by_id_when_rows_come_and_go(tmp_path):
+    run_study(write_small_study(tmp_path), as_of=AS_OF)
+    set_cells(tmp_path / "equipment.csv", "PUMP", id="A-PUMP")
+    set_cells(tmp_path / "equipment.csv", "T2", rating_mva="", condition="0.5", condition_date="2020-02-03")
+    changes = run_study(tmp_path, as_of=AS_OF).summary["changes"]
+    cells = {(cell["id"], cell.get("column", cell["change"])): cell.get("after") for cell in changes["cells"]}
+    assert cells == {
+        ("A-PUMP", "added"): None,
+        ("PUMP", "removed"): None,
+        ("T2", "rating_mva"): None,
+        ("T2", "condition"): "0.5",
+        ("T2", "condition_date"): "2020-02-03",
+    }
+    assert changes["cell_count"] == len(cells)
+    tied = [(move["id"], move["why"]) for move in changes["assets"] if "PUMP" in move["id"]]
+    assert tied == [("A-PUMP", "new in the register"), ("PUMP", "no longer in service")]

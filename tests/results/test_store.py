@@ -1,4 +1,5 @@
 import errno
+import gzip
 import hashlib
 import json
 import os
@@ -111,3 +112,16 @@ def test_a_damaged_or_newer_run_is_refused_by_name_and_stops_no_later_run(tmp_pa
     (folder / "run.json").write_text('{"format": 99}')
     with pytest.raises(InputError, match="format 99"):
         open_run(folder)
+
+
+@pytest.mark.parametrize(
+    "damage", [b"", b"no gzip", gzip.compress(b"other"), gzip.compress(b"cut short")[:-9]], ids=len
+)
+def test_a_damaged_input_is_refused_until_the_next_run_stores_it_again(tmp_path, started, damage):
+    store, first, _ = started
+    path = store.folder / "inputs" / f"{first['inputs']['equipment.csv']}.gz"
+    path.write_bytes(damage)
+    with pytest.raises(InputError, match=r"equipment\.csv is missing or damaged"):
+        store.inputs(first["run_id"])
+    run_study(tmp_path, as_of=AS_OF)
+    assert gzip.decompress(path.read_bytes()) == (tmp_path / "equipment.csv").read_bytes()

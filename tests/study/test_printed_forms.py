@@ -174,3 +174,8 @@ def test_the_quick_split_of_large_files_gives_the_same_cells(monkeypatch, delimi
     quick = reader.read_cells(text.encode(), "t.csv", ["id", "p"])
     pd.testing.assert_frame_equal(quick.frame, usual.frame)
     assert quick.warnings == usual.warnings
+
+
+@pytest.mark.parametrize("odd", ["", "x", "x,y", "w,x,y,z", 'x,"y",z', "x,y," + "z" * 200_000], ids=len)
+def test_the_quick_split_leaves_an_odd_line_to_the_full_reader(odd):
+    assert reader._plain_grid(f"id,p,q\n{odd}\na,b,c\n", ",") is None

@@ -18,9 +18,11 @@ from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.results.store import file_digests
 from gridrisk.risk.calibration.adopted import apply_calibration
 from gridrisk.study import Study
+from gridrisk.weather import assignment
 
 T = TypeVar("T")
 
+_SITES = Step("assign-stations", weather.assign_stations, (steps.STATIONS.name, steps.READ))
 _WEAR_TYPES = Step("prepare-wear", wear.prepare_types, (steps.READ,))
 _STRIKES = Step("apply-lightning", lightning.assess_lightning, (steps.LIGHTNING.name, steps.READ))
 
@@ -98,8 +100,10 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     climates = _attempt(lambda: _read_climates(study, digests, runner), problems)
     station_ids = pd.Series("", index=equipment.index, dtype=object)
     if climates is not None:
-        stations = climates.weather.stations
-        station_ids, unknown = weather.assign_stations(equipment, study.substations, stations)
+        tables = (only_columns(equipment, list(assignment.EQUIPMENT_COLUMNS)), study.substations)
+        station_ids, unknown = runner.call(
+            _SITES, *tables, climates.weather.stations, key=(tables, climates.digests)
+        )
         problems += [*climates.weather.warnings, *unknown]
     days = climates.by_station("thunder_days_per_year") if climates else {}
     thunder_days = station_ids.map(days).astype(float)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from isal import igzip
+from isal import isal_zlib
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.files import flush_folder, rename, replace_file
@@ -25,6 +25,7 @@ from gridrisk.results.run import read_summary
 
 _RUN_ID = re.compile(r"\d{8}T\d{6}-\d{6}-[0-9a-f]{4}")
 _DIGEST = re.compile(r"[0-9a-f]{64}")
+_GZIP = 31  # As `wbits`: the largest window, with the header and checksum of gzip.
 
 
 def new_run_id(started: datetime) -> str:
@@ -137,15 +138,15 @@ class Store:
 
     def _stored_input(self, digest: str) -> bytes | None:
         try:
-            return igzip.decompress((self.folder / "inputs" / f"{digest}.gz").read_bytes())
-        except Exception:  # Damage raises several unrelated kinds.
+            return isal_zlib.decompress((self.folder / "inputs" / f"{digest}.gz").read_bytes(), _GZIP)
+        except (OSError, isal_zlib.error):
             return None
 
     def _keep_inputs(self, inputs: Mapping[str, bytes]) -> None:
         (self.folder / "inputs").mkdir(exist_ok=True)
         for digest, data in inputs.items():
             if self._stored_input(digest) != data:
-                packed = igzip.compress(data, mtime=0)
+                packed = isal_zlib.compress(data, wbits=_GZIP)
                 replace_file(self.folder / "inputs" / f"{digest}.gz", packed)
 
     def _sweep_incoming(self) -> None:

@@ -129,13 +129,14 @@ def _entries(site: Site, bounds: tuple[float, ...], seed: int) -> "csr_array[np.
 @lru_cache(maxsize=1)
 def _crossings(years: int, bounds: tuple[float, ...], seed: int) -> _Crossings:
     grid, shares = loading_grid(bounds), _daily_shares(years, seed)
-    nodes = np.hstack([np.searchsorted(grid, bound / shares).astype(np.int16) for bound in (0, *bounds)])
-    terms, days = np.divmod(np.argsort(nodes, axis=1, kind="stable"), YEAR_DAYS)
-    year = np.arange(years)[:, None]
-    counts = np.bincount((year * len(grid) + nodes).ravel(), minlength=years * len(grid))
+    first = np.zeros(shares.shape, np.int16)  # Every day is in the lowest term from the start.
+    nodes = np.hstack([first, *(np.searchsorted(grid, bound / shares).astype(np.int16) for bound in bounds)])
+    order = np.argsort(nodes, axis=1, kind="stable")
+    terms, days = np.divmod(np.arange(nodes.shape[1], dtype=np.int32), YEAR_DAYS)
+    counts = np.concatenate([np.bincount(year, minlength=len(grid)) for year in nodes])
     return _Crossings(
-        (year * YEAR_DAYS + days).ravel(),
-        (terms * WEATHER_KINDS).astype(np.int32).ravel(),
+        (np.arange(years)[:, None] * YEAR_DAYS + days.take(order)).ravel(),
+        (terms * WEATHER_KINDS).take(order).ravel(),
         np.r_[0, counts.cumsum()].astype(np.int32),
         np.ones(nodes.size),
     )

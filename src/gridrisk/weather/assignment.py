@@ -7,10 +7,12 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from gridrisk.problems import Problem, warning
 from gridrisk.weather.station import Station
+
+EQUIPMENT_COLUMNS = ("weather_station", "substation", "from_substation", "to_substation", "file", "row")
+"""All that `assign_stations` reads of the equipment."""
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 150.0
@@ -109,6 +111,8 @@ def _nearest(
     located = ~np.isnan(positions[:, 0])
     problems = []
     if sites and located.any():
+        from scipy.spatial import KDTree  # Slow to import, and most reruns have the answer cached.
+
         tree = KDTree(_unit_vectors(np.array([(site.latitude, site.longitude) for site in sites])))
         chord, nearest = tree.query(positions[located])
         chosen[located] = np.array([site.id for site in sites], dtype=object)[nearest]
