@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+MOST_LOOSE_COLUMNS = 70  # Joining columns into blocks is slow, but pandas warns of over 100 loose ones.
+
 
 def with_columns(table: pd.DataFrame, **columns: Any) -> pd.DataFrame:
     """As `assign`, but the other columns are shared with `table`: write into neither."""
@@ -16,8 +18,8 @@ def with_columns(table: pd.DataFrame, **columns: Any) -> pd.DataFrame:
 
 
 def only_columns(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """As `table[names]`, but the columns are shared with `table`: write into neither."""
-    return pd.DataFrame({name: table[name] for name in names}, copy=False)
+    """As `table[names]`, but the columns may be shared with `table`: write into neither."""
+    return pd.DataFrame({name: table[name] for name in names}, copy=len(names) > MOST_LOOSE_COLUMNS)
 
 
 def rows_of(ids: "pd.Series[str]", known: "pd.Series[str]") -> NDArray[np.intp]:

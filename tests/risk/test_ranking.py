@@ -4,7 +4,7 @@ import pytest
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
-from tests.studies import AS_OF, set_cells, write_small_study
+from tests.studies import AS_OF, rewrite_rows, set_cells, write_small_study
 
 RUNNER = Runner()  # Shared, so that wear and lightning are worked out once.
 
@@ -27,6 +27,17 @@ def test_an_assets_figures_are_what_goes_if_it_never_fails(small, tmp_path, asse
     assert row["eens_mwh"] > 0
     assert row["eens_mwh"] == pytest.approx(small.system["eens_mwh"] - without["eens_mwh"], rel=1e-6)
     assert row["risk"] == pytest.approx(small.system["risk"] - without["risk"], rel=1e-6)
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+@pytest.mark.parametrize("count", [10, 14, 60])
+def test_unknown_columns_change_nothing(small, tmp_path, count):
+    def widen(rows):
+        for row in rows:
+            row.update({f"remark {number}": "x" for number in range(count)})
+
+    rewrite_rows(write_small_study(tmp_path) / "equipment.csv", widen)
+    pd.testing.assert_frame_equal(rankings_of(tmp_path).assets, small.assets)
 
 
 def test_substations_add_up(small, demo):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns, rows_of
+from gridrisk.frames import rows_of
 
 
 def apply_multipliers(
@@ -40,8 +40,8 @@ def apply_multipliers(
 
 def _for_ids(figures: pd.DataFrame, ids: "pd.Series[str]") -> pd.DataFrame:
     """The figures of these assets, under the index of `ids`; empty for one that has none."""
-    found = only_columns(figures, [name for name in figures.columns if name != "id"])
-    if not np.array_equal(figures["id"], ids):
+    found = figures.copy(deep=False)
+    if not np.array_equal(found.pop("id"), ids):
         found.index = pd.RangeIndex(len(found))
         found = found.reindex(rows_of(ids, figures["id"]))
     found.index = ids.index

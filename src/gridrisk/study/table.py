@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.frames import MOST_LOOSE_COLUMNS
 from gridrisk.problems import Problem, warning
 from gridrisk.study.columns import COLUMNS, Column
 
@@ -16,7 +17,6 @@ Table = dict[str, Array]
 
 EXTRA = "extra."
 MOST_WARNINGS_OF_A_KIND = 100
-_MOST_LOOSE_COLUMNS = 70  # Joining columns into blocks is slow, but pandas warns of over 100 loose ones.
 
 
 def blank(column: Column, length: int) -> Array:
@@ -124,4 +124,4 @@ def to_frame(table: Table) -> pd.DataFrame:
     names = [name for name in table if name not in ("refused", "end_unknown") and not name.startswith(EXTRA)]
     names += sorted(name for name in table if name.startswith(EXTRA))
     columns = {name: pd.Series(table[name], dtype=table[name].dtype, copy=True) for name in names}
-    return pd.DataFrame(columns, copy=len(names) > _MOST_LOOSE_COLUMNS)
+    return pd.DataFrame(columns, copy=len(names) > MOST_LOOSE_COLUMNS)
