@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.frames import MOST_LOOSE_COLUMNS
 from gridrisk.problems import Problem, warning
 from gridrisk.study.columns import COLUMNS, Column
 
@@ -16,16 +17,20 @@ Table = dict[str, Array]
 
 EXTRA = "extra."
 MOST_WARNINGS_OF_A_KIND = 100
-_MOST_LOOSE_COLUMNS = 70  # Joining columns into blocks is slow, but pandas warns of over 100 loose ones.
 
 
 def blank(column: Column, length: int) -> Array:
     """A column of empty cells: "" for text, NaT for dates, and NaN for numbers and unfilled flags."""
     if column.kind in ("text", "key", "choice", "grade"):
-        return np.full(length, "", dtype=object)
+        return empty_texts(length)
     return (
         np.full(length, "NaT", dtype="datetime64[ns]") if column.kind == "date" else np.full(length, np.nan)
     )
+
+
+def empty_texts(length: int) -> Array:
+    """So many "". `np.full` would convert the text once for each."""
+    return np.array([""], dtype=object).repeat(length)
 
 
 def is_blank(values: Array) -> Mask:
@@ -37,7 +42,7 @@ def is_blank(values: Array) -> Mask:
 def blank_table(name: str, length: int = 0) -> Table:
     """Every declared column, empty. `refused` lists, between spaces, a row's unreadable columns."""
     table = {column.name: blank(column, length) for column in COLUMNS[name].values()}
-    table |= {text: np.full(length, "", dtype=object) for text in ("file", "refused")}
+    table |= {text: empty_texts(length) for text in ("file", "refused")}
     table["row"] = np.zeros(length, dtype=np.int64)
     if name == "outages":
         table["end_unknown"] = np.zeros(length, dtype=bool)
@@ -119,4 +124,4 @@ def to_frame(table: Table) -> pd.DataFrame:
     names = [name for name in table if name not in ("refused", "end_unknown") and not name.startswith(EXTRA)]
     names += sorted(name for name in table if name.startswith(EXTRA))
     columns = {name: pd.Series(table[name], dtype=table[name].dtype, copy=True) for name in names}
-    return pd.DataFrame(columns, copy=len(names) > _MOST_LOOSE_COLUMNS)
+    return pd.DataFrame(columns, copy=len(names) > MOST_LOOSE_COLUMNS)
