@@ -15,13 +15,10 @@ import numpy as np
 
 from gridrisk import supply
 from gridrisk.supply.capacity import capacity_key, check_capacity
-from gridrisk.supply.capacity.cases import pack
-from gridrisk.supply.capacity.check import peak_flows
 from gridrisk.supply.capacity.circuit import build_circuit
-from gridrisk.supply.capacity.flow import new_scratch
-from gridrisk.supply.capacity.screening import screen
+from gridrisk.supply.capacity.screening import peak_flows, screen
 from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
-from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
+from tests.supply.capacity.rts import pandapower_flows, pandapower_network, rts_study, states_of
 
 PANDAPOWER_SAMPLE = 300
 TOLERANCE_MW = 0.01
@@ -54,8 +51,7 @@ def main():
 
     def screen_all():
         circuit = build_circuit(*key[:3], 1.0)
-        cases = pack([case_of(circuit, failed) for failed in outages])
-        screen(circuit.grid, cases, peak_flows(circuit), new_scratch(circuit.grid), 0)
+        screen(circuit.grid, states_of(circuit, study, outages), peak_flows(circuit.grid))
 
     net, sample = pandapower_network(study), random.Random(0).sample(outages, PANDAPOWER_SAMPLE)
     peer = warm_cpu_seconds(lambda: [pandapower_flows(net, study, failed) for failed in sample])

@@ -1,13 +1,14 @@
 """The network as it is operated while something is out."""
 
-import threading
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
+from gridrisk.network.compiled import compiled
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.problems import InputError, Problem
 from gridrisk.settings.supply import SupplySettings
@@ -19,7 +20,20 @@ from gridrisk.supply.topology.operation import operate_without
 from gridrisk.supply.topology.tree import Numbering
 from gridrisk.supply.topology.walk import ALREADY, HELD, Walk, start_walk
 
-_local = threading.local()
+Incidence: TypeAlias = "csr_array[np.int64, tuple[int, int]]"
+"""A sparse table that counts how often the thing of each row holds the thing of each column."""
+
+
+class Forced(NamedTuple):
+    """The forced outages, and for each the items that cause it and what is out until repair."""
+
+    outages: Ints
+    causes: Incidence
+    vertices: Incidence
+    rows: Incidence
+    """The rows of equipment in its zones, and the switches around them."""
+    nodes: Incidence
+    sources: Incidence
 
 
 class Operated(NamedTuple):
@@ -32,36 +46,77 @@ class Operated(NamedTuple):
     closed: tuple[str, ...]
 
 
-class _Operator:
+class Operator:
     """Answers which open points are closed, and which loads lost, when some vertices are out."""
 
     def __init__(self, layout: Layout, numbering: Numbering) -> None:
-        self.walk: Walk = start_walk(numbering.tree)
-        self.row = layout.row[np.argsort(numbering.number)].tolist()
+        self._walk: Walk = start_walk(numbering.tree)
+        self._row, self._rows = np.empty_like(layout.row), len(layout.row_zones)
+        self._row[numbering.number] = layout.row
 
-    def close(self, vertices: Ints) -> list[int]:
-        """The rows of the open points that are closed."""
-        operate_without(self.walk, vertices)
-        return sorted(
-            {self.row[vertex] for vertex in self.walk.lists[HELD, : self.walk.sizes[HELD]].tolist()}
-        )
+    def close(self, start: Ints, vertices: Ints) -> Incidence:
+        """For each set `vertices[start[i] : start[i + 1]]`, the rows of the open points that are closed."""
+        start, out = start.astype(np.int64), vertices.astype(np.int64)
+        count, held = len(start) - 1, np.empty((0, 2), np.int64)
+        found = 4 * count  # A guess; if there are more, the second pass has room for them.
+        while found > len(held):
+            held = np.empty((found, 2), np.int64)
+            found = _close_each(self._walk, start, out, held)
+        return incidence(held[:found, 0], self._row[held[:found, 1]], count, self._rows).sign()
 
     def lost(self) -> Ints:
-        """After `close`, the places in the tree's order of the loads that stay unfed."""
-        ranges = self.walk.lists[ALREADY, : self.walk.sizes[ALREADY]].reshape(-1, 2)
+        """After `close`, the places in the tree's order of the loads that its last set leaves unfed."""
+        ranges = self._walk.lists[ALREADY, : self._walk.sizes[ALREADY]].reshape(-1, 2)
         return np.concatenate([np.arange(0), *(np.arange(start, stop) for start, stop in ranges)])
+
+
+@compiled
+def _close_each(w: Walk, start: Ints, vertices: Ints, held: Ints) -> int:
+    """Write the number of the set and the vertex for each open point closed, while they fit; count them."""
+    found = 0
+    for number in range(len(start) - 1):
+        operate_without(w, vertices[start[number] : start[number + 1]])
+        for place in range(w.sizes[HELD]):
+            if found < len(held):
+                held[found, 0], held[found, 1] = number, w.lists[HELD, place]
+            found += 1
+    return found
+
+
+def incidence(rows: Ints, columns: Ints, height: int, width: int) -> Incidence:
+    """The table of these pairs."""
+    return csr_array((np.ones(len(rows), np.int64), (rows, columns)), (height, width))
+
+
+def forced_outages(structure: Structure) -> Forced:
+    """The outages of `list_outages`, in numbers. Of the structure's search for cuts it reads nothing."""
+    layout, failures, number = structure.layout, structure.failures, structure.numbering.number
+    permanent = failures.cause_column <= PASSIVE
+    outages, place = np.unique(
+        failures.outages.mode_outage[failures.cause_mode[permanent]], return_inverse=True
+    )
+    vertices = _outage_vertices(structure)[outages]
+
+    def within(holders: list[Ints], members: Ints, count: int) -> Incidence:
+        return (vertices @ incidence(number[np.concatenate(holders)], members, len(number), count)).sign()
+
+    rows, nodes, sources = len(layout.row_zones), len(layout.node_zone), len(layout.source_vertex)
+    row_members = np.append(np.arange(rows), np.tile(layout.row[layout.switches], 3))
+    return Forced(
+        outages=outages,
+        causes=incidence(place, failures.cause_item[permanent], len(outages), len(structure.ids)),
+        vertices=vertices,
+        rows=within([layout.row_zones[:, 0], *layout.sides.T, layout.switches], row_members, rows),
+        nodes=within([layout.node_zone], np.arange(nodes), nodes),
+        sources=within([layout.source_vertex, layout.source_zone], np.tile(np.arange(sources), 2), sources),
+    )
 
 
 def open_points_closed(structure: Structure, outages: Sequence[int]) -> tuple[str, ...]:
     """The ids of the open points that are closed while these outages of `list_outages` are in force."""
-    operators: WeakKeyDictionary[Structure, _Operator] = vars(_local).setdefault(
-        "operators", WeakKeyDictionary()
-    )
-    if structure not in operators:
-        operators[structure] = _Operator(structure.layout, structure.numbering)
-    start, vertices = structure.failures.outages[:2]
-    out = np.concatenate([vertices[:0], *(vertices[start[outage] : start[outage + 1]] for outage in outages)])
-    return tuple(structure.ids[row] for row in operators[structure].close(out))
+    out = _outage_vertices(structure)[np.array(outages, np.int64)].indices
+    closed = Operator(structure.layout, structure.numbering).close(np.array([0, len(out)]), out)
+    return _named(closed, structure.ids)[0]
 
 
 def list_outages(structure: Structure) -> pd.DataFrame:
@@ -70,59 +125,28 @@ def list_outages(structure: Structure) -> pd.DataFrame:
     `ids` are the items whose failure causes it. `equipment` (the zones' contents and the switches around
     them), `nodes` and `sources` are out until repair, and the open points in `closes` are closed meanwhile.
     """
-    layout, failures, number, ids = (
-        structure.layout,
-        structure.failures,
-        structure.numbering.number,
-        structure.ids,
-    )
-    permanent = failures.cause_column <= PASSIVE
-    causing = _grouped(
-        failures.outages.mode_outage[failures.cause_mode[permanent]], failures.cause_item[permanent]
-    )
-    rows, switch_rows = np.arange(len(layout.row_zones)), layout.row[layout.switches]
-    vertices = np.concatenate([layout.row_zones[:, 0], *layout.sides.T, layout.switches])
-    contents = _grouped(number[vertices], np.concatenate([rows, switch_rows, switch_rows, switch_rows]))
-    nodes = _grouped(number[layout.node_zone], np.arange(len(layout.node_zone)))
-    source_item = len(rows) + np.arange(len(layout.source_vertex))
-    feeds = _grouped(
-        number[np.concatenate([layout.source_vertex, layout.source_zone])], np.tile(source_item, 2)
-    )
-    losing = set(structure.cuts.by_order[0]["first"].tolist())
-    start, taken = (values.tolist() for values in failures.outages[:2])
-    names, node_names = ids.tolist(), layout.node_names.tolist()
-
-    def within(outage: int, members: dict[int, list[int]], labels: list[str]) -> tuple[str, ...]:
-        found = {
-            member
-            for vertex in taken[start[outage] : start[outage + 1]]
-            for member in members.get(vertex, ())
-        }
-        return tuple(labels[member] for member in sorted(found))
-
-    table = [
-        (
-            tuple(names[item] for item in sorted(set(items))),
-            *(
-                within(outage, contents, names),
-                within(outage, nodes, node_names),
-                within(outage, feeds, names),
-            ),
-            *(open_points_closed(structure, [outage]), outage in losing),
-        )
-        for outage, items in causing.items()
-    ]
-    columns = ["ids", "equipment", "nodes", "sources", "closes", "loses_load"]
-    return pd.DataFrame(table, pd.Index(np.array(list(causing), np.int64), name="outage"), columns).astype(
-        {"loses_load": bool}
-    )
+    forced, layout, ids = forced_outages(structure), structure.layout, structure.ids
+    closed = Operator(layout, structure.numbering).close(forced.vertices.indptr, forced.vertices.indices)
+    columns = {
+        "ids": _named(forced.causes, ids),
+        "equipment": _named(forced.rows, ids),
+        "nodes": _named(forced.nodes, layout.node_names.to_numpy(object)),
+        "sources": _named(forced.sources, ids[len(layout.row_zones) :]),
+        "closes": _named(closed, ids),
+    }
+    table = pd.DataFrame(columns, pd.Index(forced.outages, name="outage"), dtype=object)
+    return table.assign(loses_load=np.isin(forced.outages, structure.cuts.by_order[0]["first"]))
 
 
-def _grouped(keys: Ints, values: Ints) -> dict[int, list[int]]:
-    found: dict[int, list[int]] = {}
-    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
-        found.setdefault(key, []).append(value)
-    return found
+def _outage_vertices(structure: Structure) -> Incidence:
+    start, vertices = structure.failures.outages[:2]
+    shape = (len(start) - 1, len(structure.numbering.number))
+    return csr_array((np.ones(len(vertices), np.int64), vertices, start), shape)
+
+
+def _named(table: Incidence, labels: np.ndarray) -> list[tuple[str, ...]]:
+    names = labels[table.sorted_indices().indices].tolist()
+    return [tuple(names[start:stop]) for start, stop in pairwise(table.indptr.tolist())]
 
 
 def take_out(
@@ -144,8 +168,9 @@ def take_out(
     out = np.zeros(len(layout.role), bool)
     out[layout.row_zones[key.equipment["id"].isin(wanted)]] = True
     out[layout.source_vertex[sources["id"].isin(wanted - set(equipment["id"]))]] = True
-    operator = _Operator(layout, numbering)
-    closed = tuple(key.equipment["id"].iloc[operator.close(numbering.number[out])])
+    operator, vertices = Operator(layout, numbering), numbering.number[out]
+    closing = operator.close(np.array([0, len(vertices)]), vertices)
+    closed = _named(closing, key.equipment["id"].to_numpy(object))[0]
     fed = np.zeros(len(load_points), bool)
     fed[np.delete(numbering.loads, operator.lost())] = True
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.supply.capacity.cases import Case
+from gridrisk.supply.capacity.cases import pack
+from gridrisk.supply.outages import incidence
 from tests.supply.capacity.reference import study_of
 
 
@@ -54,5 +55,10 @@ def pandapower_flows(net, study, failed):
     return pd.Series(net.res_line["p_from_mw"].abs().to_numpy(), study.equipment["id"])
 
 
-def case_of(circuit, failed):
-    return Case((), circuit.change(failed, (), ()), ())
+def states_of(circuit, study, outages):
+    """The states in which these sets of branches are out."""
+    rows = pd.Index(study.equipment["id"]).get_indexer([name for failed in outages for name in failed])
+    owners = np.repeat(np.arange(len(outages)), [len(failed) for failed in outages])
+    removed = incidence(owners, rows, len(outages), len(study.equipment)) @ circuit.row_edges
+    nothing = incidence(rows[:0], rows[:0], len(outages), 1)
+    return pack(removed, nothing, nothing, nothing)

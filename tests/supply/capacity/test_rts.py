@@ -5,13 +5,11 @@ import numpy as np
 import pytest
 
 from gridrisk.supply.capacity import capacity_key
-from gridrisk.supply.capacity.cases import pack
-from gridrisk.supply.capacity.check import peak_flows
 from gridrisk.supply.capacity.circuit import build_circuit
-from gridrisk.supply.capacity.flow import new_scratch
-from gridrisk.supply.capacity.screening import screen
+from gridrisk.supply.capacity.grid import state_of
+from gridrisk.supply.capacity.screening import peak_flows, screen
 from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
-from tests.supply.capacity.rts import case_of, pandapower_flows, pandapower_network, rts_study
+from tests.supply.capacity.rts import pandapower_flows, pandapower_network, rts_study, states_of
 
 
 @pytest.fixture(scope="module")
@@ -34,17 +32,19 @@ def test_flows_after_outages_match_pandapower(study, circuit, outages):
     net, compared = pandapower_network(study), 0
     for failed in [(), *outages[:120:2], *random.Random(0).sample(outages, 60)]:
         if (expected_mw := pandapower_flows(net, study, failed)) is not None:
-            flow_mw = np.abs(peak_flows(circuit, case_of(circuit, failed)))
+            flow_mw = peak_flows(circuit.grid, state_of(states_of(circuit, study, [failed]), 0))
             assert flow_mw == pytest.approx(expected_mw[circuit.weakest_id].to_numpy(), abs=1e-3), failed
             compared += 1
     assert compared > 110
 
 
-def test_screening_misses_no_overload(circuit, outages):
-    cases, grid = [case_of(circuit, failed) for failed in outages], circuit.grid
-    floor_mw = np.maximum(np.abs(peak_flows(circuit)), grid.rating_mw) + 1e-4
-    overloaded = np.array([(np.abs(peak_flows(circuit, case)) > floor_mw).any() for case in cases])
-    screened = screen(grid, pack(cases), peak_flows(circuit), new_scratch(grid), 0)
+def test_screening_misses_no_overload(study, circuit, outages):
+    states, grid = states_of(circuit, study, outages), circuit.grid
+    floor_mw = np.maximum(peak_flows(grid), grid.rating_mw) + 1e-4
+    overloaded = np.array(
+        [(peak_flows(grid, state_of(states, n)) > floor_mw).any() for n in range(len(outages))]
+    )
+    screened = screen(grid, states, peak_flows(grid))
     assert overloaded.sum() > 100
     assert (screened.added_mw[overloaded] > 0).all()
 

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.supply.capacity.flow import Grid
+from gridrisk.network.compiled import inner
+from gridrisk.supply.capacity.grid import Grid
 
 # At effort 1, in nodes solved. A screened case or a linear programme costs the backbone and a fixed part.
 _SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 5e6, (2e9, 2e9, 3e8)
 _FIXED_WORK = 300
+_SOLUTIONS_A_STATE, OVERHEAD_NODES = 10, 3000  # What examining a state costs besides its overloads.
 
 
 @dataclass
@@ -27,6 +29,12 @@ def new_budget(grid: Grid, effort: float, order: int) -> Budget:
 def most_pairs(grid: Grid, effort: float) -> int:
     """How many double outages are screened."""
     return int(effort * _SCREENING_WORK / _case_work(grid))
+
+
+@inner
+def examining_work(nodes: int, overloads: int) -> int:
+    """The nodes solved to find a state's overloads and their sensitivities."""
+    return (_SOLUTIONS_A_STATE + overloads) * nodes
 
 
 def _case_work(grid: Grid) -> int:

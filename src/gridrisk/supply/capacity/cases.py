@@ -1,115 +1,95 @@
 """The single and double outages to be screened."""
 
-from collections.abc import Sequence
-from itertools import chain
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from scipy.sparse import csr_array, hstack
 
-from gridrisk.network.graph import Floats, Ints
-from gridrisk.supply.capacity.circuit import Change, Circuit
-from gridrisk.supply.capacity.flow import State
-from gridrisk.supply.capacity.screening import Screened, States
-from gridrisk.supply.outages import list_outages, open_points_closed
+from gridrisk.network.graph import Ints
+from gridrisk.supply.capacity.circuit import Circuit
+from gridrisk.supply.capacity.grid import PARTS, States
+from gridrisk.supply.outages import Incidence, Operator, forced_outages, incidence
 from gridrisk.supply.structure import Structure
+from gridrisk.supply.topology.tree import offsets
 
 
-class Case(NamedTuple):
-    """Some outages of `list_outages`, what they do, and the edges of the open points closed meanwhile."""
+class Cases(NamedTuple):
+    """By case: its outages of `list_outages`, and the first three lists of its `State`."""
 
-    outages: tuple[int, ...]
-    change: Change
-    closed: tuple[int, ...]
+    outages: Ints
+    removed: Incidence
+    closed: Incidence
+    lost: Incidence
 
-    def state(self, cells: Sequence[int] = ()) -> State:
-        parts = (self.change.removed, self.closed, self.change.lost, cells)
-        return State(*(np.fromiter(part, np.int64) for part in parts))
+    def pick(self, numbers: Ints) -> "Cases":
+        """Those cases, in that order."""
+        return Cases(self.outages[numbers], self.removed[numbers], self.closed[numbers], self.lost[numbers])
 
-
-INTACT = Case((), Change(frozenset(), frozenset()), ())
-_PARTNERS = 50
-_SHIFTS_A_PAIR = 5  # Only so many of the largest shifts, for each pair allowed, are matched up.
-
-
-def single_cases(
-    circuit: Circuit, structure: Structure
-) -> tuple[list[Case], Ints, dict[int, tuple[str, ...]]]:
-    """The distinct single outages; by outage, the first that does the same; and the items behind each case.
-
-    An outage that only cuts off radial load relieves the rest, and is left out.
-    """
-    outages = list_outages(structure)
-    same_as = np.arange(structure.failures.outage_count)
-    cases: dict[tuple[Change, tuple[int, ...]], Case] = {}
-    radial, names = circuit.radial.tolist(), dict[int, list[str]]()
-    columns = (outages[name] for name in ("ids", "equipment", "nodes", "sources", "closes"))
-    for outage, ids, equipment, nodes, sources, closes in zip(outages.index.tolist(), *columns, strict=True):
-        change, closed = circuit.change(equipment, nodes, sources), circuit.closing(closes)
-        if closed or change.lost or not all(radial[edge] for edge in change.removed):
-            first = cases.setdefault((change, closed), Case((outage,), change, closed)).outages[0]
-            same_as[outage] = first
-            names.setdefault(first, []).extend(ids)
-    return list(cases.values()), same_as, {outage: tuple(sorted(set(ids))) for outage, ids in names.items()}
+    def states(self) -> States:
+        """The cases as the compiled code reads them."""
+        return pack(self.removed, self.closed, self.lost, csr_array((len(self.outages), 1), dtype=np.int64))
 
 
-def double_cases(circuit: Circuit, structure: Structure, singles: list[Case], pairs: Ints) -> list[Case]:
-    """The cases of those pairs of single ones."""
-    can_close = bool(circuit.grid.open_points.any())
-    cases = []
-    for first, second in pairs.tolist():
-        one, two = singles[first], singles[second]
-        outages = one.outages + two.outages
-        closed = circuit.closing(open_points_closed(structure, outages)) if can_close else ()
-        change = Change(one.change.removed | two.change.removed, one.change.lost | two.change.lost)
-        cases.append(Case(outages, change, closed))
-    return cases
+class Singles:
+    """The distinct single outages. One that only cuts off radial load relieves the rest, and is left out."""
+
+    def __init__(self, circuit: Circuit, structure: Structure) -> None:
+        self._circuit, self._ids = circuit, structure.ids
+        self._operator = Operator(structure.layout, structure.numbering)
+        forced = forced_outages(structure)
+        node_edges = circuit.node_edges[circuit.node_names.get_indexer(structure.layout.node_names)]
+        removed = (forced.rows @ circuit.row_edges + forced.nodes @ node_edges).sign()
+        closed, lost = self._closed(forced.vertices.indptr, forced.vertices.indices), forced.sources
+        matter = np.flatnonzero(removed @ ~circuit.radial + closed.sum(axis=1) + lost.sum(axis=1))
+        first = matter[_first_alike(hstack([removed, closed, lost], format="csr")[matter])]
+        own = np.unique(first)
+        self.cases = Cases(forced.outages[:, None], removed, closed, lost).pick(own)
+        self.same_as = np.arange(structure.failures.outage_count)
+        """By outage, the first that does the same."""
+        self.same_as[forced.outages[matter]] = forced.outages[first]
+        self._vertices = forced.vertices[own]
+        members = incidence(np.searchsorted(own, first), matter, len(own), len(forced.outages))
+        self._causes = members @ forced.causes
+
+    def items(self, number: int) -> tuple[str, ...]:
+        """The ids of the items behind a case."""
+        start, stop = self._causes.indptr[number : number + 2]
+        return tuple(sorted(set(self._ids[self._causes.indices[start:stop]])))
+
+    def paired(self, pairs: Ints) -> Cases:
+        """The cases of those pairs of single ones."""
+        one, two = pairs.T
+        outages, removed, _, lost = self.cases
+        vertices = self._vertices[pairs.ravel()]
+        closed = self._closed(vertices.indptr[::2], vertices.indices)
+        return Cases(outages[pairs, 0], (removed[one] + removed[two]).sign(), closed, lost[one] + lost[two])
+
+    def _closed(self, start: Ints, vertices: Ints) -> Incidence:
+        grid = self._circuit.grid
+        if not grid.open_points.any():
+            return csr_array((len(start) - 1, len(grid.low)), dtype=np.int64)
+        return self._operator.close(start, vertices) @ self._circuit.row_edges
 
 
-def pack(cases: list[Case]) -> States:
-    """The cases as the compiled code reads them."""
-    parts = [part for case in cases for part in (case.change.removed, case.closed, case.change.lost)]
-    start = np.cumsum(np.fromiter(chain([0], map(len, parts)), np.int64))
-    return States(start, np.fromiter(chain.from_iterable(parts), np.int64))
+def pack(removed: Incidence, closed: Incidence, lost: Incidence, cells: Incidence) -> States:
+    """The states whose lists are the rows of these tables."""
+    parts = [part.sorted_indices().tocoo() for part in (removed, closed, lost, cells)]
+    owner = np.concatenate([np.repeat(PARTS * part.row + n, part.data) for n, part in enumerate(parts)])
+    items = np.concatenate([np.repeat(part.col, part.data) for part in parts]).astype(np.int64)
+    return States(offsets(owner, PARTS * removed.shape[0]), items[np.argsort(owner, kind="stable")])
 
 
-def choose_pairs(
-    circuit: Circuit, singles: list[Case], screened: Screened, intact_mw: Floats, most: int
-) -> tuple[Ints, float | None]:
-    """All pairs if there are at most `most`; else those that interact most, and the largest MW left out.
-
-    Two outages interact by the flow that one shifts onto an edge that the other removes, or by the lesser
-    of their shifts onto an edge that the two together would overload.
-    """
-    if len(singles) * (len(singles) - 1) // 2 <= most:
-        return np.column_stack(np.triu_indices(len(singles), 1)), None
-    floor_mw = _largest_beyond(screened.shifted_mw.ravel(), _SHIFTS_A_PAIR * most)
-    case, place = np.nonzero((screened.shifted_to >= 0) & (screened.shifted_mw >= floor_mw))
-    shifts = pd.DataFrame(
-        {"case": case, "edge": screened.shifted_to[case, place], "mw": screened.shifted_mw[case, place]}
-    )
-    removals = pd.DataFrame(
-        [(number, edge) for number, single in enumerate(singles) for edge in single.change.removed],
-        columns=["other", "edge"],
-        dtype=np.int64,
-    )
-    shifts["room_mw"] = (circuit.grid.rating_mw - np.abs(intact_mw))[shifts["edge"]]
-    tight = shifts[shifts["mw"] + shifts.groupby("edge")["mw"].transform("max") > shifts["room_mw"]]
-    largest = tight.sort_values("mw", ascending=False, kind="stable").groupby("edge").head(_PARTNERS)
-    shared = tight.merge(largest[["case", "edge", "mw"]].set_axis(["other", "edge", "other_mw"], axis=1))
-    shared = shared[shared["mw"] + shared["other_mw"] > shared["room_mw"]]
-    found = pd.concat(
-        [shifts.merge(removals), shared.assign(mw=np.minimum(shared["mw"], shared["other_mw"]))]
-    )
-    found = found[found["case"] != found["other"]]
-    keys = np.sort(found[["case", "other"]].to_numpy(np.int64), axis=1) @ [len(singles), 1]
-    ranked = found["mw"].round(6).groupby(keys).max().sort_values(ascending=False, kind="stable")
-    left_out_mw = max(
-        ranked.iloc[most:].to_numpy().max(initial=0), screened.shifted_mw[:, -1].max(), floor_mw
-    )
-    return np.column_stack(np.divmod(np.sort(ranked.index[:most]), len(singles))), float(left_out_mw)
+def intact_states(cells: Incidence) -> States:
+    """States with all in service, each of which takes in the cells of one row."""
+    nothing = csr_array((cells.shape[0], 1), dtype=np.int64)
+    return pack(nothing, nothing, nothing, cells)
 
 
-def _largest_beyond(values: Floats, count: int) -> float:
-    """The largest value but for `count` larger ones, or 0."""
-    return float(np.partition(values, -count - 1)[-count - 1]) if len(values) > count else 0.0
+def _first_alike(table: Incidence) -> Ints:
+    """By row, the first that equals it."""
+    table = table.sorted_indices()
+    entries = np.column_stack([table.indices, table.data]).astype(np.int32).tobytes()
+    first: dict[bytes, int] = {}
+    bounds = enumerate(pairwise((8 * table.indptr.astype(np.int64)).tolist()))
+    return np.array([first.setdefault(entries[start:stop], row) for row, (start, stop) in bounds], np.int64)

@@ -1,7 +1,5 @@
 """The capacity check: screen the outages, and find what the overloaded ones curtail."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,9 +8,9 @@ import pandas as pd
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.capacity import CapacitySettings
-from gridrisk.supply.capacity import curtailment, remarks, tables
-from gridrisk.supply.capacity.budget import Budget, most_pairs, new_budget
-from gridrisk.supply.capacity.cases import INTACT, Case, choose_pairs, double_cases, pack, single_cases
+from gridrisk.supply.capacity import remarks, tables
+from gridrisk.supply.capacity.budget import most_pairs, new_budget
+from gridrisk.supply.capacity.cases import Cases, Singles, intact_states
 from gridrisk.supply.capacity.circuit import (
     EQUIPMENT_COLUMNS,
     LOAD_COLUMNS,
@@ -20,12 +18,14 @@ from gridrisk.supply.capacity.circuit import (
     Circuit,
     build_circuit,
 )
-from gridrisk.supply.capacity.curtailment import Curtailment
-from gridrisk.supply.capacity.flow import edge_flows, factorise, new_scratch
-from gridrisk.supply.capacity.optimiser import Unsolved
-from gridrisk.supply.capacity.screening import TOLERANCE_MW, Screened, dispatch, screen
+from gridrisk.supply.capacity.curtailment import curtail
+from gridrisk.supply.capacity.dispatch import TOLERANCE_MW
+from gridrisk.supply.capacity.grid import States
+from gridrisk.supply.capacity.pairs import choose_pairs
+from gridrisk.supply.capacity.screening import Screened, peak_flows, screen
+from gridrisk.supply.capacity.shedding import Curtailment
+from gridrisk.supply.outages import incidence
 from gridrisk.supply.structure import Structure
-from gridrisk.supply.threads import in_shares
 
 _SHIFTS = 24
 _WORSE = 1.01  # A pair is optimised if it overloads by 1 % more than its two outages do apart.
@@ -67,124 +67,114 @@ def check_capacity(
         return Capacity(notes=("Capacity was not checked: study.toml switches it off.",))
     if load_points.empty or (equipment["rating_mva"].isna().all() and sources["capacity_mw"].isna().all()):
         return Capacity(notes=("Capacity was not checked: no network equipment has a rating.",))
+    items = np.concatenate([table["id"].to_numpy(object) for table in (equipment, sources)])
+    if not np.array_equal(items, structure.ids[: len(items)]):
+        raise ValueError("the structure is not that of these tables")
     circuit = build_circuit(equipment, load_points, sources, settings.power_factor)
-    check = _Check(circuit, settings.effort)
-    singles, same_as, items = single_cases(circuit, structure)
+    check, singles = _Check(circuit, settings.effort), Singles(circuit, structure)
     check.intact()
-    check.outages(structure, singles, doubles_too=settings.double_outages)
+    once = check.single_outages(singles)
+    overloads = check.overloads(singles, once)
+    if settings.double_outages:
+        check.double_outages(singles, once)
+    else:
+        check.notes.append("Capacity was checked for single outages only.")
     return Capacity(
         tables.curtailment_table(check.found),
-        same_as,
-        tables.overload_table(check.overloads(singles, items)),
+        singles.same_as,
+        tables.overload_table(overloads),
         (*remarks.rating_notes(equipment), *check.notes),
         tuple(remarks.capacity_warnings(check.found, check.skipped_mw)),
     )
 
 
-def peak_flows(circuit: Circuit, case: Case = INTACT, cells: Sequence[int] | None = None) -> Floats:
-    """By edge, the flow at peak load before any redispatch; in every cell unless `cells` names some."""
-    grid = circuit.grid
-    factor = factorise(
-        grid, case.state(range(len(grid.cell_root)) if cells is None else cells), new_scratch(grid)
-    )
-    flow_mw = np.zeros(len(grid.low))
-    flow_mw[factor.edges] = edge_flows(factor, dispatch(grid, factor).injection_mw)
-    return flow_mw
-
-
 class _Check:
     def __init__(self, circuit: Circuit, effort: float) -> None:
         grid = circuit.grid
-        self.circuit, self.scratch, self.intact_mw = circuit, new_scratch(grid), peak_flows(circuit)
-        cells = grid.cell_of[grid.low[np.abs(self.intact_mw) > grid.rating_mw + TOLERANCE_MW]]
+        self.circuit, self.intact_mw = circuit, peak_flows(grid)
+        self.overloaded = np.flatnonzero(self.intact_mw > grid.rating_mw + TOLERANCE_MW)
+        cells = grid.cell_of[grid.low[self.overloaded]]
         self.weak_cells = np.unique(cells[cells >= 0])
         self.joins_cells = np.diff(grid.cell_start)[self.weak_cells].sum() <= _MOST_JOINED_NODES
+        self.intact_left_mw = float(
+            screen(grid, self._intact(self.weak_cells[:0]), self.intact_mw).left_mw[0]
+        )
         self.effort = effort
         self.found: list[tuple[tuple[int, ...], Curtailment]] = []
         self.notes: list[str] = []
         self.skipped_mw: dict[int, list[float]] = {0: [], 1: [], 2: []}
-        self.overloading: list[int] = []
 
     def intact(self) -> None:
         """A weak cell is solved on its own, unless the backbone is overloaded too."""
-        self.intact_left_mw = float(self._screen([INTACT], 0).left_mw[0])
-        budget, weak = new_budget(self.circuit.grid, self.effort, 0), self.weak_cells.tolist()
+        weak, count = self.weak_cells, len(self.weak_cells)
         if not self.joins_cells:
-            self.notes.append(remarks.separate_cells_note(len(weak), bool(self.intact_left_mw)))
+            self.notes.append(remarks.separate_cells_note(count, bool(self.intact_left_mw)))
         if self.intact_left_mw:
-            self._curtail(INTACT, self.intact_left_mw, budget, weak if self.joins_cells else [])
+            states, count = self._intact(weak if self.joins_cells else weak[:0]), 1
         else:
-            for cell in weak:
-                self._curtail(INTACT, 0.0, budget, [cell])
+            states = intact_states(
+                incidence(np.arange(count), weak, count, len(self.circuit.grid.cell_start))
+            )
+        self._curtail(states, np.empty((count, 0), np.int64), np.full(count, self.intact_left_mw))
 
-    def outages(self, structure: Structure, singles: list[Case], *, doubles_too: bool) -> None:
-        once = self._screen(singles, _SHIFTS)
-        once_mw = np.array([once.added_mw, (once.left_mw - self.intact_left_mw).clip(0)])
-        self.overloading = np.flatnonzero(once.added_mw > TOLERANCE_MW).tolist()
-        self._curtail_worst(singles, once.left_mw, once_mw.max(axis=0))
-        if not doubles_too:
-            self.notes.append("Capacity was checked for single outages only.")
-            return
+    def single_outages(self, singles: Singles) -> Screened:
+        once = screen(self.circuit.grid, singles.cases.states(), self.intact_mw, _SHIFTS)
+        self._curtail_worst(singles.cases, once.left_mw, self._beyond_intact(once).max(axis=0))
+        return once
 
-        most = most_pairs(self.circuit.grid, self.effort)
-        pairs, left_out_mw = choose_pairs(self.circuit, singles, once, self.intact_mw, most)
-        doubles = double_cases(self.circuit, structure, singles, pairs)
-        twice = self._screen(doubles, 0)
-        twice_mw = np.array([twice.added_mw, twice.left_mw - self.intact_left_mw])
+    def double_outages(self, singles: Singles, once: Screened) -> None:
+        grid = self.circuit.grid
+        most, room_mw = most_pairs(grid, self.effort), grid.rating_mw - self.intact_mw
+        pairs, left_out_mw = choose_pairs(singles.cases.removed, once, room_mw, most)
+        doubles = singles.paired(pairs)
+        twice = screen(grid, doubles.states(), self.intact_mw)
+        apart_mw = self._beyond_intact(once).clip(0)[:, pairs].sum(axis=2)
         self._curtail_worst(
-            doubles, twice.left_mw, (twice_mw - _WORSE * once_mw[:, pairs].sum(axis=2)).max(axis=0)
+            doubles, twice.left_mw, (self._beyond_intact(twice) - _WORSE * apart_mw).max(axis=0)
         )
-        self.notes += remarks.screening_notes(len(singles), len(doubles), left_out_mw)
+        self.notes += remarks.screening_notes(len(once.left_mw), len(pairs), left_out_mw)
 
-    def overloads(self, singles: list[Case], items: dict[int, tuple[str, ...]]) -> list[tables.Overload]:
+    def overloads(self, singles: Singles, once: Screened) -> list[tables.Overload]:
         """Every overload with all in service, and the worst that each single outage adds."""
-        grid, rows = self.circuit.grid, []
         shed_mw: dict[tuple[int, ...], float] = {}
         for outages, found in self.found:
             shed_mw[outages] = shed_mw.get(outages, 0.0) + float(found.peak_mw.sum())
-        floor_mw = np.maximum(np.abs(self.intact_mw), grid.rating_mw)
-        for case in (INTACT, *(singles[number] for number in self.overloading)):
-            flow_mw = np.abs(peak_flows(self.circuit, case, ()) if case.outages else self.intact_mw)
-            worst = (
-                [np.argmax(flow_mw - floor_mw)]
-                if case.outages
-                else np.flatnonzero(flow_mw > grid.rating_mw + TOLERANCE_MW)
+
+        def row(
+            failed: tuple[str, ...], outages: tuple[int, ...], edge: int, flow_mw: float
+        ) -> tables.Overload:
+            name, rating_mw = self.circuit.weakest_id[edge], self.circuit.grid.rating_mw[edge]
+            return tables.Overload(failed, name, flow_mw, rating_mw, shed_mw.get(outages, 0.0))
+
+        return [row((), (), edge, self.intact_mw[edge]) for edge in self.overloaded.tolist()] + [
+            row(
+                singles.items(case),
+                tuple(singles.cases.outages[case]),
+                once.worst[case],
+                once.worst_flow_mw[case],
             )
-            failed = items[case.outages[0]] if case.outages else ()
-            rows += [
-                tables.Overload(
-                    failed,
-                    self.circuit.weakest_id[e],
-                    flow_mw[e],
-                    grid.rating_mw[e],
-                    shed_mw.get(case.outages, 0.0),
-                )
-                for e in worst
-            ]
-        return rows
+            for case in np.flatnonzero(once.added_mw > TOLERANCE_MW).tolist()
+        ]
 
-    def _screen(self, cases: list[Case], shifts: int) -> Screened:
-        grid = self.circuit.grid
+    def _intact(self, cells: Ints) -> States:
+        return intact_states(incidence(0 * cells, cells, 1, len(self.circuit.grid.cell_start)))
 
-        def work(first: int, last: int) -> Screened:
-            return screen(grid, pack(cases[first:last]), self.intact_mw, new_scratch(grid), shifts)
+    def _beyond_intact(self, screened: Screened) -> Floats:
+        """By case, the overload that it adds before redispatch and, below that, after."""
+        return np.array([screened.added_mw, screened.left_mw - self.intact_left_mw])
 
-        return Screened(*map(np.concatenate, zip(*in_shares(work, len(cases)), strict=True)))
-
-    def _curtail_worst(self, cases: list[Case], left_mw: Floats, worse_mw: Floats) -> None:
+    def _curtail_worst(self, cases: Cases, left_mw: Floats, worse_mw: Floats) -> None:
         """The solver goes to the cases that add most overload, as far as the effort allows."""
         chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
-        budget = new_budget(self.circuit.grid, self.effort, len(cases[0].outages) if cases else 0)
-        for number in chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")].tolist():
-            self._curtail(cases[number], worse_mw[number], budget)
+        chosen = chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")]
+        self._curtail(cases.pick(chosen).states(), cases.outages[chosen], worse_mw[chosen])
 
-    def _curtail(self, case: Case, size_mw: float, budget: Budget, cells: Sequence[int] = ()) -> None:
-        """Record what the case curtails, or that it was left out."""
-        found, joined = None, self.weak_cells if self.joins_cells else self.weak_cells[:0]
-        if budget.nodes_solved > 0:
-            with suppress(Unsolved):
-                found = curtailment.curtail(self.circuit, case.state(cells), joined, self.scratch, budget)
-        if found is None:
-            self.skipped_mw[len(case.outages)].append(size_mw)
-        else:
-            self.found.append((case.outages, found))
+    def _curtail(self, states: States, outages: Ints, sizes_mw: Floats) -> None:
+        """Record what each state curtails, or that it was left out."""
+        order, joined = outages.shape[1], self.weak_cells if self.joins_cells else self.weak_cells[:0]
+        found = curtail(self.circuit, states, joined, new_budget(self.circuit.grid, self.effort, order))
+        for number, (own, size_mw) in enumerate(zip(outages.tolist(), sizes_mw.tolist(), strict=True)):
+            if number in found:
+                self.found.append((tuple(own), found[number]))
+            else:
+                self.skipped_mw[order].append(size_mw)
