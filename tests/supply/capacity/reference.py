@@ -53,7 +53,9 @@ def cheapest_shedding(study, failed, share_of_year=0.0):
         nodes.get_indexer, (branches["from_node"], branches["to_node"], sources["node"], loads["node"])
     )
     island = connected_components(coo_array((np.ones(len(one)), (one, two)), (len(nodes),) * 2))[1]
-    demand = (loads["peak_mw"] - 2 * (loads["peak_mw"] - loads["load_mw"]) * share_of_year).to_numpy()
+    peak, mean = loads["peak_mw"].to_numpy(), loads["load_mw"].to_numpy()
+    fall = np.where(2 * mean >= peak, 2 * (peak - mean), peak**2 / (2 * mean))
+    demand = np.maximum(0, peak - fall * share_of_year)
     demand = demand * np.isin(island[at], island[feed])
 
     unit, reactance = np.eye(len(nodes)), branches["reactance_pu"].to_numpy()

@@ -2,9 +2,12 @@ import random
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from gridrisk import supply
 from gridrisk.pipeline import assess
+from gridrisk.supply.capacity import capacity_key, check_capacity, programme
 from tests.supply.capacity.reference import cheapest_shedding, checked, study_of
 
 HEAD = "id,type,from_node,to_node,rating_mva,reactance_pu,failure_rate_per_year,repair_hours,normally_open\n"
@@ -143,6 +146,67 @@ def test_random_networks_agree_with_a_plain_linear_programme(seed, with_reactanc
     for ids in list(found)[:: len(found) // 3]:
         mean = np.mean([cheapest_shedding(study, ids, (step + 0.5) / 60) for step in range(60)])
         assert cost_of(study, found[ids], "expected_mw") == pytest.approx(mean, rel=0.01, abs=2e-3), ids
+
+
+def feeder_study(seed):
+    """Two busbars of a small mesh, each with two feeders, and ties between their ends."""
+    draw = random.Random(seed)
+    ends = [("HV", "A", 30), ("HV", "B", 30), ("A", "B", 12)]
+    for feeder, bus in enumerate("AABB"):
+        nodes = [bus, *(f"f{feeder}_{section}" for section in range(3))]
+        ends += [(nodes[n], nodes[n + 1], 14 - 2 * n) for n in range(3)]
+    ties = [("f0_2", "f2_2", 6), ("f1_2", "f3_1", 6), ("f0_1", "f1_2", 6)]
+    equipment = [
+        {"id": f"L{n}", "type": "line", "from_node": a, "to_node": b, "failure_rate_per_year": 1}
+        | {"rating_mva": mva * draw.uniform(0.7, 1.2), "reactance_pu": draw.uniform(0.05, 0.3)}
+        | {"repair_hours": 10, "normally_open": n >= len(ends), "has_breakers": True}
+        for n, (a, b, mva) in enumerate(ends + ties)
+    ]
+    loads = [
+        {"id": f"P{node}{n}", "node": node, "peak_mw": (peak := draw.uniform(0.6, 1.8))}
+        | {"load_mw": peak * draw.uniform(0.2, 0.95), "cost_per_mwh": draw.choice([1, 1, 3, 10])}
+        for _, node, _ in ends[3:]
+        for n in range(2)
+    ]
+    return study_of(equipment, loads, SOURCE)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_back_fed_feeders_agree_with_a_plain_linear_programme(seed):
+    study = feeder_study(seed)
+    structure = supply.build_structure(
+        study.equipment, study.load_points, study.sources, study.settings.supply
+    )
+    outage_of = {
+        name: outage for outage, ids in supply.list_outages(structure)["ids"].items() for name in ids
+    }
+    found, ties = checked(study)[1], set(study.equipment["id"][study.equipment["normally_open"]])
+    assert len(found) > 20
+    for number, (ids, rows) in enumerate(found.items()):
+        out = [
+            *ids,
+            *ties.difference(supply.open_points_closed(structure, [outage_of[name] for name in ids])),
+        ]
+        assert cost_of(study, rows, "peak_mw") == pytest.approx(cheapest_shedding(study, out), abs=1e-3), ids
+        if number % 25 == 0:
+            mean = np.mean([cheapest_shedding(study, out, (step + 0.5) / 60) for step in range(60)])
+            assert cost_of(study, rows, "expected_mw") == pytest.approx(mean, rel=0.01, abs=2e-3), ids
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_each_load_loses_the_same_whichever_solver_answers(seed, monkeypatch):
+    study = random_study(seed, 0.7)
+    own = checked(study)[0].curtailments
+    monkeypatch.setattr(programme, "certify", lambda *_: False)
+    pd.testing.assert_frame_equal(checked(study)[0].curtailments, own, rtol=1e-4, atol=1e-4)
+
+
+def test_the_structure_of_other_tables_is_refused():
+    study = random_study(1, 1)
+    tables = (study.load_points, study.sources)
+    structure = supply.build_structure(study.equipment[::-1], *tables, study.settings.supply)
+    with pytest.raises(ValueError, match="not that of these tables"):
+        check_capacity(structure, *capacity_key(study.equipment, *tables, study.settings.capacity))
 
 
 def test_weak_feeders_curtail_the_same_when_optimised_apart(monkeypatch):

@@ -25,34 +25,39 @@ _AREA_TOLERANCE = 2e-4
 
 def curtail(circuit: Circuit, states: States, weak_cells: Ints, budget: Budget) -> dict[int, Curtailment]:
     """What each state curtails, by its number; but not those without an answer, or beyond the budget."""
-    answered, meshed = _curtail_directly(circuit.grid, circuit.loads, states, weak_cells, budget.nodes_solved)
-    found = dict(answered)
-    for number in meshed:
-        if budget.programmes > 0:
-            overloaded = find_overloads(circuit.grid, state_of(states, number), weak_cells)
+    found: dict[int, Curtailment] = {}
+    number = 0
+    while number < len(states.start) // PARTS and budget.nodes_solved > 0:
+        answered, last, meshed, number, budget.nodes_solved = _curtail_directly(
+            circuit.grid, circuit.loads, states, weak_cells, number, budget.nodes_solved
+        )
+        found.update(answered)
+        if meshed and budget.programmes > 0:
             with suppress(Unsolved):
-                found[number] = _curtail_by_solver(circuit, overloaded, budget)
+                found[number - 1] = _curtail_by_solver(circuit, last, budget)
     return found
 
 
 @compiled
 def _curtail_directly(
-    grid: Grid, loads: Loads, states: States, weak_cells: Ints, nodes_solved: float
-) -> tuple[list[tuple[int, Curtailment]], list[int]]:
-    """The states that need no solver, with their answers, and those that do; as far as the budget goes."""
-    answered, meshed = [], []
-    for number in range(len(states.start) // PARTS):
-        if nodes_solved <= 0:
-            break
-        found = find_overloads(grid, state_of(states, number), weak_cells)
-        nodes_solved -= OVERHEAD_NODES + found.work
+    grid: Grid, loads: Loads, states: States, weak_cells: Ints, number: int, nodes_solved: float
+) -> tuple[list[tuple[int, Curtailment]], Overloaded, bool, int, float]:
+    """Go on from that state until one needs the solver, or the states or the budget's nodes run out.
+
+    Returns the answers by state, the last state, whether it needs the solver, and the last two arguments
+    to go on with.
+    """
+    answered = []
+    while True:
+        found, meshed = find_overloads(grid, state_of(states, number), weak_cells), False
         if found.solvable:
             plain, limits = find_limits(grid, loads, found)
+            meshed = not plain
             if plain:
                 answered.append((number, curtail_radially(loads, limits)))
-            else:
-                meshed.append(number)
-    return answered, meshed
+        number, nodes_solved = number + 1, nodes_solved - OVERHEAD_NODES - found.work
+        if meshed or number == len(states.start) // PARTS or nodes_solved <= 0:
+            return answered, found, meshed, number, nodes_solved
 
 
 def _curtail_by_solver(circuit: Circuit, found: Overloaded, budget: Budget) -> Curtailment:

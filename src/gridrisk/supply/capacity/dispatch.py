@@ -13,6 +13,7 @@ from gridrisk.supply.capacity.grid import Grid
 TOLERANCE_MW = 1e-5
 _ROUNDS = 24
 _LEAST_LEVERAGE = 0.01
+_WORTH_A_PROBE, _NO_RESPONSE = 3, 1e-7
 _AIM = 0.99  # Redispatch a little past the rating, so that mending one overload rarely undoes another.
 
 
@@ -48,8 +49,9 @@ def redispatch(grid: Grid, factor: Factor, operation: Operation) -> Ints:
 
     Flows within all ratings prove that no load need be shed. Anything else is left to the optimiser.
     """
-    over, given_up = np.empty(len(factor.edges), np.int64), np.empty(len(factor.edges), np.bool_)
-    return over[: _mend(grid, factor, operation, over, given_up, np.empty(len(factor.peak_mw)))]
+    edges, nodes = len(factor.edges), len(factor.peak_mw)
+    over, given_up, response = np.empty(edges, np.int64), np.empty(edges, np.bool_), np.empty(edges)
+    return over[: _mend(grid, factor, operation, over, given_up, response, np.empty(nodes))]
 
 
 @inner
@@ -107,28 +109,57 @@ def _sum_loads(factor: Factor, load_mw: Floats) -> None:
 
 
 @inner
-def _mend(grid: Grid, factor: Factor, operation: Operation, over: Ints, given_up: Flags, work: Floats) -> int:
+def _mend(
+    grid: Grid,
+    factor: Factor,
+    operation: Operation,
+    over: Ints,
+    given_up: Flags,
+    response: Floats,
+    work: Floats,
+) -> int:
     flow_mw, rating_mw = operation.flow_mw, factor.rating_mw
     for edge in range(len(given_up)):
         given_up[edge] = False
-    count = _list_overloads(flow_mw, rating_mw, over)
+    count, probed = _list_overloads(flow_mw, rating_mw, over), -1
     for _ in range(_ROUNDS):
-        worst, worst_mw = -1, TOLERANCE_MW
+        worst, worst_mw = np.int64(-1), TOLERANCE_MW
         for edge in over[:count]:
             if abs(flow_mw[edge]) - rating_mw[edge] > worst_mw and not given_up[edge]:
                 worst, worst_mw = edge, abs(flow_mw[edge]) - rating_mw[edge]
         if worst < 0:
             break
-        relieved_mw = 0.0
-        if worst < factor.first_hanging:  # No source lies beyond the others.
+        relieved_mw, home = 0.0, np.int64(factor.island[factor.links.low[worst]])
+        if worst < factor.first_hanging and (home != probed or abs(response[worst]) > _NO_RESPONSE):
             find_sensitivities(factor, worst, flow_mw, work)
             wanted_mw = abs(flow_mw[worst]) - _AIM * rating_mw[worst]
             relieved_mw = _relieve(grid, factor, operation, worst, work, wanted_mw)
+            if relieved_mw == 0 and count >= _WORTH_A_PROBE and probed < 0:
+                _probe(factor, home, work, response)
+                probed = home
         given_up[worst] = relieved_mw < worst_mw
         if relieved_mw > 0:
             find_flows(factor, operation.injection_mw, work, flow_mw)
             count = _list_overloads(flow_mw, rating_mw, over)
     return count
+
+
+@inner
+def _probe(factor: Factor, home: int, work: Floats, response: Floats) -> None:
+    """The flows when uneven amounts are moved between an island's sources.
+
+    One solution so shows all the edges that no redispatch can relieve, such as a feeder that backs up a
+    busbar. Should the amounts cancel on another edge, that is merely left to the optimiser.
+    """
+    for node in range(len(work)):
+        work[node] = 0.0
+    first = -1
+    for source, node in enumerate(factor.source_at):
+        if node >= 0 and factor.island[node] == home:
+            first = node if first < 0 else first
+            work[node] += np.sin(1.0 + source)
+            work[first] -= np.sin(1.0 + source)
+    find_flows(factor, work, work, response)
 
 
 @inner

@@ -60,6 +60,18 @@ def sweep_up(entries: Links, values: Floats) -> None:
 
 
 @inner
+def sweep_paths(triangle: Triangle, one: int, two: int, values: Floats) -> None:
+    """`sweep_up` for values that are 0 but at two nodes: only their paths up the forest have any effect."""
+    parent, start, (_, rows, weight), _ = triangle
+    while max(one, two) >= 0:
+        node = min(one, two) if min(one, two) >= 0 else max(one, two)
+        value = values[node]
+        for entry in range(start[node], start[node + 1]):
+            values[rows[entry]] -= weight[entry] * value
+        one, two = parent[node] if one == node else one, parent[node] if two == node else two
+
+
+@inner
 def sweep_down(entries: Links, values: Floats) -> None:
     """Solve with Lᵀ, in place."""
     low, high, weight = entries

@@ -34,8 +34,8 @@ class Factor(NamedTuple):
     island: Places
     islands: int
     """All islands have numbers below this."""
-    kept: Links
-    """The entries of the intact backbone's L, with 0 in the stale columns."""
+    kept: Triangle
+    """The intact backbone's L, with 0 in the stale columns."""
     fresh: Links
     inverse_pivots: Floats
 
@@ -56,11 +56,12 @@ def factorise(grid: Grid, state: State) -> Factor:
 
     island, inverse_pivots, stale = np.empty(count, np.uint32), np.empty(count), np.empty(count, np.bool_)
     _start_intact(backbone, island, inverse_pivots)
-    kept, fresh, islands = backbone.triangle.entries, _first(links, np.int64(0)), backbone.islands
+    kept, fresh, islands = backbone.triangle, _first(links, np.int64(0)), backbone.islands
     if _find_stale(grid, state, links, first_hanging, stale):
-        kept = Links(kept.low, kept.high, kept.weight.copy())
+        parent, start, (columns, rows, values), pivots = kept
+        kept = Triangle(parent, start, Links(columns, rows, values.copy()), pivots)
         nodes, triangle = _eliminate_stale(backbone, links, first_hanging, stale)
-        islands = _splice(backbone, nodes, stale, triangle, kept.weight, island, inverse_pivots)
+        islands = _splice(backbone, nodes, stale, triangle, kept.entries.weight, island, inverse_pivots)
         fresh = triangle.entries
     islands = _hang(len(backbone.island), links, first_hanging, stale, island, islands)
     return Factor(

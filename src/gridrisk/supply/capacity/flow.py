@@ -4,7 +4,7 @@ import numpy as np
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Floats, Ints
-from gridrisk.supply.capacity.elimination import sweep_down, sweep_up
+from gridrisk.supply.capacity.elimination import sweep_down, sweep_paths, sweep_up
 from gridrisk.supply.capacity.factor import Factor
 
 
@@ -34,7 +34,8 @@ def find_flows(factor: Factor, injection_mw: Floats, angle: Floats, flow_mw: Flo
     for edge in range(np.uint32(factor.first_hanging), np.uint32(len(low))):
         flow_mw[edge] = angle[low[edge]]
         angle[high[edge]] += flow_mw[edge]
-    _solve(factor, angle)
+    sweep_up(factor.kept.entries, angle)
+    _finish(factor, angle)
     for edge in range(factor.first_hanging):
         flow_mw[edge] = susceptance[edge] * (angle[low[edge]] - angle[high[edge]])
 
@@ -50,18 +51,19 @@ def find_sensitivities(factor: Factor, edge: int, flow_mw: Floats, effect: Float
         effect[low[edge]], stop = sign, edge
     else:
         effect[low[edge]], effect[high[edge]] = sign * susceptance[edge], -sign * susceptance[edge]
-        _solve(factor, effect)
+        if max(low[edge], high[edge]) < len(factor.kept.parent):  # Else both its ends are stale.
+            sweep_paths(factor.kept, np.int64(low[edge]), np.int64(high[edge]), effect)
+        _finish(factor, effect)
         stop = len(low)
     for below in range(stop - 1, factor.first_hanging - 1, -1):
         effect[low[below]] = effect[high[below]]
 
 
 @inner
-def _solve(factor: Factor, values: Floats) -> None:
-    """Turn injections into angles, in MW times per-unit reactance, for all nodes but those that hang."""
-    sweep_up(factor.kept, values)
+def _finish(factor: Factor, values: Floats) -> None:
+    """Turn injections, swept up the kept columns, into the angles of all nodes but those that hang."""
     sweep_up(factor.fresh, values)
     for node in range(len(values)):
         values[node] *= factor.inverse_pivots[node]
     sweep_down(factor.fresh, values)
-    sweep_down(factor.kept, values)
+    sweep_down(factor.kept.entries, values)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled
+from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.factor import place_of
@@ -84,11 +84,16 @@ def _number_lots(grid: Grid, loads: Loads, cell_at: Ints, inside: Flags) -> tupl
     """Each load's lot; by lot its node and rank of cost; and the sums of the curves that stay above zero."""
     count, lots = len(loads.node), 0
     of_load, at, rank = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
-    latest, sums_mw = np.empty(len(inside), np.int64), np.empty((2, count))
+    latest, sums_mw, load_at = (
+        np.empty(len(inside), np.int64),
+        np.empty((2, count)),
+        np.empty(count, np.int64),
+    )
+    _place_loads(grid, loads, cell_at, load_at)
     for node in range(len(latest)):
         latest[node] = -1
     for load in loads.by_home:  # The loads of a node come in order of cost.
-        node, lot = place_of(grid, cell_at, loads.node[load]), -1
+        node, lot = load_at[load], -1
         if inside[node]:
             lot = latest[node]
             if lot < 0 or rank[lot] != loads.cost_rank[load]:
@@ -100,3 +105,9 @@ def _number_lots(grid: Grid, loads: Loads, cell_at: Ints, inside: Flags) -> tupl
                 sums_mw[1, lot] += loads.fall_mw[load]
         of_load[load] = lot
     return of_load, at[:lots], rank[:lots], sums_mw[:, :lots]
+
+
+@inner
+def _place_loads(grid: Grid, loads: Loads, cell_at: Ints, load_at: Ints) -> None:
+    for load in range(len(load_at)):
+        load_at[load] = place_of(grid, cell_at, loads.node[load])

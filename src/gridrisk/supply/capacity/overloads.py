@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.compiled import inner, kernel
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.supply.capacity.budget import examining_work
 from gridrisk.supply.capacity.dispatch import Operation, dispatch, redispatch
@@ -30,7 +30,7 @@ class Overloaded(NamedTuple):
     """What finding this took from the budget."""
 
 
-@compiled
+@kernel
 def find_overloads(grid: Grid, state: State, weak_cells: Ints) -> Overloaded:
     """`weak_cells` are overloaded even when all is in service; those near an overload are taken in too."""
     cells, work, widened = np.empty(len(state.cells) + len(weak_cells), np.int64), 0, False
