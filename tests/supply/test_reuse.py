@@ -153,7 +153,7 @@ def test_a_new_loop_changes_the_routes_of_an_outage_that_never_read_its_ends(mon
         return tables_of(study_of(rows, list("BDGK")))
 
     monkeypatch.setattr(gathering, "BATCH_UNITS", 1)
-    ways = ("SHAB", "HCD", "SEFGD", "SIJK")
+    ways = ("SHAZB", "HCD", "SEFGD", "SIJLK")
     plain, looped = tables(*ways), tables(*ways, "BK")
     for one, other in ((plain, looped), (looped, plain)):
         assert rows_of(build_structure(*one, build_structure(*other))) == rows_of(build_structure(*one))
