@@ -55,7 +55,7 @@ def areas():
     feeders = equipment["id"][equipment["id"].str.endswith("F1-S1")]
     for name in (*high.groupby("type")["id"].first(), feeders.iloc[0]):
         area, found = Area(assess(study, runner), [name], runner), what_if(study, None, [name], runner=runner)
-        systems = area.whole_system(area.state(frozenset([name]))), found.summary["after"]
+        systems = area.system(frozenset([name])), found.summary["after"]
         near, whole = (system["risk"] - found.summary["before"]["risk"] for system in systems)
         print(f"{name} out of {len(equipment):,} assets: the area gives {near / whole:.3f} of the added risk")
 

@@ -1,6 +1,7 @@
 """What-if against full runs and closed forms."""
 
 import math
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
@@ -15,6 +16,7 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating.schedule import coming_outages, open_outages
 from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
 from gridrisk.study import edit_study, parse_study, read_study
+from gridrisk.supply import take_out
 from gridrisk.weather import Station
 from gridrisk.weather.station import QUANTITIES
 from tests.decisions.builders import (
@@ -231,6 +233,15 @@ def test_observed_storms_move_line_failures_into_winter_and_keep_the_yearly_rate
     assert rates("2026-01-01", "2027-01-01")["L1"] == pytest.approx(0.5, rel=0.01)
 
 
+def test_take_out_in_a_utility_equals_a_cold_assessment_without_that_row(tmp_path):
+    study = with_settings(read_study(write_utility(tmp_path, 6), date(2026, 6, 1)), "supply", cut_order=2)
+    study = with_settings(with_settings(study, "wear", enabled=False), "lightning", enabled=False)
+    found = what_if(study, take_out=["S001-TA"]).summary
+    tables = take_out(study.equipment, study.load_points, study.sources, ["S001-TA"], study.settings.supply)
+    assert found["after"] == pytest.approx(assess(replace(study, equipment=tables[0])).rankings.system, 1e-12)
+    assert found["after"]["saidi_hours"] > 1.01 * found["before"]["saidi_hours"]
+
+
 def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_path):
     study = read_study(write_utility(tmp_path, 6), date(2026, 6, 1))
     for section in ("capacity", "wear", "lightning"):
@@ -244,8 +255,8 @@ def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_pat
         main_line.iloc[0],
     ):
         area, whole = Area(assess(study, runner), [name], runner), what_if(study, None, [name], runner=runner)
-        near, before = area.whole_system(area.state(frozenset([name]))), whole.summary["before"]
-        assert "far feeders" in area.notes()[0]
+        near, before = area.system(frozenset([name])), whole.summary["before"]
+        assert "far feeders" in area.notes()[-1]
         # The feeders that are left out can no longer feed back, which counts where little else is lost.
         for key, tolerance in (("saifi", 0.05), ("saidi_hours", 0.1), ("risk", 0.01)):
             added = whole.summary["after"][key] - before[key]

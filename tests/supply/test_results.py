@@ -9,7 +9,16 @@ import pytest
 
 from gridrisk.problems import InputError
 from gridrisk.settings.supply import CommonMode
-from gridrisk.supply import CLASSES, assess_supply, build_structure, list_outages, structure_key
+from gridrisk.supply import (
+    CLASSES,
+    assess_supply,
+    build_structure,
+    faults,
+    list_outages,
+    listing,
+    structure_key,
+)
+from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.topology import cuts as cut_search
 from tests.supply.networks import assess, dual_transformers, item, meshed, study_of, tables_of, tangle
 
@@ -152,6 +161,26 @@ def test_a_short_list_holds_the_heaviest_cuts():
     assert short.cuts["description"].tolist() == whole.cuts["description"].tolist()[:70]
     assert short.system["eens_mwh"] == whole.system["eens_mwh"]
     assert short.load_points["listed_share"].min() < whole.load_points["listed_share"].min()
+
+
+@pytest.mark.parametrize("count", [3, 10, 30])
+def test_dropping_light_terms_early_leaves_the_list_as_it_was(count, monkeypatch):
+    (*tables, settings), structure, overloads = every_class(0)
+    arguments = (structure, *tables, settings.model_copy(update={"max_cuts": count}), overloads)
+    monkeypatch.setattr(faults, "_MOST_BUCKETS", 101)
+    pruned = assess_supply(*arguments).cuts
+    monkeypatch.setattr(faults, "_MOST_BUCKETS", 1)
+    monkeypatch.setattr(faults, "_weigh_buckets", lambda *_: None)
+    monkeypatch.setattr(listing, "least_listed_mwh", lambda *_: 0.0)
+    pd.testing.assert_frame_equal(pruned, assess_supply(*arguments).cuts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_loads_alone_get_the_figures_of_a_whole_assessment(seed):
+    tables, structure, overloads = every_class(seed)
+    alone = assess_loads(structure, *tables, overloads, None)
+    whole = assess_supply(structure, *tables, overloads).load_points
+    pd.testing.assert_frame_equal(alone, whole[alone.columns], check_exact=True)
 
 
 def test_a_cut_of_the_fourth_order_is_in_the_total_and_shown_as_unexplained():

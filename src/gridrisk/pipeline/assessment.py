@@ -1,6 +1,6 @@
 """A whole assessment, in memory: the one place that holds the order of the steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import Problem
 from gridrisk.risk.ranking import Rankings
 from gridrisk.study import Study
-from gridrisk.supply.capacity import capacity_key
+from gridrisk.supply.capacity import Capacity, capacity_key
 
 
 @dataclass(frozen=True)
@@ -59,5 +59,11 @@ def analyse_network(
         structure = runner.revise(steps.STRUCTURE, *tables, study.settings.supply, key=topology)
     else:
         structure = runner.call(steps.STRUCTURE, *tables, study.settings.supply, like.structure, key=topology)
-    circuit = capacity_key(*tables, study.settings.capacity)
-    return Network(structure, runner.call(steps.CAPACITY, structure, *circuit, key=(topology, circuit)))
+    return with_other_loads(Network(topology, structure, Capacity()), study, equipment, runner)
+
+
+def with_other_loads(network: Network, study: Study, equipment: pd.DataFrame, runner: Runner) -> Network:
+    """The same zones and cuts, with the overloads that the study's loads and these ratings cause."""
+    circuit = capacity_key(equipment, study.load_points, study.sources, study.settings.capacity)
+    capacity = runner.call(steps.CAPACITY, network.structure, *circuit, key=(network.topology, circuit))
+    return replace(network, capacity=capacity)

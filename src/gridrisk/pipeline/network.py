@@ -1,11 +1,12 @@
 """A study's network, analysed once and evaluated for any rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from gridrisk import supply
 from gridrisk.study import Study
+from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.capacity import Capacity
 
 
@@ -13,6 +14,8 @@ from gridrisk.supply.capacity import Capacity
 class Network:
     """What the supply analysis knows of a network before any rate is applied."""
 
+    topology: str
+    """The digest of all that the structure depends on."""
     structure: supply.Structure
     capacity: Capacity
 
@@ -27,3 +30,15 @@ class Network:
             same_as=self.capacity.same_as,
             list_cuts=list_cuts,
         )
+
+    def evaluate_loads(self, study: Study, equipment: pd.DataFrame) -> pd.DataFrame:
+        """Of what `evaluate` finds, only each load point's interruptions and hours."""
+        tables = (equipment, study.load_points, study.sources, study.settings.supply)
+        return assess_loads(self.structure, *tables, self.capacity.curtailments, self.capacity.same_as)
+
+    def without_double_overloads(self) -> "Network":
+        """The network as if capacity had been checked for single outages only."""
+        if (table := self.capacity.curtailments) is None:
+            return self
+        single = table[(table["first"] < 0) | (table["second"] < 0)]
+        return replace(self, capacity=replace(self.capacity, curtailments=single))

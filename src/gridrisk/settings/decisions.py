@@ -22,7 +22,7 @@ class WhatIfSettings(Section):
     line_factors_by_month: Annotated[tuple[_Factor, ...], Field(min_length=12, max_length=12)] | None = None
     """Factors on the failure rates of overhead lines, January first, in place of those from the weather."""
     area_assets: int = Field(default=2000, ge=1)
-    """About how many assets of the feeders around an outage are analysed afresh."""
+    """About how many assets of the feeders around an outage a run analyses afresh."""
 
 
 class PlanSettings(Section):

@@ -17,11 +17,12 @@ from gridrisk.supply.ledger import CAPACITY, ENERGY, open_ledger
 from gridrisk.supply.omitted import estimate_omitted
 from gridrisk.supply.rates import arrange_rates
 from gridrisk.supply.remarks import find_notes, find_warnings
-from gridrisk.supply.repair import book_planned, book_repair
+from gridrisk.supply.repair import book_planned, book_repair, book_repair_of_loads
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.tables import (
     asset_table,
     load_point_table,
+    load_totals,
     n_minus_1_table,
     single_outages,
     system_indices,
@@ -98,6 +99,28 @@ def assess_supply(
         notes=find_notes(structure, rates, system, settings, omitted),
         warnings=find_warnings(structure, rates, equipment, system, settings),
     )
+
+
+def assess_loads(
+    structure: Structure,
+    equipment: pd.DataFrame,
+    load_points: pd.DataFrame,
+    sources: pd.DataFrame,
+    settings: SupplySettings,
+    curtailments: pd.DataFrame | None,
+    same_as: Ints | None,
+) -> pd.DataFrame:
+    """The `interruptions_per_year` and `outage_hours_per_year` of `assess_supply` alone, by `id`."""
+    equipment = in_network(equipment)
+    _check_rows(structure, equipment, load_points, sources)
+    rates = arrange_rates(structure, equipment, sources, settings)
+    ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
+    book_faults(structure, rates, ledger, 0)
+    book_repair_of_loads(structure, rates, ledger)
+    members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
+    for states in curtailed_states(structure, members, ledger, overloads, settings):
+        states.book(ledger, CAPACITY)
+    return load_totals(structure, ledger)
 
 
 def _check_rows(

@@ -28,7 +28,10 @@ class Exact:
 
     def evaluate(self, q: Floats, rate: Floats, weights: Floats) -> network.Evaluation:
         """The engine's figures by load; `weights` has a row of load weights for each importance."""
-        by_node = np.array([np.bincount(self.load_node, row, self.graph.node_count) for row in weights])
+        count = self.graph.node_count
+        by_node = np.reshape(
+            [np.bincount(self.load_node, row, count) for row in weights], (len(weights), count)
+        )
         found, at = self.engine.evaluate(q, rate, by_node), self.load_node
         return network.Evaluation(
             found.unavailability[at], found.frequency[at], found.bound[at], found.importance

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridrisk.network import Evaluation
 from gridrisk.network.graph import Floats
 from gridrisk.supply.entries import ENTRY, NO_ROUTE
 from gridrisk.supply.ledger import (
@@ -59,6 +60,13 @@ def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int)
     return Repair(bound_hours, 1 - missed, np.concatenate(entries))
 
 
+def book_repair_of_loads(structure: Structure, rates: Rates, ledger: Ledger) -> None:
+    """Of what `book_repair` books, only the loads' figures are whole."""
+    _book_no_route(structure, rates.members, ledger, ledger.weights[:0])
+    for cuts in _overlaps(structure, rates, plain=False):
+        cuts.book(ledger, REPAIRED)
+
+
 def _overlaps(structure: Structure, rates: Rates, *, plain: bool) -> Iterator[Overlap]:
     """The cuts that leave no route, or else those due to an interlock; in batches that split no cut."""
     for order, listed in enumerate(structure.cuts.by_order, 1):
@@ -72,6 +80,16 @@ def _overlaps(structure: Structure, rates: Rates, *, plain: bool) -> Iterator[Ov
                 yield Overlap(states, rates.members, structure.failures.outage_count)
 
 
+def _book_no_route(structure: Structure, members: Members, ledger: Ledger, weights: Floats) -> Evaluation:
+    """Book the engine's figures by load. It also finds importances for each row of `weights`."""
+    count = structure.failures.outage_count
+    down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
+    found = structure.exact.evaluate(down, rate, weights)
+    ledger.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
+    ledger.counts[REPAIRED] += found.frequency
+    return found
+
+
 def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple[Floats, Floats]:
     """Book the engine's figures, and return its hours and their bound by load.
 
@@ -79,16 +97,13 @@ def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple
     item's effect on the frequency is the growth of its effect on the probability.
     """
     count, growth = structure.failures.outage_count, members.rate * (1 - members.q)
-    down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
-    found = structure.exact.evaluate(down, rate, ledger.weights)
-    ledger.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
-    ledger.counts[REPAIRED] += found.frequency
+    found = _book_no_route(structure, members, ledger, ledger.weights)
     drops = _drops(structure, members, members.q, found.importance)
     ledger.drops[:CUSTOMERS] += HOURS_PER_YEAR * drops
 
     later = members.q + _STEP_YEARS * growth
     moved = structure.exact.evaluate(
-        _unavailability(members, later, count), rate, ledger.weights[CUSTOMER_HOURS:]
+        _unavailability(members, later, count), np.zeros(count), ledger.weights[CUSTOMER_HOURS:]
     )
     ledger.drops[CUSTOMERS] += (
         _drops(structure, members, later, moved.importance)[0] - drops[CUSTOMER_HOURS]

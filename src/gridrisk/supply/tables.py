@@ -26,7 +26,7 @@ def load_point_table(
     structure: Structure, ledger: Ledger, repair: Repair, listed_hours: Floats
 ) -> pd.DataFrame:
     """A load point that nothing feeds in the normal state has zeros, and `fed` false."""
-    counts, hours = ledger.counts[: len(CLASSES)].sum(axis=0), ledger.hours[: len(CLASSES)].sum(axis=0)
+    counts, hours = _sustained(ledger)
     columns = {
         "interruptions_per_year": counts,
         "outage_hours_per_year": hours,
@@ -49,11 +49,24 @@ def load_point_table(
     return table
 
 
+def load_totals(structure: Structure, ledger: Ledger) -> pd.DataFrame:
+    """The first two figures of `load_point_table`."""
+    totals = np.zeros((len(structure.load_ids), 2))
+    totals[structure.numbering.loads] = np.column_stack(_sustained(ledger))
+    table = pd.DataFrame(totals, columns=["interruptions_per_year", "outage_hours_per_year"])
+    return table.assign(id=pd.Series(structure.load_ids, dtype=object))
+
+
+def _sustained(ledger: Ledger) -> tuple[Floats, Floats]:
+    """By load, the interruptions and hours of all the classes."""
+    return ledger.counts[: len(CLASSES)].sum(axis=0), ledger.hours[: len(CLASSES)].sum(axis=0)
+
+
 def system_indices(ledger: Ledger, repair: Repair, listed_hours: Floats) -> dict[str, float]:
     """The indices of IEEE 1366, over the customers that are fed in the normal state."""
     customers = ledger.weights[CUSTOMER_HOURS].sum()
     share, mw = ledger.weights[CUSTOMER_HOURS] / (customers or 1), ledger.weights[ENERGY]
-    counts, hours = ledger.counts[: len(CLASSES)].sum(axis=0), ledger.hours[: len(CLASSES)].sum(axis=0)
+    counts, hours = _sustained(ledger)
     saifi, saidi, energy, risk = counts @ share, hours @ share, hours @ mw, hours @ ledger.weights[RISK]
 
     def beyond(total: float, part: float) -> float:

@@ -2,18 +2,19 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import pandas as pd
 
 from gridrisk import supply
+from gridrisk.frames import with_columns
 from gridrisk.network.graph import Floats
-from gridrisk.pipeline.assessment import Assessment, analyse_network
+from gridrisk.pipeline.assessment import Assessment, analyse_network, with_other_loads
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating import exposure
-from gridrisk.risk.operating.adjusting import with_fewer_lines, within_window
+from gridrisk.risk.operating.adjusting import at_load_level, with_fewer_lines, within_window
 from gridrisk.risk.operating.area import area_around
 from gridrisk.risk.operating.exposure import State
 from gridrisk.risk.operating.losses import single_losses
@@ -31,128 +32,164 @@ class _Remainder(NamedTuple):
     """With the load points and sources that are left."""
     equipment: pd.DataFrame
     network: Network
-    unfed: pd.DataFrame
+    unfed: tuple[str, ...] = ()
     isolated: tuple[str, ...] = ()
     closed: tuple[str, ...] = ()
 
-    def state(self, supplied: supply.SupplyResult, system: dict[str, float]) -> State:
-        study, network = self.study, self.network
-        tables = (self.equipment, study.load_points, study.sources)
-        losses = partial(single_losses, network.structure, network.capacity, tables, study.settings.supply)
-        system = exposure.with_unfed(system, self.unfed)
-        switching = (self.isolated, self.closed)
-        return State(study.load_points, self.unfed, *switching, network.capacity, supplied, system, losses)
 
-    def evaluate(self, study: Study, equipment: pd.DataFrame, list_cuts: bool) -> State:
-        supplied = self.network.evaluate(study, equipment, list_cuts)
-        return self.state(supplied, system_indices(asset_risks(study, equipment, supplied), supplied))
+class WholeNetwork:
+    """A network in any state of outage, with every load at `load_level` of its peak if that is given.
 
-
-def normal_state(assessment: Assessment) -> State:
-    """The whole network with nothing out."""
-    study, equipment = assessment.study, assessment.rates.equipment
-    whole = _Remainder(study, equipment, assessment.network, _unfed(study, equipment, NOTHING, ()))
-    return whole.state(assessment.supply, assessment.rankings.system)
-
-
-def state_without(assessment: Assessment, out: frozenset[str], runner: Runner) -> State:
-    """The whole network with `out` removed, analysed as a run of that network would be."""
-    rates = assessment.rates
-    left = _remainder(assessment.study, rates.equipment, out, runner, assessment.network)
-    rated = with_fewer_lines(left.equipment, left.study, rates.solved_designs, rates.groundwork.thunder_days)
-    return left._replace(equipment=rated).evaluate(left.study, rated, list_cuts=True)
-
-
-class Area:
-    """The network around some items, in any state of outage.
-
-    Far feeders are reduced to their loads and overloads are sought after one further failure, not two. Only
-    the difference that an outage makes is taken from the area, and the rest from the run.
+    Except in `as_run`, overloads are sought after one further failure, not two.
     """
 
     def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
-        self.assessment, self.runner = assessment, runner
-        study, settings = assessment.study, assessment.study.settings
-        tables = (assessment.rates.equipment, study.load_points, study.sources)
-        self.equipment, load_points = area_around(*tables, ids, settings.whatif.area_assets)
-        lighter = {
-            "supply": settings.supply.model_copy(update={"cut_order": 2}),
-            "capacity": settings.capacity.model_copy(update={"double_outages": False}),
-        }
-        self.study = replace(study, load_points=load_points, settings=settings.model_copy(update=lighter))
-        self.ids = frozenset([*self.equipment["id"].tolist(), *study.sources["id"].tolist()])
-        whole = _remainder(self.study, self.equipment, NOTHING, runner, assessment.network)
-        self._remainders: dict[tuple[frozenset[str], float | None], _Remainder] = {(NOTHING, None): whole}
-        self.normal = self.state(NOTHING)
+        self.assessment, self.runner, self._ids = assessment, runner, ids
+        self._remainders: dict[tuple[frozenset[str], float | None], _Remainder] = {}
+        self._remainders[NOTHING, None] = self._normal()
 
-    def state(
-        self,
-        out: frozenset[str],
-        load_level: float | None = None,
-        months: Floats | None = None,
-        hours: float | None = None,
-    ) -> State:
-        """The state with `out` removed, and every load at `load_level` of its peak if that is given.
-
-        With `months` it stands for known dates: rates are the season's, and only the log's work is under way.
-        With `hours`, a repair counts only until the end of a window that long.
-        """
-        if (out, load_level) not in self._remainders:
-            study = replace(self.study, load_points=self.load_points(load_level))
-            like = self._remainders[NOTHING, None].network
-            self._remainders[out, load_level] = _remainder(study, self.equipment, out, self.runner, like)
-        left = self._remainders[out, load_level]
-        study, equipment = left.study, left.equipment
-        if hours is not None:
-            study, equipment = within_window(study, equipment, hours)
-        if months is not None:
-            stations = self.assessment.rates.groundwork.weather.stations
-            equipment = seasonal_rates(equipment, stations, study.settings, months)
-            equipment = equipment.assign(maintenance_rate_per_year=0.0)
-        return left.evaluate(study, equipment, list_cuts=False)
-
-    def whole_system(self, state: State) -> dict[str, float]:
-        """The indices of the whole network, for a year in that state."""
-        return exposure.shifted(self.assessment.rankings.system, self.normal.system, state.system)
-
-    def outside(self) -> pd.DataFrame:
-        """By load point, the yearly interruptions and hours that the area does not see."""
-        ids = self.study.load_points["id"]
-        return exposure.load_figures(self.assessment.supply, ids) - exposure.load_figures(
-            self.normal.supply, ids
+    def as_run(self, out: frozenset[str]) -> dict[str, float]:
+        """The indices that a run of the network without `out` would give."""
+        rates, whole = self.assessment.rates, self._remainders[NOTHING, None]
+        left = self._without(whole._replace(study=self.assessment.study), out)
+        self._remainders[out, None] = _lighter(left)
+        rated = with_fewer_lines(
+            left.equipment, left.study, rates.solved_designs, rates.groundwork.thunder_days
         )
+        return self._indices(out, left, rated, list_cuts=True)
 
-    def load_points(self, load_level: float | None) -> pd.DataFrame:
-        """Every load point, at that share of its peak."""
-        table = self.study.load_points
-        if load_level is None:
-            return table
-        return table.assign(load_mw=load_level * table["peak_mw"], peak_mw=load_level * table["peak_mw"])
+    def state(self, out: frozenset[str], load_level: float | None = None) -> State:
+        """How the network is operated without `out`."""
+        study, equipment, network, _, isolated, closed = self._remainder(out, load_level)
+        tables = (equipment, study.load_points, study.sources)
+        losses = partial(single_losses, network.structure, network.capacity, tables, study.settings.supply)
+        unfed = self._unfed(out, load_level)
+        return State(study.load_points, unfed, isolated, closed, network.capacity, losses)
+
+    def figures(
+        self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
+    ) -> pd.DataFrame:
+        """By load point, interruptions and hours at a yearly rate, within a window of so many hours."""
+        left = self._remainder(out, load_level)
+        study, equipment = within_window(left.study, left.equipment, hours)
+        found = left.network.evaluate_loads(study, self._dated(equipment, months))
+        return exposure.load_figures(found, self.assessment.study.load_points["id"])
+
+    @cached_property
+    def nearby_ids(self) -> frozenset[str]:
+        """The items whose outages may matter to this one."""
+        return frozenset([*self._area[0]["id"].tolist(), *self.assessment.study.sources["id"].tolist()])
 
     def notes(self) -> list[str]:
-        """What the area leaves out."""
-        notes = []
-        if self.normal.capacity.curtailments is not None:
-            notes.append("Overloads are sought with the outage alone and with one further failure, not two.")
-        if (far := len(self.assessment.rates.equipment) - len(self.equipment)) > 0:
+        """What the figures leave out."""
+        if self._remainders[NOTHING, None].network.capacity.curtailments is None:
+            return []
+        return ["Overloads are sought with the outage alone and with one further failure, not two."]
+
+    def _normal(self) -> _Remainder:
+        return _lighter(
+            _Remainder(self.assessment.study, self.assessment.rates.equipment, self.assessment.network)
+        )
+
+    @cached_property
+    def _area(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        study = self.assessment.study
+        tables = (self.assessment.rates.equipment, study.load_points, study.sources)
+        return area_around(*tables, self._ids, study.settings.whatif.area_assets)
+
+    def _remainder(self, out: frozenset[str], load_level: float | None = None) -> _Remainder:
+        if (out, None) not in self._remainders:
+            self._remainders[out, None] = self._without(self._remainders[NOTHING, None], out)
+        if (out, load_level) not in self._remainders:
+            left = self._remainders[out, None]
+            study = replace(left.study, load_points=at_load_level(left.study.load_points, load_level))
+            network = with_other_loads(left.network, study, left.equipment, self.runner)
+            self._remainders[out, load_level] = left._replace(study=study, network=network)
+        return self._remainders[out, load_level]
+
+    def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
+        tables = (whole.equipment, whole.study.load_points, whole.study.sources)
+        left = supply.take_out(*tables, out, whole.study.settings.supply)
+        before, after = (
+            {*rows["id"].tolist(), *feeds["id"].tolist()} for rows, _, feeds, *_ in (tables, left)
+        )
+        study = replace(whole.study, load_points=left.load_points, sources=left.sources)
+        network = analyse_network(study, left.equipment, self.runner, whole.network)
+        isolated = tuple(sorted(before - after - out))
+        return _Remainder(study, left.equipment, network, left.unfed, isolated, left.closed)
+
+    def _unfed(self, out: frozenset[str], load_level: float | None = None) -> pd.DataFrame:
+        study, equipment, *_ = self._remainders[NOTHING, None]
+        loads = study.load_points[study.load_points["id"].isin(self._remainder(out).unfed)]
+        lone = equipment[~equipment["in_network"] & equipment["id"].isin(out)]
+        return exposure.unfed_table(at_load_level(loads, load_level), lone, study.settings.cost_per_mwh)
+
+    def _dated(self, equipment: pd.DataFrame, months: Floats) -> pd.DataFrame:
+        """On known dates the rates are the season's, and only the log's work is under way."""
+        stations, settings = self.assessment.rates.groundwork.weather.stations, self.assessment.study.settings
+        return with_columns(
+            seasonal_rates(equipment, stations, settings, months), maintenance_rate_per_year=0.0
+        )
+
+    def _indices(
+        self, out: frozenset[str], left: _Remainder, rated: pd.DataFrame, list_cuts: bool
+    ) -> dict[str, float]:
+        supplied = left.network.evaluate(left.study, rated, list_cuts)
+        system = system_indices(asset_risks(left.study, rated, supplied), supplied)
+        return exposure.with_unfed(system, self._unfed(out))
+
+
+class Area(WholeNetwork):
+    """The network around some items, with far feeders reduced to their loads, for runs that try many states.
+
+    Only the difference that an outage makes is taken from the area, and the rest from the run.
+    """
+
+    def system(self, out: frozenset[str], months: Floats | None = None) -> dict[str, float]:
+        """The whole network's indices for a year without `out`, at the rates of `months` if given."""
+        left = self._remainder(out)
+        rated = left.equipment if months is None else self._dated(left.equipment, months)
+        after = self._indices(out, left, rated, list_cuts=False)
+        return exposure.shifted(self.assessment.rankings.system, self._normal_system, after)
+
+    def figures(
+        self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
+    ) -> pd.DataFrame:
+        return (super().figures(out, load_level, months, hours) + self._outside).clip(lower=0)
+
+    def notes(self) -> list[str]:
+        notes = super().notes()
+        if (far := len(self.assessment.rates.equipment) - len(self._area[0])) > 0:
             notes.append(f"{far:,} assets of far feeders are taken to fail as they normally do.")
         return notes
 
+    def _normal(self) -> _Remainder:
+        (equipment, load_points), whole = self._area, super()._normal()
+        if equipment is whole.equipment:
+            return whole
+        study = replace(whole.study, load_points=load_points)
+        return _Remainder(study, equipment, analyse_network(study, equipment, self.runner, whole.network))
 
-def _remainder(
-    study: Study, equipment: pd.DataFrame, out: frozenset[str], runner: Runner, like: Network
-) -> _Remainder:
-    tables = (equipment, study.load_points, study.sources)
-    left = supply.take_out(*tables, out, study.settings.supply) if out else supply.Operated(*tables, (), ())
-    ids = [{*rows["id"].tolist(), *feeds["id"].tolist()} for rows, _, feeds, *_ in (tables, left)]
-    unfed = _unfed(study, equipment, out, left.unfed)
-    study = replace(study, load_points=left.load_points, sources=left.sources)
-    network = analyse_network(study, left.equipment, runner, like)
-    return _Remainder(
-        study, left.equipment, network, unfed, tuple(sorted(ids[0] - ids[1] - out)), left.closed
-    )
+    @cached_property
+    def _normal_system(self) -> dict[str, float]:
+        whole = self._remainder(NOTHING)
+        return self._indices(NOTHING, whole, whole.equipment, list_cuts=False)
+
+    @cached_property
+    def _outside(self) -> pd.DataFrame:
+        """By load point, the yearly interruptions and hours that the area does not see."""
+        study, equipment, network, *_ = self._remainder(NOTHING)
+        tables = (self.assessment.supply.load_points, network.evaluate_loads(study, equipment))
+        run, area = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
+        return run - area
 
 
-def _unfed(study: Study, equipment: pd.DataFrame, out: frozenset[str], ids: Collection[str]) -> pd.DataFrame:
-    loads, lone = study.load_points, equipment[~equipment["in_network"] & equipment["id"].isin(out)]
-    return exposure.unfed_table(loads[loads["id"].isin(ids)], lone, study.settings.cost_per_mwh)
+def _lighter(left: _Remainder) -> _Remainder:
+    """Without the overloads of double outages, and with settings that seek neither those nor triple cuts."""
+    settings = left.study.settings
+    lighter = {
+        "supply": settings.supply.model_copy(update={"cut_order": 2}),
+        "capacity": settings.capacity.model_copy(update={"double_outages": False}),
+    }
+    study = replace(left.study, settings=settings.model_copy(update=lighter))
+    return left._replace(study=study, network=left.network.without_double_overloads())

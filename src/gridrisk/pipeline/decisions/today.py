@@ -10,13 +10,14 @@ from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.decisions.states import NOTHING, Area
 from gridrisk.pipeline.runner import Runner
-from gridrisk.risk.operating.exposure import State, new_overloads, new_single_points
+from gridrisk.risk.operating.exposure import new_overloads, new_single_points
 from gridrisk.risk.operating.repairs import CutOff, order_repairs
 from gridrisk.risk.operating.schedule import DAY, open_outages
 from gridrisk.risk.operating.seasons import month_weights
 
 _DAYS_PER_YEAR, _STALE_DAYS = 365, 90
 _MOST_COMBINED, _MOST_SINGLY = 4, 12
+_System = Callable[[frozenset[str]], dict[str, float]]
 
 
 def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
@@ -26,10 +27,10 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
         return None
     ids, day = log["id"].tolist(), pd.Timestamp(study.as_of)
     area, months = Area(assessment, ids, runner), month_weights(day, day + DAY)
-    state: Callable[[frozenset[str]], State] = cache(lambda out: area.state(out, months=months))
-    normal, today = state(NOTHING), state(frozenset(ids))
+    system: _System = cache(lambda out: area.system(out, months))
+    normal, today = area.state(NOTHING), area.state(frozenset(ids))
     tables = {
-        "today_repairs": _repairs(assessment, log, state),
+        "today_repairs": _repairs(assessment, log, system),
         "today_unfed": today.unfed,
         "today_single_points": new_single_points(normal, today, assessment.rankings.assets),
         "today_overloads": new_overloads(normal, today),
@@ -54,22 +55,20 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
         "unfed_mw": float(today.unfed["load_mw"].sum()),
         "new_single_points": len(tables["today_single_points"]),
         "overloads": len(tables["today_overloads"]),
-        "risk_per_day": area.whole_system(today)["risk"] / _DAYS_PER_YEAR,
-        "normal_risk_per_day": area.whole_system(normal)["risk"] / _DAYS_PER_YEAR,
+        "risk_per_day": system(frozenset(ids))["risk"] / _DAYS_PER_YEAR,
+        "normal_risk_per_day": system(NOTHING)["risk"] / _DAYS_PER_YEAR,
         "notes": notes,
     }
     return Answer(summary, tables)
 
 
-def _repairs(
-    assessment: Assessment, log: pd.DataFrame, state: Callable[[frozenset[str]], State]
-) -> pd.DataFrame:
+def _repairs(assessment: Assessment, log: pd.DataFrame, system: _System) -> pd.DataFrame:
     study, ids = assessment.study, log["id"].tolist()
     tables = (assessment.rates.equipment, study.load_points)
     cut_off = CutOff(assessment.network.structure, *tables, ids, study.settings.cost_per_mwh)
 
     def exact(out: frozenset[str]) -> float:
-        return state(out).system["interruption_risk"] / _DAYS_PER_YEAR
+        return system(out)["interruption_risk"] / _DAYS_PER_YEAR
 
     ranked = assessment.rankings.assets["id"]
     singly = [frozenset([name]) for name in ranked[ranked.isin(ids)].head(_MOST_SINGLY)]

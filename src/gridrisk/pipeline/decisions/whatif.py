@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.decisions.answer import Answer
-from gridrisk.pipeline.decisions.states import Area, normal_state, state_without
+from gridrisk.pipeline.decisions.states import NOTHING, WholeNetwork
 from gridrisk.pipeline.decisions.windows import assess_window
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.runner import Runner
@@ -55,19 +55,20 @@ def what_if(
     if not out:
         return Answer(summary, {})
 
-    state = state_without(assessment, out, runner)
-    summary |= {"after": state.system, "isolated": list(state.isolated), "closed": list(state.closed)}
+    network = WholeNetwork(assessment, out, runner)
+    summary["after"], state = network.as_run(out), network.state(out)
+    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
-        normal = normal_state(assessment)
+        normal = network.state(NOTHING)
         tables = {
             "unfed": state.unfed,
             "single_points": new_single_points(normal, state, assessment.rankings.assets),
             "overloads": new_overloads(normal, state),
         }
         return Answer(summary, tables)
-    load_level, area = load_level or subject.settings.whatif.load_level, Area(assessment, out, runner)
-    dated = assess_window(area, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
-    summary["notes"] = [*area.notes(), *dated.summary.pop("notes")]
+    load_level = load_level or subject.settings.whatif.load_level
+    dated = assess_window(network, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
+    summary["notes"] = [*network.notes(), *dated.summary.pop("notes")]
     return Answer(summary | {"window": dated.summary | {"load_level": load_level}}, dated.tables)
 
 

@@ -1,17 +1,17 @@
 """The risk of an outage between two dates."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
-from gridrisk.pipeline.decisions.states import Area
+from gridrisk.pipeline.decisions.states import Area, WholeNetwork
 from gridrisk.pipeline.runner import Runner
 from gridrisk.pipeline.stacking import stacked
 from gridrisk.risk.operating import exposure
+from gridrisk.risk.operating.adjusting import at_load_level
 from gridrisk.risk.operating.schedule import DAY, Period, coming_outages, periods_within
 from gridrisk.risk.operating.seasons import month_weights
 
@@ -19,21 +19,24 @@ _HOUR = pd.Timedelta(hours=1)
 _MOST_COMBINATIONS = 4
 
 
-def assess_window(area: Area, outage: Period, load_level: float | None) -> Answer:
+def assess_window(network: WholeNetwork, outage: Period, load_level: float | None) -> Answer:
     """The outage, set against the same dates without it. The log's other outages are in force in both."""
-    others, notes = _other_outages(area, outage)
-    months, loads = month_weights(outage.start, outage.end), area.load_points(load_level)
-    state = partial(area.state, load_level=load_level, months=months, hours=sum(others.values()))
-    without = [(state(out), hours) for out, hours in others.items()]
-    during = [(state(out | outage.out), hours) for out, hours in others.items()]
-    outside = area.outside()
-    normal, raised = (exposure.over_window(spells, loads, outside) for spells in (without, during))
-    pairs = [(before, after, hours) for (before, hours), (after, _) in zip(without, during, strict=True)]
+    others, notes = _other_outages(network, outage)
+    loads = at_load_level(network.assessment.study.load_points, load_level)
+    months, length_hours = month_weights(outage.start, outage.end), sum(others.values())
+
+    def spell(out: frozenset[str], hours: float) -> tuple[exposure.State, pd.DataFrame, float]:
+        return network.state(out, load_level), network.figures(out, load_level, months, length_hours), hours
+
+    without = [spell(out, hours) for out, hours in others.items()]
+    during = [spell(out | outage.out, hours) for out, hours in others.items()]
+    normal, raised = (exposure.over_window(spells, loads) for spells in (without, during))
+    pairs = [(before, after, hours) for (before, _, hours), (after, *_) in zip(without, during, strict=True)]
 
     lost = [
         (after.unfed[~after.unfed["id"].isin(before.unfed["id"])], hours) for before, after, hours in pairs
     ]
-    assets = area.assessment.rankings.assets
+    assets = network.assessment.rankings.assets
     tables = {
         "exposed": exposure.exposed_loads(loads, normal, raised),
         "unfed": _worst((table for table, _ in lost), ["id"], "cost_per_day"),
@@ -88,16 +91,16 @@ def assess_planned(assessment: Assessment, runner: Runner) -> Answer | None:
     return Answer(summary, tables)
 
 
-def _other_outages(area: Area, outage: Period) -> tuple[dict[frozenset[str], float], list[str]]:
-    """For each combination of other outages in the area, its hours within the window."""
-    study = area.assessment.study
-    tables = (study.sources, area.assessment.rates.equipment)
+def _other_outages(network: WholeNetwork, outage: Period) -> tuple[dict[frozenset[str], float], list[str]]:
+    """For each combination of other outages nearby, its hours within the window."""
+    study = network.assessment.study
+    tables = (study.sources, network.assessment.rates.equipment)
     repair_hours = pd.concat([table.set_index("id")["repair_hours"] for table in tables if len(table)])
     hours: dict[frozenset[str], float] = {}
     for period in periods_within(
         study, repair_hours[~repair_hours.index.duplicated("last")], outage.start, outage.end
     ):
-        out = (period.out & area.ids) - outage.out
+        out = frozenset(name for name in period.out - outage.out if name in network.nearby_ids)
         hours[out] = hours.get(out, 0.0) + (period.end - period.start) / _HOUR
     if len(hours) <= _MOST_COMBINATIONS:
         return hours, []

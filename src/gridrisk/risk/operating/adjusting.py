@@ -1,4 +1,4 @@
-"""The rates and repair times of the equipment that stays in service during an outage."""
+"""The rates, repair times and loads of what stays in service during an outage."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gridrisk import lightning
+from gridrisk.frames import with_columns
 from gridrisk.network.graph import Floats
 from gridrisk.risk.rates import rate_multiplier
 from gridrisk.study import Study
@@ -26,7 +27,7 @@ def with_fewer_lines(
     `thunder_days` follows the study's whole equipment.
     """
     rows = pd.Index(study.equipment["id"]).get_indexer(pd.Index(rated["id"]))
-    typed = rated.assign(**{_DENSITY: study.equipment[_DENSITY].to_numpy()[rows]})
+    typed = with_columns(rated, **{_DENSITY: study.equipment[_DENSITY].to_numpy()[rows]})
     days = thunder_days.iloc[rows].reset_index(drop=True)
     struck = lightning.assess_lightning(
         typed, study.substations, solved, days, study.settings.lightning
@@ -34,7 +35,14 @@ def with_fewer_lines(
     multiplier = rate_multiplier(rated, rated["wear_multiplier"], struck)
     factor = (multiplier / rated["rate_multiplier"]).where(rated["rate_multiplier"] > 0, 1.0)
     rates = {name: rated[name] * factor for name in ("failure_rate_per_year", "active_failure_rate_per_year")}
-    return rated.assign(lightning_multiplier=struck, rate_multiplier=multiplier, **rates)
+    return with_columns(rated, lightning_multiplier=struck, rate_multiplier=multiplier, **rates)
+
+
+def at_load_level(load_points: pd.DataFrame, level: float | None) -> pd.DataFrame:
+    """The load points, constant at that share of their peak if one is given."""
+    if level is None:
+        return load_points
+    return load_points.assign(load_mw=level * load_points["peak_mw"], peak_mw=level * load_points["peak_mw"])
 
 
 def within_window(study: Study, equipment: pd.DataFrame, hours: float) -> tuple[Study, pd.DataFrame]:
@@ -60,5 +68,5 @@ def within_window(study: Study, equipment: pd.DataFrame, hours: float) -> tuple[
     sources = study.sources.assign(repair_hours=cut(study.sources["repair_hours"]))
     return (
         replace(study, sources=sources, settings=study.settings.model_copy(update={"supply": supply})),
-        equipment.assign(repair_hours=cut(equipment["repair_hours"])),
+        with_columns(equipment, repair_hours=cut(equipment["repair_hours"])),
     )

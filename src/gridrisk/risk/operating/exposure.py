@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridrisk.supply import SupplyResult
 from gridrisk.supply.capacity import Capacity
 
 HOURS_PER_YEAR = 8760.0
@@ -18,7 +17,7 @@ _UNFED_COLUMNS = ["id", "substation", "category", "customers", "load_mw", "cost_
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A network as it is operated while some things are out, and its interruptions at that rate."""
+    """A network as it is operated while some things are out."""
 
     load_points: pd.DataFrame
     """Those that are still fed."""
@@ -27,9 +26,6 @@ class State:
     """The equipment that no switch parts from what is out, and is out with it."""
     closed: tuple[str, ...]
     capacity: Capacity
-    supply: SupplyResult
-    system: dict[str, float]
-    """For a whole year in this state, with the unfed loads."""
     single_losses: Callable[[], pd.DataFrame]
 
 
@@ -113,25 +109,23 @@ def _shed_anyway(state: State) -> pd.DataFrame:
     return pd.DataFrame({"peak_mw": []}) if shed is None else shed[(shed["first"] < 0) & (shed["second"] < 0)]
 
 
-def load_figures(supply: SupplyResult, ids: "pd.Series[str]") -> pd.DataFrame:
+def load_figures(found: pd.DataFrame, ids: "pd.Series[str]") -> pd.DataFrame:
     """By load point, interruptions and hours a year; NaN for one that is not fed."""
-    table = supply.load_points.set_index("id")[["interruptions_per_year", "outage_hours_per_year"]]
+    table = found.set_index("id")[["interruptions_per_year", "outage_hours_per_year"]]
     return table.reindex(ids).set_axis(["count", "hours"], axis=1)
 
 
 def over_window(
-    spells: Sequence[tuple[State, float]], load_points: pd.DataFrame, outside: pd.DataFrame
+    spells: Sequence[tuple[State, pd.DataFrame, float]], load_points: pd.DataFrame
 ) -> pd.DataFrame:
-    """By load point, the chance of an interruption and the hours to expect, over (state, hours) spells.
+    """By load point, the chance of an interruption and the hours to expect, over (state, figures, hours).
 
     Interruptions arrive at the state's rate, so the chance is 1 − exp(−Σ rate × time). A load that must be
-    shed even without a failure is interrupted at least with the probability of that. `outside` holds the
-    yearly figures that the states' area leaves out.
+    shed even without a failure is interrupted at least with the probability of that.
     """
     ids = load_points["id"]
     count, hours, floor = np.zeros((3, len(ids)))
-    for state, length in spells:
-        yearly = (load_figures(state.supply, ids) + outside).clip(lower=0)
+    for state, yearly, length in spells:
         count += yearly["count"].fillna(np.inf).to_numpy() * length / HOURS_PER_YEAR
         hours += yearly["hours"].fillna(HOURS_PER_YEAR).to_numpy() * length / HOURS_PER_YEAR
         if len(shed := _shed_anyway(state)):
