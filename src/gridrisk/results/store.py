@@ -139,7 +139,7 @@ class Store:
     def _stored_input(self, digest: str) -> bytes | None:
         try:
             return isal_zlib.decompress((self.folder / "inputs" / f"{digest}.gz").read_bytes(), _GZIP)
-        except (OSError, isal_zlib.error):
+        except Exception:  # A missing file and a damaged one raise unrelated kinds.
             return None
 
     def _keep_inputs(self, inputs: Mapping[str, bytes]) -> None:
