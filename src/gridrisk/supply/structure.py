@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.network.plan import MOST_ITEMS_OF_EVENT
 from gridrisk.problems import Problem, refuse_errors
@@ -23,6 +24,16 @@ from gridrisk.supply.topology.tracing import trace_overlaps, trace_singles, trac
 from gridrisk.supply.topology.tree import Numbering, number_tree, offsets
 from gridrisk.supply.topology.walk import ROW, Records
 
+_KEY_COLUMNS = (
+    *(
+        *COLUMNS,
+        "in_network",
+        "failure_rate_per_year",
+        "active_failure_rate_per_year",
+        "temporary_rate_per_year",
+    ),
+    *("reclosed_rate_per_year", "maintenance_rate_per_year", "stuck_probability"),
+)
 _SINGLES = Search("faults", trace_singles, "second", ("outage", "mode", "outage"))
 _STUCK = Search("stuck devices", trace_stuck, "second", ("outage", "mode", "vertex"), reads=_SINGLES)
 _OVERLAPS = Search("overlaps", trace_overlaps, "first", ("outage", "mode", "vertex"), reads=_SINGLES)
@@ -64,7 +75,7 @@ def structure_key(
 
     Loads count only where interlocks may force a choice between them.
     """
-    rows = in_network(equipment)
+    rows = in_network(only_columns(equipment, [name for name in _KEY_COLUMNS if name in equipment]))
     fails = rates_by_kind(rows) > 0
     flags = {f"fails_{kind}": fails[:, kind] for kind in range(KINDS)}
     flags["maintained"] = (rows["maintenance_rate_per_year"] > 0).to_numpy(bool)
@@ -103,7 +114,7 @@ def build_structure(
     key = structure_key(equipment, load_points, sources, settings)
     layout, numbering = number_network(key)
     failures = find_failures(layout, numbering, key.equipment, key.sources)
-    _check_groups(failures, in_network(equipment))
+    _check_groups(failures, equipment)
     names = [key.equipment["id"], key.sources["id"], failures.groups]
     ids = np.concatenate([np.array(part, object) for part in names])
     searches = Searches(numbering.tree, failures.outages)
@@ -151,7 +162,7 @@ def _check_groups(failures: Failures, equipment: pd.DataFrame) -> None:
     sizes = np.diff(failures.outages.vertex_start)[failures.outage_count - len(failures.groups) :]
     problems = []
     for group in np.flatnonzero(sizes > MOST_ITEMS_OF_EVENT):
-        first = equipment.iloc[int(np.argmax(failures.row_group == group))]
+        first = in_network(equipment).iloc[int(np.argmax(failures.row_group == group))]
         message = (
             f'the group "{failures.groups[group]}" takes out {sizes[group]} isolation zones at once, and the '
             f"limit is {MOST_ITEMS_OF_EVENT}; a group is meant for circuits that share a tower or a trench"
