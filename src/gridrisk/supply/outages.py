@@ -54,7 +54,7 @@ class Operator:
         self._row, self._rows = np.empty_like(layout.row), len(layout.row_zones)
         self._row[numbering.number] = layout.row
 
-    def close(self, start: Ints, vertices: Ints) -> Incidence:
+    def close(self, start: np.ndarray, vertices: np.ndarray) -> Incidence:
         """For each set `vertices[start[i] : start[i + 1]]`, the rows of the open points that are closed."""
         start, out = start.astype(np.int64), vertices.astype(np.int64)
         count, held = len(start) - 1, np.empty((0, 2), np.int64)

@@ -97,6 +97,13 @@ def test_equally_cheap_loads_share_by_the_rule():
         assert shed / size == pytest.approx(fairest(problem), abs=1e-4)
 
 
+def test_many_separate_limits_each_get_their_own_share():
+    share = np.linspace(0.1, 0.9, 20)
+    problem = Programme(np.ones(40), -np.eye(20).repeat(2, axis=1), -3 * share, np.tile([1.0, 2], 20), 0)
+    shed = share_equally(problem, minimise(problem), 40, Budget(1, 1))
+    assert shed / problem.upper == pytest.approx(share.repeat(2), abs=1e-4)
+
+
 def test_groups_split_where_their_effects_differ():
     random = np.random.default_rng(2)
     for count in range(1, 200, 7):

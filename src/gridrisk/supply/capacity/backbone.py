@@ -12,7 +12,8 @@ import numpy as np
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Flags, Floats, Ints
-from gridrisk.supply.capacity.elimination import Links, Places, Triangle, eliminate
+from gridrisk.supply.capacity.elimination import Links, Triangle, eliminate
+from gridrisk.supply.capacity.indices import Places, signed
 
 _WIDEST_COLUMN = 48  # The equivalent edges of a column grow with its square; wider ones are never kept.
 
@@ -40,7 +41,7 @@ def factorise_backbone(count: int, ends: Ints, susceptance: Floats) -> Backbone:
     """`ends` holds each edge's lower and higher node, sorted by the lower."""
     edges = Links(ends[:, 0].astype(np.uint32), ends[:, 1].astype(np.uint32), susceptance.copy())
     triangle = eliminate(count, edges)
-    parent, width = triangle.parent, np.diff(triangle.start.astype(np.int64))
+    parent, width = triangle.parent, np.bincount(triangle.entries.low, minlength=count)
     last, wide = list(range(count)), (width > _WIDEST_COLUMN).tolist()
     below = [(node, above) for node, above in enumerate(parent.tolist()) if above >= 0]
     for node, above in below:
@@ -83,13 +84,13 @@ def most_stale_edges(backbone: Backbone, nodes: Places, stale: Flags) -> int:
     count = 0
     for place in range(len(nodes)):
         node = nodes[place]
-        count += np.int64(backbone.edge_start[node + 1]) - np.int64(backbone.edge_start[node])
+        count += signed(backbone.edge_start[node + 1]) - signed(backbone.edge_start[node])
         for entry in range(backbone.child_start[node], backbone.child_start[node + 1]):
             child = backbone.children[entry]
             if not stale[child]:
                 start = backbone.equivalent_start
-                count += np.int64(start[child + 1]) - np.int64(start[child])
-    return int(count)
+                count += signed(start[child + 1]) - signed(start[child])
+    return count
 
 
 @inner
@@ -131,9 +132,9 @@ def _fill_equivalents(backbone: Backbone, rank: Ints) -> None:
     for node in range(len(pivots)):
         if backbone.wide[node]:
             continue
-        first = edge = np.int64(backbone.equivalent_start[node])
+        first = edge = signed(backbone.equivalent_start[node])
         for two in range(start[node], start[node + 1]):
-            rank[rows[two]] = np.int64(two) - np.int64(start[node])
+            rank[rows[two]] = signed(two) - signed(start[node])
             for one in range(start[node], two):
                 low[edge], high[edge] = rows[one], rows[two]
                 weight[edge] = values[one] * values[two] * pivots[node]

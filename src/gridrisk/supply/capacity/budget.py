@@ -8,7 +8,7 @@ from gridrisk.network.compiled import inner
 from gridrisk.supply.capacity.grid import Grid
 
 # At effort 1, in nodes solved. A screened case or a linear programme costs the backbone and a fixed part.
-_SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 5e6, (2e9, 2e9, 3e8)
+_SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 1.5e7, (2e9, 2e9, 3e8)
 _FIXED_WORK = 300
 _SOLUTIONS_A_STATE, OVERHEAD_NODES = 10, 3000  # What examining a state costs besides its overloads.
 

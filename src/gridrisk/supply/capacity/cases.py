@@ -65,7 +65,7 @@ class Singles:
         closed = self._closed(vertices.indptr[::2], vertices.indices)
         return Cases(outages[pairs, 0], (removed[one] + removed[two]).sign(), closed, lost[one] + lost[two])
 
-    def _closed(self, start: Ints, vertices: Ints) -> Incidence:
+    def _closed(self, start: np.ndarray, vertices: np.ndarray) -> Incidence:
         grid = self._circuit.grid
         if not grid.open_points.any():
             return csr_array((len(start) - 1, len(grid.low)), dtype=np.int64)

@@ -9,6 +9,7 @@ from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.factor import Factor
 from gridrisk.supply.capacity.flow import find_flows, find_sensitivities
 from gridrisk.supply.capacity.grid import Grid
+from gridrisk.supply.capacity.indices import signed
 
 TOLERANCE_MW = 1e-5
 _ROUNDS = 24
@@ -123,13 +124,13 @@ def _mend(
         given_up[edge] = False
     count, probed = _list_overloads(flow_mw, rating_mw, over), -1
     for _ in range(_ROUNDS):
-        worst, worst_mw = np.int64(-1), TOLERANCE_MW
+        worst, worst_mw = signed(-1), TOLERANCE_MW
         for edge in over[:count]:
             if abs(flow_mw[edge]) - rating_mw[edge] > worst_mw and not given_up[edge]:
                 worst, worst_mw = edge, abs(flow_mw[edge]) - rating_mw[edge]
         if worst < 0:
             break
-        relieved_mw, home = 0.0, np.int64(factor.island[factor.links.low[worst]])
+        relieved_mw, home = 0.0, signed(factor.island[factor.links.low[worst]])
         if worst < factor.first_hanging and (home != probed or abs(response[worst]) > _NO_RESPONSE):
             find_sensitivities(factor, worst, flow_mw, work)
             wanted_mw = abs(flow_mw[worst]) - _AIM * rating_mw[worst]

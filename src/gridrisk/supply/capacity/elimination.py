@@ -6,13 +6,10 @@ The trees of the elimination forest are the graph's islands, so a network that f
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gridrisk.network.compiled import compiled, inner, kernel
 from gridrisk.network.graph import Floats, Ints
-
-Places = NDArray[np.uint32]
-"""Indices for inner loops: numba tests a signed index for being negative at every use."""
+from gridrisk.supply.capacity.indices import Places, signed, unsigned
 
 
 class Links(NamedTuple):
@@ -46,7 +43,7 @@ def eliminate(count: int, edges: Links) -> Triangle:
     by_row = new_links(len(edges.low))
     _sort_by_high(edges, row_start, by_row)
     _analyse(by_row, parent, start, seen)
-    triangle = Triangle(parent, start, new_links(np.int64(start[count])), np.empty(count))
+    triangle = Triangle(parent, start, new_links(signed(start[count])), np.empty(count))
     _fill(by_row, triangle, row_start, seen, np.empty(count, np.uint32), np.empty(count))
     return triangle
 
@@ -76,7 +73,7 @@ def sweep_down(entries: Links, values: Floats) -> None:
     """Solve with Lᵀ, in place."""
     low, high, weight = entries
     for step in range(len(low)):
-        entry = np.uint32(len(low) - 1 - step)
+        entry = unsigned(len(low) - 1 - step)
         values[low[entry]] -= weight[entry] * values[high[entry]]
 
 
@@ -111,7 +108,7 @@ def _analyse(edges: Links, parent: Ints, start: Places, seen: Places) -> None:
             if parent[node] < 0:
                 parent[node] = row
             start[node + 1] += 1
-            seen[node], node = row, np.uint32(parent[node])
+            seen[node], node = row, unsigned(parent[node])
     for node in range(len(parent)):
         start[node + 1] += start[node]
 
@@ -135,7 +132,7 @@ def _fill(
             pivot += edges.weight[edge]
             while seen[node] != row:
                 stack[length], seen[node] = node, row
-                node, length = np.uint32(parent[node]), length + 1
+                node, length = unsigned(parent[node]), length + 1
             for step in range(length - 1, -1, -1):
                 top -= 1
                 stack[top] = stack[step]

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner, kernel
+from gridrisk.network.compiled import ZERO, compiled, inner, kernel
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.backbone import Backbone, list_stale_edges, mark_stale, most_stale_edges
-from gridrisk.supply.capacity.elimination import Links, Places, Triangle, eliminate, new_links
+from gridrisk.supply.capacity.elimination import Links, Triangle, eliminate, new_links
 from gridrisk.supply.capacity.grid import Grid, State
+from gridrisk.supply.capacity.indices import Places, signed, unsigned
 
 
 class Factor(NamedTuple):
@@ -56,7 +57,7 @@ def factorise(grid: Grid, state: State) -> Factor:
 
     island, inverse_pivots, stale = np.empty(count, np.uint32), np.empty(count), np.empty(count, np.bool_)
     _start_intact(backbone, island, inverse_pivots)
-    kept, fresh, islands = backbone.triangle, _first(links, np.int64(0)), backbone.islands
+    kept, fresh, islands = backbone.triangle, _first(links, ZERO), backbone.islands
     if _find_stale(grid, state, links, first_hanging, stale):
         parent, start, (columns, rows, values), pivots = kept
         kept = Triangle(parent, start, Links(columns, rows, values.copy()), pivots)
@@ -169,8 +170,8 @@ def _peel(backbone: Backbone, edges: Places, links: Links, degree: Places, work:
     for start in range(nodes, len(degree)):
         leaf = start
         while nodes <= leaf <= start and degree[leaf] == 1:
-            edge = np.int64(only[leaf - nodes])
-            above = np.int64(links.low[edge]) + np.int64(links.high[edge]) - leaf
+            edge = signed(only[leaf - nodes])
+            above = signed(links.low[edge]) + signed(links.high[edge]) - leaf
             links.low[edge], links.high[edge], peeled[edge], degree[leaf] = leaf, above, 1, 0
             order[hanging], hanging, leaf = edge, hanging + 1, above
             if above >= nodes:
@@ -251,7 +252,7 @@ def _find_stale(grid: Grid, state: State, links: Links, first_hanging: int, stal
     for edge in range(own, first_hanging):
         for end in (links.low[edge], links.high[edge]):
             if end < nodes:
-                mark_stale(backbone, np.int64(end), stale)
+                mark_stale(backbone, signed(end), stale)
             stale[end] = True
     return changed
 
@@ -262,8 +263,8 @@ def _eliminate_stale(
 ) -> tuple[Places, Triangle]:
     """The stale nodes, those of cells first, and the factors of the network between them."""
     nodes, number = np.empty(len(stale), np.uint32), np.empty(len(stale), np.uint32)
-    in_cells = _number_stale(stale, len(backbone.island), len(stale), nodes, number, np.int64(0))
-    count = _number_stale(stale, np.int64(0), len(backbone.island), nodes, number, in_cells)
+    in_cells = _number_stale(stale, len(backbone.island), len(stale), nodes, number, ZERO)
+    count = _number_stale(stale, ZERO, len(backbone.island), nodes, number, in_cells)
     own, inside = len(backbone.edges.low), nodes[in_cells:count]
     small = new_links(most_stale_edges(backbone, inside, stale) + first_hanging - own)
     listed = list_stale_edges(backbone, inside, stale, links.weight, number, small)
@@ -277,7 +278,7 @@ def _eliminate_stale(
 
 @inner
 def _number_stale(stale: Flags, start: int, stop: int, nodes: Places, number: Places, count: int) -> int:
-    for node in range(np.uint32(start), np.uint32(stop)):
+    for node in range(unsigned(start), unsigned(stop)):
         if stale[node]:
             nodes[count], number[node] = node, count
             count += 1
@@ -310,9 +311,9 @@ def _splice(
     for entry in range(len(low)):
         low[entry], high[entry] = nodes[low[entry]], nodes[high[entry]]
     for step in range(len(parent)):
-        node = np.uint32(len(parent) - 1 - step)
+        node = unsigned(len(parent) - 1 - step)
         if not stale[node] and parent[node] >= 0:
-            island[node] = island[np.uint32(parent[node])]
+            island[node] = island[unsigned(parent[node])]
     return islands
 
 

@@ -6,6 +6,7 @@ from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.supply.capacity.elimination import sweep_down, sweep_paths, sweep_up
 from gridrisk.supply.capacity.factor import Factor
+from gridrisk.supply.capacity.indices import signed, unsigned
 
 
 @compiled
@@ -31,7 +32,7 @@ def find_flows(factor: Factor, injection_mw: Floats, angle: Floats, flow_mw: Flo
     low, high, susceptance = factor.links
     for node in range(len(angle)):
         angle[node] = injection_mw[node]
-    for edge in range(np.uint32(factor.first_hanging), np.uint32(len(low))):
+    for edge in range(unsigned(factor.first_hanging), unsigned(len(low))):
         flow_mw[edge] = angle[low[edge]]
         angle[high[edge]] += flow_mw[edge]
     sweep_up(factor.kept.entries, angle)
@@ -52,7 +53,7 @@ def find_sensitivities(factor: Factor, edge: int, flow_mw: Floats, effect: Float
     else:
         effect[low[edge]], effect[high[edge]] = sign * susceptance[edge], -sign * susceptance[edge]
         if max(low[edge], high[edge]) < len(factor.kept.parent):  # Else both its ends are stale.
-            sweep_paths(factor.kept, np.int64(low[edge]), np.int64(high[edge]), effect)
+            sweep_paths(factor.kept, signed(low[edge]), signed(high[edge]), effect)
         _finish(factor, effect)
         stop = len(low)
     for below in range(stop - 1, factor.first_hanging - 1, -1):

@@ -10,6 +10,7 @@ from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.factor import place_of
 from gridrisk.supply.capacity.grid import Grid, Loads
 from gridrisk.supply.capacity.overloads import Overloaded
+from gridrisk.supply.ledger import sum_by
 
 _GRAIN = 1e-5
 _SPREAD = 0x61C8864680B583EB  # Odd, with its bits well mixed, for hashing.
@@ -32,7 +33,8 @@ class Lots(NamedTuple):
         """By lot, the MW that are exceeded for that share of the year, and how fast they fall there."""
         peak_mw, fall_mw = self.curves_mw
         demand_mw = np.maximum(0, peak_mw - fall_mw * share_of_year)
-        return np.bincount(self.curve_lot, demand_mw), np.bincount(self.curve_lot, fall_mw * (demand_mw > 0))
+        lot, count = self.curve_lot, len(self.node)
+        return sum_by(lot, demand_mw, count), sum_by(lot, fall_mw * (demand_mw > 0), count)
 
 
 def form_lots(circuit: Circuit, found: Overloaded) -> Lots:

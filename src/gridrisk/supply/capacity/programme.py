@@ -10,6 +10,7 @@ from gridrisk.network.graph import Floats
 from gridrisk.supply.capacity.simplex import dual_simplex
 
 _TOLERANCE = 1e-7  # HiGHS's own, for both the limits and the reduced costs.
+_MOST_DENSE_ROWS = 400  # The simplex's work grows with their cube.
 
 
 class Unsolved(Exception):
@@ -37,8 +38,11 @@ class Solution(NamedTuple):
 
 def minimise(programme: Programme) -> Solution:
     """An optimum."""
-    solution = Solution(*dual_simplex(*programme), np.empty(len(programme.costs)))
-    return solution if certify(programme, solution) else _minimise_by_highs(programme)
+    if len(programme.room) <= _MOST_DENSE_ROWS:
+        solution = Solution(*dual_simplex(*programme), np.empty(len(programme.costs)))
+        if certify(programme, solution):
+            return solution
+    return _minimise_by_highs(programme)
 
 
 @compiled

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import inner, kernel
+from gridrisk.network.compiled import ZERO, inner, kernel
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.supply.capacity.grid import Loads
+from gridrisk.supply.capacity.indices import signed
 from gridrisk.supply.capacity.limits import Limits
 from gridrisk.supply.capacity.shedding import Curtailment, integrate
 
@@ -82,8 +83,8 @@ def _form_lots(
 @inner
 def _follow_curve(problem: _Problem, times: Floats, shares: Floats) -> int:
     """Write the shares of the year, and at each of them the share shed by lot; count the points."""
-    step = _first_with_fewer(problem, np.int64(1), 0.0, 1.0, shares[0]) / _INTERVALS
-    count = before = np.int64(0)
+    step = _first_with_fewer(problem, signed(1), 0.0, 1.0, shares[0]) / _INTERVALS
+    count = before = ZERO
     for point in range(_INTERVALS + 1):
         time = step * point
         shedding = _shed(problem, time, shares[count])
@@ -117,7 +118,7 @@ def _shed(problem: _Problem, time: float, share: Floats) -> int:
         room_mw[limit] = limit_mw[limit]
     for lot in range(len(share)):
         share[lot] = peak_mw[lot] > fall_mw[lot] * time
-    rank = _next_rank(cost_rank[: len(share)], np.int64(-1))
+    rank = _next_rank(cost_rank[: len(share)], signed(-1))
     while rank >= 0:
         count = 0
         for lot in range(len(share)):

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner
+from gridrisk.network.compiled import ZERO, compiled, inner
 from gridrisk.network.graph import Floats, Ints
 from gridrisk.supply.capacity.dispatch import TOLERANCE_MW, dispatch, redispatch
 from gridrisk.supply.capacity.factor import Factor, factorise
 from gridrisk.supply.capacity.grid import INTACT, PARTS, Grid, State, States, state_of
+from gridrisk.supply.capacity.indices import unsigned
 from gridrisk.supply.threads import in_shares
 
 
@@ -89,8 +90,8 @@ def _note_overloads(factor: Factor, flow_mw: Floats, intact_mw: Floats, found: S
 def _note_shifts(factor: Factor, flow_mw: Floats, intact_mw: Floats, edges: Ints, sizes_mw: Floats) -> None:
     """Keep the largest, in falling order. The cells go first, since that leaves least to be moved."""
     floor_mw = TOLERANCE_MW
-    for start, stop in ((factor.first_hanging, len(flow_mw)), (np.int64(0), factor.first_hanging)):
-        for own in range(np.uint32(start), np.uint32(stop)):
+    for start, stop in ((factor.first_hanging, len(flow_mw)), (ZERO, factor.first_hanging)):
+        for own in range(unsigned(start), unsigned(stop)):
             size_mw = abs(flow_mw[own]) - intact_mw[factor.edges[own]]
             if size_mw > floor_mw:
                 # Edges in series shift alike, and rounding errors must not choose among them.

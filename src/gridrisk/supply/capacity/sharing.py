@@ -7,7 +7,7 @@ from gridrisk.supply.capacity.budget import Budget
 from gridrisk.supply.capacity.programme import Programme, Solution, Unsolved, minimise
 
 _TIED = 1e-4
-_SHARES = 6  # Distinct shares among tied loads. Smaller ones are as cheap, but may be uneven.
+_SHARES = 64  # Distinct shares among tied loads. Smaller ones are as cheap, but may be uneven.
 
 
 def share_equally(programme: Programme, solution: Solution, groups: int, budget: Budget) -> Floats:

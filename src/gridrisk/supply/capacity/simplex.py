@@ -11,6 +11,7 @@ import numpy as np
 
 from gridrisk.network.compiled import compiled, inner
 from gridrisk.network.graph import Floats, Ints
+from gridrisk.supply.capacity.indices import unsigned
 
 _FEASIBLE = 1e-9
 _TIED = 1e-11
@@ -136,7 +137,7 @@ def _ratio_test(
         count += pivot_row[variable] * basis.side[variable] > _LEAST_PIVOT
     exact, loose, bound = ratios[0], ratios[1], np.inf
     for place in range(count):
-        variable = np.uint32(candidates[place])
+        variable = unsigned(candidates[place])
         cost, scale = max(0.0, basis.reduced[variable] * basis.side[variable]), 1 / abs(pivot_row[variable])
         exact[place], loose[place] = cost * scale, (cost + _TIED) * scale
         bound = min(bound, loose[place])
