@@ -223,7 +223,7 @@ def test_weak_feeders_curtail_the_same_when_optimised_apart(monkeypatch):
 
 
 def test_what_a_low_effort_leaves_out_is_reported():
-    capacity, found = checked(random_study(1, 1, "[capacity]\neffort = 0.0003"))
+    capacity, found = checked(random_study(1, 1, "[capacity]\neffort = 0.0001"))
     everything = checked(random_study(1, 1))[1]
     assert found.keys() < everything.keys()
     assert any("were not screened" in note for note in capacity.notes)
