@@ -1,5 +1,6 @@
 """A whole assessment, in memory: the one place that holds the order of the steps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -14,6 +15,7 @@ from gridrisk.problems import Problem
 from gridrisk.risk.ranking import Rankings
 from gridrisk.study import Study
 from gridrisk.supply.capacity import Capacity, capacity_key
+from gridrisk.supply.zones import Zones
 
 
 @dataclass(frozen=True)
@@ -53,17 +55,25 @@ def analyse_network(
 
     Searches are taken over from `like`, or else from the network that the cache saw last.
     """
-    tables = (equipment, study.load_points, study.sources)
-    topology = digest(supply.structure_key(*tables, study.settings.supply))
+    key = supply.structure_key(equipment, study.load_points, study.sources, study.settings.supply)
+    topology = digest(key)
+    zones = runner.cached(steps.STRUCTURE, topology) or runner.call(steps.ZONES, key, equipment)
+    capacity_done = _start_capacity(zones, topology, study, equipment, runner)
     if like is None:
-        structure = runner.revise(steps.STRUCTURE, *tables, study.settings.supply, key=topology)
+        structure = runner.revise(steps.STRUCTURE, zones, key.cut_order, key=topology)
     else:
-        structure = runner.call(steps.STRUCTURE, *tables, study.settings.supply, like.structure, key=topology)
-    return with_other_loads(Network(topology, structure, Capacity()), study, equipment, runner)
+        structure = runner.call(steps.STRUCTURE, zones, key.cut_order, like.structure, key=topology)
+    return Network(topology, structure, *capacity_done())
 
 
 def with_other_loads(network: Network, study: Study, equipment: pd.DataFrame, runner: Runner) -> Network:
     """The same zones and cuts, with the overloads that the study's loads and these ratings cause."""
-    circuit = capacity_key(equipment, study.load_points, study.sources, study.settings.capacity)
-    capacity = runner.call(steps.CAPACITY, network.structure, *circuit, key=(network.topology, circuit))
+    (capacity,) = _start_capacity(network.structure, network.topology, study, equipment, runner)()
     return replace(network, capacity=capacity)
+
+
+def _start_capacity(
+    zones: Zones, topology: str, study: Study, equipment: pd.DataFrame, runner: Runner
+) -> Callable[[], list[Capacity]]:
+    circuit = capacity_key(equipment, study.load_points, study.sources, study.settings.capacity)
+    return runner.start(steps.CAPACITY, [(zones, *circuit)], [(topology, circuit)])

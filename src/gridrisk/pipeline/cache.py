@@ -6,11 +6,14 @@ import os
 import pickle
 import secrets
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from filelock import FileLock
 
+from gridrisk.pipeline.background import in_background
 from gridrisk.results.files import replace_file
 
 UNUSED_SECONDS = 3 * 24 * 3600
@@ -31,14 +34,20 @@ class Cache:
         self._folder = folder
         self._new: dict[str, object] = {}
         self._read: dict[str, object] = {}
+        self._loading: dict[str, Callable[[], object | None]] = {}
 
     def get(self, key: str) -> object | None:
         """The stored result, or None."""
         if key in self._new:
             return self._new[key]
-        if key not in self._read and (value := self._load(key)) is not None:
+        load = self._loading.pop(key, partial(self._load, key))
+        if key not in self._read and (value := load()) is not None:
             self._read[key] = value
         return self._read.get(key)
+
+    def read_ahead(self, key: str) -> None:
+        """Start to load a large entry that will probably be asked for."""
+        self._loading[key] = in_background(partial(self._load, key))
 
     def put(self, key: str, value: object) -> None:
         """Remember a result."""

@@ -39,6 +39,7 @@ def run_study(
     started, folder = datetime.now(UTC), Path(folder)
     store = Store(out or folder / "results")
     runner = Runner(executor, open_cache(store), progress)
+    runner.read_ahead(steps.STRUCTURE)
     study = runner.call(_READ, folder, as_of or date.today())
     download_warnings: list[Problem] = []
     if fetch and study.settings.downloads.weather:

@@ -4,14 +4,16 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar, cast
 
+from gridrisk.pipeline.background import in_background
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import code_version, digest
 from gridrisk.problems import InputError, Problem
 
 R = TypeVar("R")
 Job = tuple[Any, ...]
+_LATEST = "latest"
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Step(Generic[R]):
     function: Callable[..., R]
     after: tuple[str, ...] = ()
     costly: bool = False
+    beside: bool = False
+    """Whether a direct run gives it a thread of its own, as it leaves a core idle for much of its time."""
 
 
 class Batch:
@@ -61,12 +65,12 @@ class Executor(Protocol):
 
 
 class DirectExecutor:
-    """Runs each batch in this process, when its results are asked for."""
+    """Runs each batch in this process, when its results are asked for or else `beside` the others."""
 
     workers = 1
 
     def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
-        return batch.run
+        return in_background(batch.run) if step.beside else batch.run
 
 
 class Runner:
@@ -90,13 +94,20 @@ class Runner:
 
     def revise(self, step: Step[R], *arguments: Any, key: object) -> R:
         """`call` for a step that is quicker if it gets its latest result, or None, as a last argument."""
-        name, latest = _entry_name(step, key), _entry_name(step, "latest")
-        earlier = None
-        if self.cache.get(name) is None and isinstance(earlier_name := self.cache.get(latest), str):
-            earlier = self.cache.get(earlier_name)
+        latest = self._latest_name(step)
+        earlier = self.cache.get(latest) if latest and self.cached(step, key) is None else None
         result = self.call(step, *arguments, earlier, key=key)
-        self.cache.put(latest, name)
+        self.cache.put(_entry_name(step, _LATEST), _entry_name(step, key))
         return result
+
+    def read_ahead(self, step: Step[Any]) -> None:
+        """Start to load the latest result of a step that will be given to `revise`."""
+        if latest := self._latest_name(step):
+            self.cache.read_ahead(latest)
+
+    def cached(self, step: Step[R], key: object) -> R | None:
+        """The step's result, if the cache has it."""
+        return cast(R | None, self.cache.get(_entry_name(step, key)))
 
     def start(
         self, step: Step[R], jobs: Sequence[Job], keys: Sequence[object] | None = None
@@ -130,6 +141,9 @@ class Runner:
             return results
 
         return wait
+
+    def _latest_name(self, step: Step[Any]) -> str | None:
+        return cast(str | None, self.cache.get(_entry_name(step, _LATEST)))
 
 
 def _entry_name(step: Step[Any], key: object) -> str:

@@ -3,7 +3,8 @@
 from gridrisk.supply.assess import SupplyResult, assess_supply
 from gridrisk.supply.ledger import CLASSES
 from gridrisk.supply.outages import Operated, list_outages, open_points_closed, take_out
-from gridrisk.supply.structure import Structure, build_structure, structure_key
+from gridrisk.supply.structure import Structure, build_structure
+from gridrisk.supply.zones import structure_key
 
 __all__ = [
     "CLASSES",

@@ -13,12 +13,13 @@ from gridrisk.network.graph import Flags, Ints
 from gridrisk.problems import InputError, Problem
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.study.text import did_you_mean
-from gridrisk.supply.structure import Structure, number_network, structure_key
+from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import PASSIVE
 from gridrisk.supply.topology.layout import ENDS, Layout
 from gridrisk.supply.topology.operation import operate_without
 from gridrisk.supply.topology.tree import Numbering
 from gridrisk.supply.topology.walk import ALREADY, HELD, Walk, start_walk
+from gridrisk.supply.zones import Zones, number_network, structure_key
 
 Incidence: TypeAlias = "csr_array[np.int64, tuple[int, int]]"
 """A sparse table that counts how often the thing of each row holds the thing of each column."""
@@ -88,14 +89,14 @@ def incidence(rows: Ints, columns: Ints, height: int, width: int) -> Incidence:
     return csr_array((np.ones(len(rows), np.int64), (rows, columns)), (height, width))
 
 
-def forced_outages(structure: Structure) -> Forced:
-    """The outages of `list_outages`, in numbers. Of the structure's search for cuts it reads nothing."""
-    layout, failures, number = structure.layout, structure.failures, structure.numbering.number
+def forced_outages(zones: Zones) -> Forced:
+    """The outages of `list_outages`, in numbers."""
+    layout, failures, number = zones.layout, zones.failures, zones.numbering.number
     permanent = failures.cause_column <= PASSIVE
     outages, place = np.unique(
         failures.outages.mode_outage[failures.cause_mode[permanent]], return_inverse=True
     )
-    vertices = _outage_vertices(structure)[outages]
+    vertices = _outage_vertices(zones)[outages]
 
     def within(holders: list[Ints], members: Ints, count: int) -> Incidence:
         return (vertices @ incidence(number[np.concatenate(holders)], members, len(number), count)).sign()
@@ -104,7 +105,7 @@ def forced_outages(structure: Structure) -> Forced:
     row_members = np.append(np.arange(rows), np.tile(layout.row[layout.switches], 3))
     return Forced(
         outages=outages,
-        causes=incidence(place, failures.cause_item[permanent], len(outages), len(structure.ids)),
+        causes=incidence(place, failures.cause_item[permanent], len(outages), len(zones.ids)),
         vertices=vertices,
         rows=within([layout.row_zones[:, 0], *layout.sides.T, layout.switches], row_members, rows),
         nodes=within([layout.node_zone], np.arange(nodes), nodes),
@@ -138,9 +139,9 @@ def list_outages(structure: Structure) -> pd.DataFrame:
     return table.assign(loses_load=np.isin(forced.outages, structure.cuts.by_order[0]["first"]))
 
 
-def _outage_vertices(structure: Structure) -> Incidence:
-    start, vertices = structure.failures.outages[:2]
-    shape = (len(start) - 1, len(structure.numbering.number))
+def _outage_vertices(zones: Zones) -> Incidence:
+    start, vertices = zones.failures.outages[:2]
+    shape = (len(start) - 1, len(zones.numbering.number))
     return csr_array((np.ones(len(vertices), np.int64), vertices, start), shape)
 
 

@@ -38,7 +38,7 @@ def command(
 
     window, cells, results = _window(first, last), parse_edits(edits or ()), results_folder(study, out)
     parsed, runner = answers.open_study(study, results, day_of(as_of))
-    changed = answers.open_study(against, results, parsed.as_of)[0] if against else None
+    changed = answers.read_checked(against, parsed.as_of) if against else None
     if changed and changed.settings.currency != parsed.settings.currency:
         message = f"counts in {changed.settings.currency}, and the first study in {parsed.settings.currency}"
         raise InputError(Problem("other-currency", message, str(against)))

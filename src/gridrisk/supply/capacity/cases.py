@@ -10,8 +10,8 @@ from gridrisk.network.graph import Ints
 from gridrisk.supply.capacity.circuit import Circuit
 from gridrisk.supply.capacity.grid import PARTS, States
 from gridrisk.supply.outages import Incidence, Operator, forced_outages, incidence
-from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.tree import offsets
+from gridrisk.supply.zones import Zones
 
 
 class Cases(NamedTuple):
@@ -34,18 +34,18 @@ class Cases(NamedTuple):
 class Singles:
     """The distinct single outages. One that only cuts off radial load relieves the rest, and is left out."""
 
-    def __init__(self, circuit: Circuit, structure: Structure) -> None:
-        self._circuit, self._ids = circuit, structure.ids
-        self._operator = Operator(structure.layout, structure.numbering)
-        forced = forced_outages(structure)
-        node_edges = circuit.node_edges[circuit.node_names.get_indexer(structure.layout.node_names)]
+    def __init__(self, circuit: Circuit, zones: Zones) -> None:
+        self._circuit, self._ids = circuit, zones.ids
+        self._operator = Operator(zones.layout, zones.numbering)
+        forced = forced_outages(zones)
+        node_edges = circuit.node_edges[circuit.node_names.get_indexer(zones.layout.node_names)]
         removed = (forced.rows @ circuit.row_edges + forced.nodes @ node_edges).sign()
         closed, lost = self._closed(forced.vertices.indptr, forced.vertices.indices), forced.sources
         matter = np.flatnonzero(removed @ ~circuit.radial + closed.sum(axis=1) + lost.sum(axis=1))
         first = matter[_first_alike(hstack([removed, closed, lost], format="csr")[matter])]
         own = np.unique(first)
         self.cases = Cases(forced.outages[:, None], removed, closed, lost).pick(own)
-        self.same_as = np.arange(structure.failures.outage_count)
+        self.same_as = np.arange(zones.failures.outage_count)
         """By outage, the first that does the same."""
         self.same_as[forced.outages[matter]] = forced.outages[first]
         self._vertices = forced.vertices[own]

@@ -25,7 +25,7 @@ from gridrisk.supply.capacity.pairs import choose_pairs
 from gridrisk.supply.capacity.screening import Screened, peak_flows, screen
 from gridrisk.supply.capacity.shedding import Curtailment
 from gridrisk.supply.outages import incidence
-from gridrisk.supply.structure import Structure
+from gridrisk.supply.zones import Zones
 
 _SHIFTS = 24
 _WORSE = 1.01  # A pair is optimised if it overloads by 1 % more than its two outages do apart.
@@ -47,13 +47,13 @@ class Capacity:
 def capacity_key(
     equipment: pd.DataFrame, load_points: pd.DataFrame, sources: pd.DataFrame, settings: CapacitySettings
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, CapacitySettings]:
-    """All that `check_capacity` reads besides the structure."""
+    """All that `check_capacity` reads besides the zones."""
     rows = equipment.loc[equipment["in_network"], list(EQUIPMENT_COLUMNS)].reset_index(drop=True)
     return rows, load_points[list(LOAD_COLUMNS)], sources[list(SOURCE_COLUMNS)], settings
 
 
 def check_capacity(
-    structure: Structure,
+    zones: Zones,
     equipment: pd.DataFrame,
     load_points: pd.DataFrame,
     sources: pd.DataFrame,
@@ -68,10 +68,10 @@ def check_capacity(
     if load_points.empty or (equipment["rating_mva"].isna().all() and sources["capacity_mw"].isna().all()):
         return Capacity(notes=("Capacity was not checked: no network equipment has a rating.",))
     items = np.concatenate([table["id"].to_numpy(object) for table in (equipment, sources)])
-    if not np.array_equal(items, structure.ids[: len(items)]):
-        raise ValueError("the structure is not that of these tables")
+    if not np.array_equal(items, zones.ids[: len(items)]):
+        raise ValueError("the zones are not those of these tables")
     circuit = build_circuit(equipment, load_points, sources, settings.power_factor)
-    check, singles = _Check(circuit, settings.effort), Singles(circuit, structure)
+    check, singles = _Check(circuit, settings.effort), Singles(circuit, zones)
     check.intact()
     once = check.single_outages(singles)
     overloads = check.overloads(singles, once)

@@ -133,7 +133,9 @@ def _number_nodes(
     """The names in order, and the numbers of each row's three ends (-1 for none), loads and sources."""
     columns = [*(equipment[end] for end in ENDS), load_points["node"], sources["node"]]
     typed = np.concatenate([np.array([""], object), *(column.to_numpy(object) for column in columns)])
-    codes, names = pd.factorize(typed, sort=True)
+    codes, found = pd.factorize(typed)
+    order = np.array(sorted(range(len(found)), key=found.tolist().__getitem__))  # Quicker than `sort=True`.
+    codes, names = np.argsort(order)[codes], found[order]
     ends, loads, feeds = np.split(codes[1:] - 1, np.cumsum([3 * len(equipment), len(load_points)]))
     ends = ends.reshape(3, -1).T.copy()
     ends[:, 1] = np.where(ends[:, 1] < 0, ends[:, 0], ends[:, 1])

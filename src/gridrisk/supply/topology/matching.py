@@ -22,20 +22,11 @@ from gridrisk.network.graph import Flags, Ints
 from gridrisk.supply.ledger import expand
 from gridrisk.supply.topology.failures import Failures
 from gridrisk.supply.topology.layout import Layout
-from gridrisk.supply.topology.tree import Numbering
 from gridrisk.supply.topology.walk import Records, Tree
+from gridrisk.supply.zones import Zones
 
 _FIELDS = ("depth", "role", "is_open", "speed", "recloses", "sticks", "idle", "chance")
 _TOTALS = ("load", "watts")
-
-
-class Version(NamedTuple):
-    """One state of a network. `ids` are by item."""
-
-    ids: np.ndarray
-    layout: Layout
-    numbering: Numbering
-    failures: Failures
 
 
 class Match(NamedTuple):
@@ -57,7 +48,7 @@ class Lists(NamedTuple):
     values: NDArray[Any]
 
 
-def match_versions(old: Version, new: Version) -> Match:
+def match_zones(old: Zones, new: Zones) -> Match:
     """The result is sound for any two networks; for unrelated ones nearly all is altered."""
     was, now = old.numbering.tree, new.numbering.tree
     vertex = _pair_vertices(was, now, _propose_vertices(old, new))
@@ -111,7 +102,7 @@ def _find(old: NDArray[Any] | pd.Index, new: NDArray[Any] | pd.Index) -> Ints:
     return invert(codes[: len(new)], len(values) + 1)[codes[len(new) :]]
 
 
-def _propose_vertices(old: Version, new: Version) -> Ints:
+def _propose_vertices(old: Zones, new: Zones) -> Ints:
     """By the earlier tree's numbers: a zone follows its nodes or its rows, and a switch its row."""
     was, now = old.layout, new.layout
     rows = [version.ids[: len(version.layout.row_zones)] for version in (old, new)]
