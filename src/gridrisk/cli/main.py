@@ -42,6 +42,7 @@ def _tune_process() -> None:
     """Spare a process of our own some work that changes no result. Call it before NumPy is imported."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # Large tables hold no cycles, but are slow to search.
     atexit.register(gc.freeze)  # Nor are they searched at the exit.
+    sys.setswitchinterval(0.001)  # Threads that call short kernels wait this long for their turn.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Idle threads spin for 2¹⁶ cycles, not 2²⁸.
 
 

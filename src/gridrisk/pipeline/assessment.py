@@ -40,18 +40,23 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
     """Assess a study. Nothing is written; assessments that share a runner share its cache."""
     runner = runner or Runner()
     rates = assess_rates(study, runner)
-    network = analyse_network(study, rates.equipment, runner)
-    read = (rates.equipment, study.load_points, study.sources, study.settings.supply, study.settings.capacity)
-    supplied = runner.call(steps.SUPPLY, network, study, rates.equipment, key=read)
+    structure, network_done = start_network(study, rates.equipment, runner)
+    tables = (rates.equipment, study.load_points, study.sources, study.settings.supply)
+    read = digest(tables, study.settings.capacity)
+    booked = None if runner.cached(steps.SUPPLY, read) else runner.call(steps.FAILURES, structure, *tables)
+    network = network_done()
+    supplied = runner.call(
+        steps.SUPPLY, booked, network.capacity.curtailments, network.capacity.same_as, key=read
+    )
     return Assessment(
         study, rates, network, supplied, runner.call(steps.RANK, study, rates.equipment, supplied)
     )
 
 
-def analyse_network(
+def start_network(
     study: Study, equipment: pd.DataFrame, runner: Runner, like: Network | None = None
-) -> Network:
-    """Zones, cuts and overloads of the study's network, with `equipment` as its rated equipment.
+) -> tuple[supply.Structure, Callable[[], Network]]:
+    """The structure of the study with that rated `equipment`, and a function that waits for the rest.
 
     Searches are taken over from `like`, or else from the network that the cache saw last.
     """
@@ -63,7 +68,7 @@ def analyse_network(
         structure = runner.revise(steps.STRUCTURE, zones, key.cut_order, key=topology)
     else:
         structure = runner.call(steps.STRUCTURE, zones, key.cut_order, like.structure, key=topology)
-    return Network(topology, structure, *capacity_done())
+    return structure, lambda: Network(topology, structure, *capacity_done())
 
 
 def with_other_loads(network: Network, study: Study, equipment: pd.DataFrame, runner: Runner) -> Network:

@@ -20,6 +20,7 @@ UNUSED_SECONDS = 3 * 24 * 3600
 LARGEST_BYTES = 2 * 1024**3
 _SIGNATURE_BYTES = 32
 _LARGE_BYTES = 1 << 16
+_Parts = list[bytes | memoryview]
 
 
 class Cache:
@@ -35,6 +36,7 @@ class Cache:
         self._new: dict[str, object] = {}
         self._read: dict[str, object] = {}
         self._loading: dict[str, Callable[[], object | None]] = {}
+        self._signing: Callable[[], dict[str, _Parts]] = dict
 
     def get(self, key: str) -> object | None:
         """The stored result, or None."""
@@ -53,16 +55,20 @@ class Cache:
         """Remember a result."""
         self._new[key] = value
 
+    def sign_ahead(self) -> None:
+        """Start on the part of `save` that takes no room on the disk, for the entries so far."""
+        self._signing = in_background(partial(_signed, dict(self._new)))
+
     def save(self) -> None:
         """Write the new entries and drop old ones. A cache that cannot be written only costs time."""
         if self._folder is None:
             return
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-            secret = _user_secret(create=True)
-            for key, value in self._new.items():
-                parts = _pack(value)
-                replace_file(self._folder / key, _sign(secret, key, *parts), *parts, durable=False)
+            signed = self._signing()
+            signed |= _signed({key: value for key, value in self._new.items() if key not in signed})
+            for key, parts in signed.items():
+                replace_file(self._folder / key, *parts, durable=False)
             for key in self._read:
                 (self._folder / key).touch()
             self._prune(self._folder)
@@ -109,7 +115,13 @@ def _user_secret(*, create: bool) -> bytes:
     return secret
 
 
-def _pack(value: object) -> list[bytes | memoryview]:
+def _signed(entries: dict[str, object]) -> dict[str, _Parts]:
+    secret = _user_secret(create=True)
+    packed = {key: _pack(value) for key, value in entries.items()}
+    return {key: [_sign(secret, key, *parts), *parts] for key, parts in packed.items()}
+
+
+def _pack(value: object) -> _Parts:
     """A count, that many sizes, the pickle and each large array, all aligned so that no array is copied."""
     arrays: list[pickle.PickleBuffer] = []
 
@@ -120,7 +132,7 @@ def _pack(value: object) -> list[bytes | memoryview]:
 
     stream = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL, buffer_callback=is_small)
     pieces = [memoryview(stream), *(array.raw() for array in arrays)]
-    parts: list[bytes | memoryview] = [np.array([len(pieces), *map(len, pieces)], "<i8").tobytes()]
+    parts: _Parts = [np.array([len(pieces), *map(len, pieces)], "<i8").tobytes()]
     for piece in pieces:
         parts += [piece, bytes(-len(piece) % 8)]
     return parts

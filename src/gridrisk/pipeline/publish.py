@@ -47,6 +47,7 @@ def run_study(
         study = runner.call(_READ, folder, study.as_of)
 
     assessment = assess(study, runner)
+    runner.cache.sign_ahead()
     warnings = [*download_warnings, *assessment.warnings]
     run_id = new_run_id(started)
     answers = decisions.answer_all(assessment, runner)

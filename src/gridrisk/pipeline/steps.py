@@ -2,10 +2,10 @@
 
 from gridrisk import faulttree, lightning, wear, weather
 from gridrisk.pipeline.climates import merge_stations
-from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Step
 from gridrisk.risk.ranking import rank
 from gridrisk.risk.rates import apply_multipliers
+from gridrisk.supply.assess import book_failures, complete
 from gridrisk.supply.capacity import check_capacity
 from gridrisk.supply.structure import search_zones
 from gridrisk.supply.zones import find_zones
@@ -20,5 +20,6 @@ RATES = Step("set-failure-rates", apply_multipliers, (READ, WEAR.name, LIGHTNING
 ZONES = Step("find-zones", find_zones, (RATES.name,))
 STRUCTURE = Step("find-weak-spots", search_zones, (ZONES.name,), costly=True)
 CAPACITY = Step("check-capacity", check_capacity, (ZONES.name,), costly=True, beside=True)
-SUPPLY = Step("assess-supply", Network.evaluate, (RATES.name, STRUCTURE.name, CAPACITY.name))
+FAILURES = Step("rate-failures", book_failures, (RATES.name, STRUCTURE.name))
+SUPPLY = Step("assess-supply", complete, (FAILURES.name, CAPACITY.name))
 RANK = Step("rank-risks", rank, (SUPPLY.name,))

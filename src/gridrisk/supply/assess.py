@@ -1,6 +1,7 @@
 """Evaluate a structure for one set of rates, times and loads."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,12 @@ from gridrisk.supply import listing
 from gridrisk.supply.curtailed import by_class, curtailed_alone, curtailed_states, tidy_curtailments
 from gridrisk.supply.entries import OVERLOAD
 from gridrisk.supply.events import list_events
-from gridrisk.supply.faults import book_faults
-from gridrisk.supply.ledger import CAPACITY, ENERGY, open_ledger
+from gridrisk.supply.faults import Faults, book_faults
+from gridrisk.supply.ledger import CAPACITY, ENERGY, Ledger, open_ledger
 from gridrisk.supply.omitted import estimate_omitted
-from gridrisk.supply.rates import arrange_rates
+from gridrisk.supply.rates import Rates, arrange_rates
 from gridrisk.supply.remarks import find_notes, find_warnings
-from gridrisk.supply.repair import book_planned, book_repair, book_repair_of_loads
+from gridrisk.supply.repair import Repair, book_planned, book_repair, book_repair_of_loads
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.tables import (
     asset_table,
@@ -47,6 +48,19 @@ class SupplyResult:
     warnings: tuple[Problem, ...]
 
 
+class Booked(NamedTuple):
+    """An assessment that still lacks the capacity class. It can be completed once."""
+
+    structure: Structure
+    equipment: pd.DataFrame
+    settings: SupplySettings
+    rates: Rates
+    ledger: Ledger
+    faults: Faults
+    repair: Repair
+    listed: int
+
+
 def assess_supply(
     structure: Structure,
     equipment: pd.DataFrame,
@@ -66,15 +80,33 @@ def assess_supply(
     and its size at the peak, `peak_mw`. `same_as` gives for each outage the one that stands for it there.
     Without `list_cuts` the table of cuts stays empty, which is quicker.
     """
+    booked = book_failures(structure, equipment, load_points, sources, settings, list_cuts)
+    return complete(booked, curtailments, same_as)
+
+
+def book_failures(
+    structure: Structure,
+    equipment: pd.DataFrame,
+    load_points: pd.DataFrame,
+    sources: pd.DataFrame,
+    settings: SupplySettings,
+    list_cuts: bool = True,
+) -> Booked:
+    """The interruptions of every class but capacity, which need not wait for its check."""
     equipment = in_network(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
     ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
     listed = settings.max_cuts if list_cuts else 0
-
     faults = book_faults(structure, rates, ledger, listed)
     repair = book_repair(structure, rates, ledger, listed)
     book_planned(structure, rates, ledger)
+    return Booked(structure, equipment, settings, rates, ledger, faults, repair, listed)
+
+
+def complete(booked: Booked, curtailments: pd.DataFrame | None, same_as: Ints | None) -> SupplyResult:
+    """Add the capacity class, and make the tables."""
+    structure, equipment, settings, rates, ledger, faults, repair, listed = booked
     members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
     curtailed = curtailed_states(structure, members, ledger, overloads, settings)
     entries = [joined([faults.entries, repair.entries])]

@@ -10,7 +10,7 @@ import pandas as pd
 from gridrisk import supply
 from gridrisk.frames import with_columns
 from gridrisk.network.graph import Floats
-from gridrisk.pipeline.assessment import Assessment, analyse_network, with_other_loads
+from gridrisk.pipeline.assessment import Assessment, start_network, with_other_loads
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating import exposure
@@ -21,6 +21,7 @@ from gridrisk.risk.operating.losses import single_losses
 from gridrisk.risk.operating.seasons import seasonal_rates
 from gridrisk.risk.ranking import asset_risks, system_indices
 from gridrisk.study import Study
+from gridrisk.supply.assess import book_failures, complete
 
 NOTHING: frozenset[str] = frozenset()
 
@@ -51,12 +52,15 @@ class WholeNetwork:
     def as_run(self, out: frozenset[str]) -> dict[str, float]:
         """The indices that a run of the network without `out` would give."""
         rates, whole = self.assessment.rates, self._remainders[NOTHING, None]
-        left = self._without(whole._replace(study=self.assessment.study), out)
-        self._remainders[out, None] = _lighter(left)
-        rated = with_fewer_lines(
-            left.equipment, left.study, rates.solved_designs, rates.groundwork.thunder_days
-        )
-        return self._indices(out, left, rated, list_cuts=True)
+        whole = whole._replace(study=self.assessment.study)
+        study, left = _take_out(whole, out)
+        structure, network_done = start_network(study, left.equipment, self.runner, whole.network)
+        rated = with_fewer_lines(left.equipment, study, rates.solved_designs, rates.groundwork.thunder_days)
+        booked = book_failures(structure, rated, study.load_points, study.sources, study.settings.supply)
+        network = network_done()
+        self._remainders[out, None] = _lighter(_remainder_of(whole, out, study, left, network))
+        supplied = complete(booked, network.capacity.curtailments, network.capacity.same_as)
+        return self._indices(out, study, rated, supplied)
 
     def state(self, out: frozenset[str], load_level: float | None = None) -> State:
         """How the network is operated without `out`."""
@@ -99,24 +103,16 @@ class WholeNetwork:
 
     def _remainder(self, out: frozenset[str], load_level: float | None = None) -> _Remainder:
         if (out, None) not in self._remainders:
-            self._remainders[out, None] = self._without(self._remainders[NOTHING, None], out)
+            whole = self._remainders[NOTHING, None]
+            study, operated = _take_out(whole, out)
+            network = start_network(study, operated.equipment, self.runner, whole.network)[1]()
+            self._remainders[out, None] = _remainder_of(whole, out, study, operated, network)
         if (out, load_level) not in self._remainders:
             left = self._remainders[out, None]
             study = replace(left.study, load_points=at_load_level(left.study.load_points, load_level))
             network = with_other_loads(left.network, study, left.equipment, self.runner)
             self._remainders[out, load_level] = left._replace(study=study, network=network)
         return self._remainders[out, load_level]
-
-    def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
-        tables = (whole.equipment, whole.study.load_points, whole.study.sources)
-        left = supply.take_out(*tables, out, whole.study.settings.supply)
-        before, after = (
-            {*rows["id"].tolist(), *feeds["id"].tolist()} for rows, _, feeds, *_ in (tables, left)
-        )
-        study = replace(whole.study, load_points=left.load_points, sources=left.sources)
-        network = analyse_network(study, left.equipment, self.runner, whole.network)
-        isolated = tuple(sorted(before - after - out))
-        return _Remainder(study, left.equipment, network, left.unfed, isolated, left.closed)
 
     def _unfed(self, out: frozenset[str], load_level: float | None = None) -> pd.DataFrame:
         study, equipment, *_ = self._remainders[NOTHING, None]
@@ -132,10 +128,9 @@ class WholeNetwork:
         )
 
     def _indices(
-        self, out: frozenset[str], left: _Remainder, rated: pd.DataFrame, list_cuts: bool
+        self, out: frozenset[str], study: Study, rated: pd.DataFrame, supplied: supply.SupplyResult
     ) -> dict[str, float]:
-        supplied = left.network.evaluate(left.study, rated, list_cuts)
-        system = system_indices(asset_risks(left.study, rated, supplied), supplied)
+        system = system_indices(asset_risks(study, rated, supplied), supplied)
         return exposure.with_unfed(system, self._unfed(out))
 
 
@@ -147,9 +142,7 @@ class Area(WholeNetwork):
 
     def system(self, out: frozenset[str], months: Floats | None = None) -> dict[str, float]:
         """The whole network's indices for a year without `out`, at the rates of `months` if given."""
-        left = self._remainder(out)
-        rated = left.equipment if months is None else self._dated(left.equipment, months)
-        after = self._indices(out, left, rated, list_cuts=False)
+        after = self._own_system(out, months)
         return exposure.shifted(self.assessment.rankings.system, self._normal_system, after)
 
     def figures(
@@ -168,12 +161,16 @@ class Area(WholeNetwork):
         if equipment is whole.equipment:
             return whole
         study = replace(whole.study, load_points=load_points)
-        return _Remainder(study, equipment, analyse_network(study, equipment, self.runner, whole.network))
+        return _Remainder(study, equipment, start_network(study, equipment, self.runner, whole.network)[1]())
+
+    def _own_system(self, out: frozenset[str], months: Floats | None) -> dict[str, float]:
+        study, equipment, network, *_ = self._remainder(out)
+        rated = equipment if months is None else self._dated(equipment, months)
+        return self._indices(out, study, rated, network.evaluate(study, rated, list_cuts=False))
 
     @cached_property
     def _normal_system(self) -> dict[str, float]:
-        whole = self._remainder(NOTHING)
-        return self._indices(NOTHING, whole, whole.equipment, list_cuts=False)
+        return self._own_system(NOTHING, None)
 
     @cached_property
     def _outside(self) -> pd.DataFrame:
@@ -182,6 +179,24 @@ class Area(WholeNetwork):
         tables = (self.assessment.supply.load_points, network.evaluate_loads(study, equipment))
         run, area = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
         return run - area
+
+
+def _take_out(whole: _Remainder, out: frozenset[str]) -> tuple[Study, supply.Operated]:
+    study = whole.study
+    left = supply.take_out(whole.equipment, study.load_points, study.sources, out, study.settings.supply)
+    return replace(study, load_points=left.load_points, sources=left.sources), left
+
+
+def _remainder_of(
+    whole: _Remainder, out: frozenset[str], study: Study, left: supply.Operated, network: Network
+) -> _Remainder:
+    before, after = (
+        {*equipment["id"].tolist(), *sources["id"].tolist()}
+        for equipment, sources in ((whole.equipment, whole.study.sources), (left.equipment, left.sources))
+    )
+    return _Remainder(
+        study, left.equipment, network, left.unfed, tuple(sorted(before - after - out)), left.closed
+    )
 
 
 def _lighter(left: _Remainder) -> _Remainder:

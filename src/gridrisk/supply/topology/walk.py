@@ -1,5 +1,6 @@
 """The working memory of the compiled searches: the numbered graph, marks on it, and named lists."""
 
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,11 @@ class Walk(NamedTuple):
 
 def start_walk(tree: Tree, room: int = 0) -> Walk:
     """Fresh working memory, whose lists can also hold `room` entries."""
-    lists = np.empty((_LIST_COUNT, 4 * len(tree.vertices) + len(tree.neighbours) + room), np.int64)
+    # The lists are mostly short. NumPy would ask for huge pages, and have 2 MB cleared for each list.
+    size_bytes = 8 * _LIST_COUNT * (4 * len(tree.vertices) + len(tree.neighbours) + room)
+    lists = np.frombuffer(mmap.mmap(-1, size_bytes, access=mmap.ACCESS_COPY), np.int64).reshape(
+        _LIST_COUNT, -1
+    )
     sizes = np.zeros(EMITTED + 1, np.int64)
     return Walk(joined([tree.vertices]), *tree[1:], lists, sizes, np.empty(1 << 16, ROW))
 
