@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 
 from gridrisk.network.compiled import compiled
 from gridrisk.network.graph import Floats
@@ -71,6 +70,8 @@ def certify(programme: Programme, solution: Solution) -> bool:
 
 
 def _minimise_by_highs(programme: Programme) -> Solution:
+    from scipy.optimize import linprog  # Slow to import, and seldom needed.
+
     costs, matrix, room, upper, equal = programme
     rows: Any = (matrix[equal:], room[equal:], matrix[:equal], room[:equal])
     bounds = np.column_stack([np.zeros(len(upper)), upper])
