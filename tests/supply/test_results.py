@@ -13,7 +13,7 @@ from gridrisk.supply import (
     CLASSES,
     assess_supply,
     build_structure,
-    faults,
+    heaviest,
     list_outages,
     listing,
     structure_key,
@@ -167,10 +167,10 @@ def test_a_short_list_holds_the_heaviest_cuts():
 def test_dropping_light_terms_early_leaves_the_list_as_it_was(count, monkeypatch):
     (*tables, settings), structure, overloads = every_class(0)
     arguments = (structure, *tables, settings.model_copy(update={"max_cuts": count}), overloads)
-    monkeypatch.setattr(faults, "_MOST_BUCKETS", 101)
+    monkeypatch.setattr(heaviest, "_MOST_BUCKETS", 101)
     pruned = assess_supply(*arguments).cuts
-    monkeypatch.setattr(faults, "_MOST_BUCKETS", 1)
-    monkeypatch.setattr(faults, "_weigh_buckets", lambda *_: None)
+    monkeypatch.setattr(heaviest, "_MOST_BUCKETS", 1)
+    monkeypatch.setattr(heaviest, "_weigh_buckets", lambda *_: None)
     monkeypatch.setattr(listing, "least_listed_mwh", lambda *_: 0.0)
     pd.testing.assert_frame_equal(pruned, assess_supply(*arguments).cuts)
 

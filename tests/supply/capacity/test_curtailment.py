@@ -205,7 +205,7 @@ def test_the_structure_of_other_tables_is_refused():
     study = random_study(1, 1)
     tables = (study.load_points, study.sources)
     structure = supply.build_structure(study.equipment[::-1], *tables, study.settings.supply)
-    with pytest.raises(ValueError, match="not that of these tables"):
+    with pytest.raises(ValueError, match="not those of these tables"):
         check_capacity(structure, *capacity_key(study.equipment, *tables, study.settings.capacity))
 
 
