@@ -200,8 +200,8 @@ def _interlock_heads(vertices: Records) -> Ints:
 
 def _loops(tree: Tree, other: Tree, vertex: Ints) -> Ints:
     """The vertices on the loops of those links that the other tree lacks."""
-    keys = [ends[:, 0] << 32 | ends[:, 1] for ends in (vertex[tree.links], other.links)]
-    near, far = tree.links[~np.isin(*keys)].T
+    own, others = (ends[:, 0] << 32 | ends[:, 1] for ends in (vertex[tree.links], other.links))
+    near, far = tree.links[~np.isin(own, others)].T
     found, parent = [near, far], tree.vertices["parent"]
     while len(near):
         near, far = np.minimum(near, far), parent[np.maximum(near, far)]
