@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.utility import write_utility
-from tests.studies import set_cells
+from tests.studies import rewrite_rows
 
 AS_OF = "2026-06-01"
 COLD = "100,000 assets, cold"
@@ -36,8 +36,12 @@ def measure(*words):
     )
 
 
+def named(rows, name):
+    return next(row for row in rows if row["id"] == name)
+
+
 def changes(study):
-    """The what-ifs by their options, and the edits by their table, row and cells."""
+    """The what-ifs by their options, and the edits by their file and what is done to its rows."""
     equipment = pd.read_csv(study / "equipment.csv", dtype=str)
     transformer, line = (
         equipment.query(f"type == '{kind}' and voltage_kv == '110'")["id"].iloc[0]
@@ -51,18 +55,22 @@ def changes(study):
         "a 110 kV line out": ("--take-out", line),
         "a transformer out for five days": ("--take-out", transformer, "--from", AS_OF, "--to", "2026-06-05"),
     }
+    register, weather = study / "equipment.csv", min((study / "weather").iterdir())
+
+    def cells(path, row, **values):
+        return path, lambda rows: named(rows, row).update(values)
+
     edits = {
-        "another age and repair time": (
-            "equipment",
-            transformer,
-            {"installation_year": 1961, "repair_hours": 99},
-        ),
-        "another failure rate": ("equipment", transformer, {"failure_rate_per_year": 0.1}),
-        "another rating": ("equipment", transformer, {"rating_mva": 11}),
-        "another peak load": ("load_points", load, {"peak_mw": 0.1}),
-        "another control of a tie": ("equipment", tie, {"control": "remote"}),
-        "a tie closed": ("equipment", tie, {"normally_open": "no"}),
-        "a 110 kV line opened": ("equipment", line, {"normally_open": "yes"}),
+        "another age and repair time": cells(register, transformer, installation_year=1961, repair_hours=99),
+        "another failure rate": cells(register, transformer, failure_rate_per_year=0.1),
+        "another day of weather": (weather, lambda rows: rows[100].update(TMAX=150)),
+        "another rating": cells(register, transformer, rating_mva=11),
+        "another peak load": cells(study / "load_points.csv", load, peak_mw=0.1),
+        "another control of a tie": cells(register, tie, control="remote"),
+        "a tie closed": cells(register, tie, normally_open="no"),
+        "a 110 kV line opened": cells(register, line, normally_open="yes"),
+        "a 110 kV line removed": (register, lambda rows: rows.remove(named(rows, line))),
+        "a 110 kV line added": (register, lambda rows: rows.append(named(rows, line) | {"id": "NEW"})),
     }
     return questions, edits
 
@@ -75,10 +83,9 @@ def one_round(small, large):
     questions, edits = changes(large)
     for label, words in questions.items():
         yield f"whatif, {label}", *measure("whatif", large, *words)
-    for label, (table, row, cells) in edits.items():
-        path = large / f"{table}.csv"
+    for label, (path, edit) in edits.items():
         original = path.read_bytes()
-        set_cells(path, row, **cells)
+        rewrite_rows(path, edit)
         yield f"rerun, {label}", *measure("run", large, "--direct")
         path.write_bytes(original)
 
