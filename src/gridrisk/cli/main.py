@@ -21,7 +21,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit with 0 when done, 2 when the input is refused, and 1 for anything else."""
+    """Exit with 0 when done, 2 when the input is refused, 130 after Ctrl-C, and 1 for anything else."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page lacks letters that names may have.
@@ -36,6 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except OSError as failure:
         note(f"error: {failure}")
         sys.exit(1)
+    except KeyboardInterrupt:  # While importing; later, Typer gives the same status.
+        sys.exit(130)
 
 
 def _tune_process() -> None:

@@ -1,11 +1,11 @@
 """Everything about supply that depends on topology alone, found once and evaluated for any rates."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from gridrisk.background import in_background
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.exact import Exact, prepare_exact
@@ -59,14 +59,13 @@ def build_structure(
 def search_zones(zones: Zones, cut_order: int, earlier: Structure | None) -> Structure:
     """Find the minimal cuts and the effect of every fault."""
     searches, steps = Searches(zones.numbering.tree, zones.failures.outages), _steps(zones.layout)
-    with ThreadPoolExecutor(1) as pool:
-        exact = pool.submit(prepare_exact, zones, earlier.exact if earlier else None)
-        if earlier is not None and np.array_equal(_steps(earlier.layout), steps):
-            searches.resume(earlier.searched, match_zones(earlier, zones))
-        cuts = find_cuts(searches, cut_order)
-        traced = _trace(searches, steps, cuts)
+    exact_done = in_background(lambda: prepare_exact(zones, earlier.exact if earlier else None))
+    if earlier is not None and np.array_equal(_steps(earlier.layout), steps):
+        searches.resume(earlier.searched, match_zones(earlier, zones))
+    cuts = find_cuts(searches, cut_order)
+    traced = _trace(searches, steps, cuts)
     known = (zones.ids, zones.load_ids, zones.layout, zones.numbering, zones.failures)
-    return Structure(*known, *traced, cuts, exact.result(), searches.found)
+    return Structure(*known, *traced, cuts, exact_done(), searches.found)
 
 
 def _steps(layout: Layout) -> Flags:
