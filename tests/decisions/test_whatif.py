@@ -186,6 +186,23 @@ def test_a_run_assesses_the_planned_outages_ahead_as_whatif_does():
     assert (row["id"], row["days"], row["chance"], row["new_single_points"]) == ("T1", 5, window["chance"], 2)
 
 
+def test_a_window_keeps_the_overloads_that_two_failures_normally_cause():
+    ends = {"from_switch": "breaker", "to_switch": "breaker"}
+    rows = [item(f"C{n}", "cable", "S", "B", 2, 100, rating_mva=10, **ends) for n in "123"]
+    rows += [item(f"C{n}", "cable", "B", "C", 0.1, 10, **ends) for n in "45"]
+    loads = [{"id": "Town", "node": "C", "load_mw": 18, "peak_mw": 18, "customers": 100}]
+    study = study_of(rows, loads, [outage("C4", "2026-01-12", "2026-01-16", planned=True)])
+    dates = (datetime(2026, 1, 12), datetime(2026, 1, 17))
+    window = what_if(study, take_out=["C4"], window=dates).summary["window"]
+
+    shed_per_year = 3 * (2 * 2**2 * 100 / 8760) * 8 / 18
+    assert window["normal_chance"] == pytest.approx(shed_per_year * 5 / 365, rel=0.03)
+    assert window["chance"] == pytest.approx((shed_per_year + 0.1) * 5 / 365, rel=0.03)
+    (row,) = assess_planned(assess(study), Runner()).tables["planned_outages"].to_dict("records")
+    for key in ("chance", "normal_chance", "energy_at_risk_mwh", "added_risk"):
+        assert window[key] == pytest.approx(row[key], rel=1e-9)
+
+
 @pytest.mark.parametrize(
     ("start", "end", "is_open", "is_coming"),
     [

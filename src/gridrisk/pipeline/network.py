@@ -31,10 +31,13 @@ class Network:
             list_cuts=list_cuts,
         )
 
-    def evaluate_loads(self, study: Study, equipment: pd.DataFrame) -> pd.DataFrame:
+    def evaluate_loads(
+        self, study: Study, equipment: pd.DataFrame, capacity_only: bool = False
+    ) -> pd.DataFrame:
         """Of what `evaluate` finds, only each load point's interruptions and hours."""
         tables = (equipment, study.load_points, study.sources, study.settings.supply)
-        return assess_loads(self.structure, *tables, self.capacity.curtailments, self.capacity.same_as)
+        overloads = (self.capacity.curtailments, self.capacity.same_as)
+        return assess_loads(self.structure, *tables, *overloads, capacity_only=capacity_only)
 
     def without_double_overloads(self) -> "Network":
         """The network as if capacity had been checked for single outages only."""

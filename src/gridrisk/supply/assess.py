@@ -141,14 +141,17 @@ def assess_loads(
     settings: SupplySettings,
     curtailments: pd.DataFrame | None,
     same_as: Ints | None,
+    *,
+    capacity_only: bool = False,
 ) -> pd.DataFrame:
     """The `interruptions_per_year` and `outage_hours_per_year` of `assess_supply` alone, by `id`."""
     equipment = in_network(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
     ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
-    book_faults(structure, rates, ledger, 0)
-    book_repair_of_loads(structure, rates, ledger)
+    if not capacity_only:
+        book_faults(structure, rates, ledger, 0)
+        book_repair_of_loads(structure, rates, ledger)
     members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
     for states in curtailed_states(structure, members, ledger, overloads, settings):
         states.book(ledger, CAPACITY)

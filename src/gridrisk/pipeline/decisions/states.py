@@ -41,7 +41,7 @@ class _Remainder(NamedTuple):
 class WholeNetwork:
     """A network in any state of outage, with every load at `load_level` of its peak if that is given.
 
-    Except in `as_run`, overloads are sought after one further failure, not two.
+    Except in `as_run`, overloads are sought after one further failure; those after two are the run's.
     """
 
     def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
@@ -77,7 +77,8 @@ class WholeNetwork:
         left = self._remainder(out, load_level)
         study, equipment = within_window(left.study, left.equipment, hours)
         found = left.network.evaluate_loads(study, self._dated(equipment, months))
-        return exposure.load_figures(found, self.assessment.study.load_points["id"])
+        seen = exposure.load_figures(found, self.assessment.study.load_points["id"])
+        return (seen + self._unseen).clip(lower=0)
 
     @cached_property
     def nearby_ids(self) -> frozenset[str]:
@@ -88,7 +89,21 @@ class WholeNetwork:
         """What the figures leave out."""
         if self._remainders[NOTHING, None].network.capacity.curtailments is None:
             return []
-        return ["Overloads are sought with the outage alone and with one further failure, not two."]
+        return [
+            "Overloads are sought with the outage alone and with one further failure. "
+            "Those after two failures are taken to be as they normally are."
+        ]
+
+    @cached_property
+    def _unseen(self) -> pd.DataFrame:
+        """By load point, the run's yearly interruptions and hours that the states leave out."""
+        study, equipment, lighter, *_ = self._remainders[NOTHING, None]
+        ids = study.load_points["id"]
+        run, seen = (
+            exposure.load_figures(network.evaluate_loads(study, equipment, capacity_only=True), ids)
+            for network in (self.assessment.network, lighter)
+        )
+        return run - seen
 
     def _normal(self) -> _Remainder:
         return _lighter(
@@ -145,11 +160,6 @@ class Area(WholeNetwork):
         after = self._own_system(out, months)
         return exposure.shifted(self.assessment.rankings.system, self._normal_system, after)
 
-    def figures(
-        self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
-    ) -> pd.DataFrame:
-        return (super().figures(out, load_level, months, hours) + self._outside).clip(lower=0)
-
     def notes(self) -> list[str]:
         notes = super().notes()
         if (far := len(self.assessment.rates.equipment) - len(self._area[0])) > 0:
@@ -173,8 +183,7 @@ class Area(WholeNetwork):
         return self._own_system(NOTHING, None)
 
     @cached_property
-    def _outside(self) -> pd.DataFrame:
-        """By load point, the yearly interruptions and hours that the area does not see."""
+    def _unseen(self) -> pd.DataFrame:
         study, equipment, network, *_ = self._remainder(NOTHING)
         tables = (self.assessment.supply.load_points, network.evaluate_loads(study, equipment))
         run, area = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
