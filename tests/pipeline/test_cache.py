@@ -1,5 +1,6 @@
 import random
 from datetime import timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -125,6 +126,27 @@ def test_large_arrays_come_back_whole_and_aligned(tmp_path):
     for array, original in zip(arrays, value, strict=False):
         assert np.array_equal(array, original)
         assert array.flags.aligned and array.flags.writeable
+
+
+@pytest.mark.parametrize(
+    ("to_be_saved", "exists", "free_gb", "early"),
+    [(True, True, 100, True), (False, True, 100, False), (True, False, 100, False), (True, True, 5, False)],
+)
+def test_only_a_rerun_with_room_writes_ahead(tmp_path, monkeypatch, to_be_saved, exists, free_gb, early):
+    def at_once(work):
+        result = work()
+        return lambda: result
+
+    monkeypatch.setattr("gridrisk.pipeline.cache.in_background", at_once)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=free_gb * 1e9))
+    folder = tmp_path if exists else tmp_path / "cache"
+    cache = Cache(folder, to_be_saved=to_be_saved)
+    cache.put("first", 1)
+    cache.save_ahead()
+    cache.put("second", 2)
+    assert [path.name for path in tmp_path.iterdir()] == ["first"] * early
+    cache.save()
+    assert [Cache(folder).get(key) for key in ("first", "second")] == [1, 2]
 
 
 def test_other_code_reuses_nothing(tmp_path, monkeypatch):

@@ -73,6 +73,17 @@ def test_two_runs_at_once_both_appear_whole(tmp_path, started):
     assert_sound(*started)
 
 
+def test_a_run_is_compared_with_one_that_was_published_meanwhile(tmp_path, started):
+    between = []
+
+    def overtake(step):
+        if step == "rank-risks":
+            between.append(run_study(tmp_path, as_of=AS_OF).summary["run_id"])
+
+    changes = run_study(tmp_path, as_of=AS_OF, progress=overtake).summary["changes"]
+    assert [changes["before"]["run_id"]] == between
+
+
 @posix_only
 def test_a_disk_that_fills_at_any_size_harms_nothing(tmp_path, started):
     assert set(interrupt(tmp_path, "fill", 0, 100, 3_000, 20_000, 100_000)) == {1}

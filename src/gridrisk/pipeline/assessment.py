@@ -45,6 +45,7 @@ def assess(study: Study, runner: Runner | None = None) -> Assessment:
     read = digest(tables, study.settings.capacity)
     booked = None if runner.cached(steps.SUPPLY, read) else runner.call(steps.FAILURES, structure, *tables)
     network = network_done()
+    runner.cache.save_ahead()  # The structure is large, and the steps that follow leave a core idle.
     supplied = runner.call(
         steps.SUPPLY, booked, network.capacity.curtailments, network.capacity.same_as, key=read
     )

@@ -5,6 +5,7 @@ import hmac
 import os
 import pickle
 import secrets
+import shutil
 import time
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +21,7 @@ UNUSED_SECONDS = 3 * 24 * 3600
 LARGEST_BYTES = 2 * 1024**3
 _SIGNATURE_BYTES = 32
 _LARGE_BYTES = 1 << 16
+_SPARE_BYTES = 5 * LARGEST_BYTES
 _Parts = list[bytes | memoryview]
 
 
@@ -28,15 +30,16 @@ class Cache:
 
     A damaged entry is thus a miss, and so is one that came with someone else's study or was put on a
     shared drive: it is never unpickled. New entries stay in memory until `save`, so that a refused study
-    or a what-if leaves nothing behind.
+    or a what-if leaves nothing behind. Only a cache that is `to_be_saved` heeds `save_ahead`.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None, *, to_be_saved: bool = False) -> None:
+        self._folder, self._to_be_saved = folder, to_be_saved
         self._new: dict[str, object] = {}
         self._read: dict[str, object] = {}
         self._loading: dict[str, Callable[[], object | None]] = {}
-        self._signing: Callable[[], dict[str, _Parts]] = dict
+        self._begun: set[str] = set()
+        self._saving: list[Callable[[], dict[str, _Parts]]] = []
 
     def get(self, key: str) -> object | None:
         """The stored result, or None."""
@@ -55,23 +58,40 @@ class Cache:
         """Remember a result."""
         self._new[key] = value
 
-    def sign_ahead(self) -> None:
-        """Start on the part of `save` that takes no room on the disk, for the entries so far."""
-        self._signing = in_background(partial(_signed, dict(self._new)))
+    def save_ahead(self) -> None:
+        """Start on `save` for the entries so far."""
+        if self._folder is not None and self._to_be_saved:
+            self._saving.append(in_background(partial(self._begin_saving, self._folder, self._not_begun())))
 
     def save(self) -> None:
         """Write the new entries and drop old ones. A cache that cannot be written only costs time."""
         if self._folder is None:
             return
+        rest, saving = self._not_begun(), self._saving
+        self._begun, self._saving = set(), []
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-            signed = self._signing()
-            signed |= _signed({key: value for key, value in self._new.items() if key not in signed})
-            for key, parts in signed.items():
-                replace_file(self._folder / key, *parts, durable=False)
+            _write(self._folder, _signed(rest))
+            for unwritten in saving:
+                _write(self._folder, unwritten())
             for key in self._read:
                 (self._folder / key).touch()
             self._prune(self._folder)
+
+    def _not_begun(self) -> dict[str, object]:
+        entries = {key: value for key, value in self._new.items() if key not in self._begun}
+        self._begun.update(entries)
+        return entries
+
+    def _begin_saving(self, folder: Path, entries: dict[str, object]) -> dict[str, _Parts]:
+        """Return what is left to write. A first run's entries wait, and so do any that may fill the disk."""
+        signed = _signed(entries)
+        if not folder.is_dir() or shutil.disk_usage(folder).free < _SPARE_BYTES:
+            return signed
+        _write(folder, signed)
+        with contextlib.suppress(OSError):
+            self._prune(folder)  # A run that fails later never comes to `save`.
+        return {}
 
     def _load(self, key: str) -> object | None:
         if self._folder is None:
@@ -113,6 +133,11 @@ def _user_secret(*, create: bool) -> bytes:
     if len(secret) != _SIGNATURE_BYTES:
         raise OSError(f"{path} is damaged")
     return secret
+
+
+def _write(folder: Path, signed: dict[str, _Parts]) -> None:
+    for key, parts in signed.items():
+        replace_file(folder / key, *parts, durable=False)
 
 
 def _signed(entries: dict[str, object]) -> dict[str, _Parts]:

@@ -3,9 +3,11 @@
 import contextlib
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gridrisk.background import in_background
 from gridrisk.dashboards import write_dashboard, write_report
 from gridrisk.pipeline import decisions, steps
 from gridrisk.pipeline.assessment import assess
@@ -21,6 +23,8 @@ from gridrisk.results.diff import compare, open_for_comparison
 from gridrisk.results.run import Run, to_json, writing_tables
 from gridrisk.results.store import Store, new_run_id
 from gridrisk.study import Study, read_files
+
+_Opening = Mapping[str, Callable[[], Run]]
 
 
 def run_study(
@@ -38,7 +42,7 @@ def run_study(
     """
     started, folder = datetime.now(UTC), Path(folder)
     store = Store(out or folder / "results")
-    runner = Runner(executor, open_cache(store), progress)
+    runner = Runner(executor, open_cache(store, to_be_saved=True), progress)
     runner.read_ahead(steps.STRUCTURE)
     study = runner.call(_READ, folder, as_of or date.today())
     download_warnings: list[Problem] = []
@@ -46,8 +50,9 @@ def run_study(
         download_warnings = runner.call(_FETCH, folder, study.settings)
         study = runner.call(_READ, folder, study.as_of)
 
+    opening = _start_opening(store)
     assessment = assess(study, runner)
-    runner.cache.sign_ahead()
+    runner.cache.save_ahead()
     warnings = [*download_warnings, *assessment.warnings]
     run_id = new_run_id(started)
     answers = decisions.answer_all(assessment, runner)
@@ -61,14 +66,22 @@ def run_study(
         "step_seconds": {step: round(seconds, 3) for step, seconds in runner.seconds.items()},
         "reused": {step: count for step, count in runner.reused.items() if count},
     }
-    run = runner.call(_PUBLISH, Run(jsonable(summary), tables), study, store)
+    run = runner.call(_PUBLISH, Run(jsonable(summary), tables), study, store, opening)
     runner.cache.save()
     return run
 
 
-def open_cache(store: Store) -> Cache:
+def open_cache(store: Store, *, to_be_saved: bool = False) -> Cache:
     """The cache that belongs to a results folder."""
-    return Cache(store.folder / "cache")
+    return Cache(store.folder / "cache", to_be_saved=to_be_saved)
+
+
+def _start_opening(store: Store) -> _Opening:
+    """Start to read the latest run, which the new one will be compared with unless another overtakes it."""
+    return {
+        run_id: in_background(partial(open_for_comparison, store.run_folder(run_id)))
+        for run_id in store.run_ids()[-1:]
+    }
 
 
 def _read(folder: Path, as_of: date) -> Study:
@@ -76,7 +89,7 @@ def _read(folder: Path, as_of: date) -> Study:
     return parse_or_refuse(folder, read_files(folder), as_of)
 
 
-def _publish(run: Run, study: Study, store: Store) -> Run:
+def _publish(run: Run, study: Study, store: Store, opening: _Opening) -> Run:
     """Compare the run with the one before, write its tables, report and dashboard, and make it visible."""
     tables = {name: with_arrow_text(table) for name, table in run.tables.items()}
     inputs = {digest: study.files[name] for name, digest in run.summary["inputs"].items()}
@@ -84,19 +97,21 @@ def _publish(run: Run, study: Study, store: Store) -> Run:
         store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder,
         writing_tables(tables, folder),
     ):
-        shown = _with_history(Run(run.summary, tables), store)
+        shown = _with_history(Run(run.summary, tables), store, opening)
         write_report(shown, folder / "report.xlsx")
         write_dashboard(shown, folder / "dashboard")
         (folder / "run.json").write_bytes(to_json(shown.summary))
     return Run(shown.summary, run.tables)
 
 
-def _with_history(run: Run, store: Store) -> Run:
+def _with_history(run: Run, store: Store, opening: _Opening) -> Run:
     earlier = store.summaries()
     changes = None
     if earlier:
+        run_id = earlier[-1]["run_id"]
+        before = opening.get(run_id, partial(open_for_comparison, store.run_folder(run_id)))
         with contextlib.suppress(InputError):  # A damaged earlier run must not stop this one.
-            changes = compare(open_for_comparison(store.run_folder(earlier[-1]["run_id"])), run)
+            changes = compare(before(), run)
     history = [_history_entry(summary) for summary in (*earlier, run.summary)]
     return Run({**run.summary, "changes": jsonable(changes), "history": history}, run.tables)
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ import pyarrow.parquet
 from gridrisk.plain_json import jsonable
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.arrow_text import is_text, text_bytes
+from gridrisk.results.files import flush_file
 
 FORMAT = 1
 # Every table is stored as Parquet, with its types. These are also written as CSV, for other programs.
@@ -53,8 +54,9 @@ def writing_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator
         for name, frame in tables.items():
             table = _as_arrow(frame)  # The threads get no frame, since pandas is not safe among them.
             if name in CSV_TABLES:
-                writes.append(pool.submit(_write_csv, table, folder / f"{name}.csv"))
-            writes.append(pool.submit(_write_parquet, table, folder / "tables" / f"{name}.parquet"))
+                writes.append(pool.submit(_write_flushed, _write_csv, table, folder / f"{name}.csv"))
+            stored = folder / "tables" / f"{name}.parquet"
+            writes.append(pool.submit(_write_flushed, _write_parquet, table, stored))
         yield
         for write in writes:
             write.result()
@@ -63,6 +65,12 @@ def writing_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     _write_csv(_as_arrow(frame), path)
+
+
+def _write_flushed(write: Callable[[pa.Table, Path], None], table: pa.Table, path: Path) -> None:
+    """Waiting for the disk here spares the run that wait at its end."""
+    write(table, path)
+    flush_file(path)
 
 
 def _as_arrow(frame: pd.DataFrame) -> pa.Table:
