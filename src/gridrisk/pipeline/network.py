@@ -1,10 +1,12 @@
 """A study's network, analysed once and evaluated for any rates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from gridrisk import supply
+from gridrisk.background import in_background
 from gridrisk.study import Study
 from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.capacity import Capacity
@@ -31,13 +33,16 @@ class Network:
             list_cuts=list_cuts,
         )
 
-    def evaluate_loads(
+    def start_loads(
         self, study: Study, equipment: pd.DataFrame, capacity_only: bool = False
-    ) -> pd.DataFrame:
-        """Of what `evaluate` finds, only each load point's interruptions and hours."""
-        tables = (equipment, study.load_points, study.sources, study.settings.supply)
-        overloads = (self.capacity.curtailments, self.capacity.same_as)
-        return assess_loads(self.structure, *tables, *overloads, capacity_only=capacity_only)
+    ) -> Callable[[], pd.DataFrame]:
+        """Start to find each load point's interruptions and hours, and none of the rest of `evaluate`."""
+        # The thread gets frames of its own, since pandas rearranges a frame even when it is only read.
+        rows, loads, sources = (t.copy(deep=False) for t in (equipment, study.load_points, study.sources))
+        shed, same_as = self.capacity.curtailments, self.capacity.same_as
+        shed = None if shed is None else shed.copy(deep=False)
+        given = (self.structure, rows, loads, sources, study.settings.supply, shed, same_as)
+        return in_background(lambda: assess_loads(*given, capacity_only=capacity_only))
 
     def without_double_overloads(self) -> "Network":
         """The network as if capacity had been checked for single outages only."""

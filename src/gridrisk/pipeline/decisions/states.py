@@ -1,6 +1,6 @@
 """Analysing the network afresh while some things are out."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -70,15 +70,15 @@ class WholeNetwork:
         unfed = self._unfed(out, load_level)
         return State(study.load_points, unfed, isolated, closed, network.capacity, losses)
 
-    def figures(
+    def start_figures(
         self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
-    ) -> pd.DataFrame:
-        """By load point, interruptions and hours at a yearly rate, within a window of so many hours."""
+    ) -> Callable[[], pd.DataFrame]:
+        """Start to find each load point's interruptions and hours, at a yearly rate, in so long a window."""
         left = self._remainder(out, load_level)
         study, equipment = within_window(left.study, left.equipment, hours)
-        found = left.network.evaluate_loads(study, self._dated(equipment, months))
-        seen = exposure.load_figures(found, self.assessment.study.load_points["id"])
-        return (seen + self._unseen).clip(lower=0)
+        found = left.network.start_loads(study, self._dated(equipment, months))
+        ids = self.assessment.study.load_points["id"]
+        return lambda: (self._unseen + exposure.load_figures(found(), ids)).clip(lower=0)
 
     @cached_property
     def nearby_ids(self) -> frozenset[str]:
@@ -100,7 +100,7 @@ class WholeNetwork:
         study, equipment, lighter, *_ = self._remainders[NOTHING, None]
         ids = study.load_points["id"]
         run, seen = (
-            exposure.load_figures(network.evaluate_loads(study, equipment, capacity_only=True), ids)
+            exposure.load_figures(network.start_loads(study, equipment, capacity_only=True)(), ids)
             for network in (self.assessment.network, lighter)
         )
         return run - seen
@@ -185,7 +185,7 @@ class Area(WholeNetwork):
     @cached_property
     def _unseen(self) -> pd.DataFrame:
         study, equipment, network, *_ = self._remainder(NOTHING)
-        tables = (self.assessment.supply.load_points, network.evaluate_loads(study, equipment))
+        tables = (self.assessment.supply.load_points, network.start_loads(study, equipment)())
         run, area = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
         return run - area
 

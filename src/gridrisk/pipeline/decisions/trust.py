@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridrisk.background import in_background
 from gridrisk.frames import only_columns
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
@@ -18,10 +19,19 @@ _OF_FAILED += [f"{cause}_{part}" for cause in ("wear", "lightning") for part in 
 
 def assess_trust(assessment: Assessment) -> Answer:
     """The range of single years, the log set against it, and the ranges of the top ranks."""
+    settings, assets = assessment.study.settings, assessment.rankings.assets.copy(deep=False)
+    for_ranks, for_years, for_log = (np.random.default_rng([settings.seed, part]) for part in range(3))
+    ranges = in_background(lambda: rank_ranges(assets, settings.trust, for_ranks))
+    years = _assess_years(assessment, for_years, for_log)
+    return Answer(years.summary, {"trust_ranks": ranges()} | years.tables)
+
+
+def _assess_years(
+    assessment: Assessment, for_years: np.random.Generator, for_log: np.random.Generator
+) -> Answer:
     study, system = assessment.study, assessment.rankings.system
     settings, customers = study.settings.trust, system["customers"]
-    for_ranks, for_years, for_log = (np.random.default_rng([study.settings.seed, part]) for part in range(3))
-    tables = {"trust_ranks": rank_ranges(assessment.rankings.assets, settings, for_ranks)}
+    tables: dict[str, pd.DataFrame] = {}
     notes = [
         "The ranges of ranks hold the error in each asset's own failure rate, not in times, loads or costs."
     ]

@@ -1,6 +1,6 @@
 """The risk of an outage between two dates."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -25,12 +25,16 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
     loads = at_load_level(network.assessment.study.load_points, load_level)
     months, length_hours = month_weights(outage.start, outage.end), sum(others.values())
 
-    def spell(out: frozenset[str], hours: float) -> tuple[exposure.State, pd.DataFrame, float]:
-        return network.state(out, load_level), network.figures(out, load_level, months, length_hours), hours
+    def spell(out: frozenset[str], hours: float) -> tuple[exposure.State, Callable[[], pd.DataFrame], float]:
+        figures = network.start_figures(out, load_level, months, length_hours)
+        return network.state(out, load_level), figures, hours
 
     without = [spell(out, hours) for out, hours in others.items()]
     during = [spell(out | outage.out, hours) for out, hours in others.items()]
-    normal, raised = (exposure.over_window(spells, loads) for spells in (without, during))
+    normal, raised = (
+        exposure.over_window([(state, figures(), hours) for state, figures, hours in spells], loads)
+        for spells in (without, during)
+    )
     pairs = [(before, after, hours) for (before, _, hours), (after, *_) in zip(without, during, strict=True)]
 
     lost = [
