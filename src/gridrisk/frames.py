@@ -25,3 +25,9 @@ def only_columns(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 def rows_of(ids: "pd.Series[str]", known: "pd.Series[str]") -> NDArray[np.intp]:
     """Where each id stands among the `known`, or -1. Known ids that repeat are an error."""
     return pd.Index(known, dtype=object).get_indexer(pd.Index(ids, dtype=object))
+
+
+def rows_of_kind(table: pd.DataFrame, kind: str, ids: "pd.Series[str]") -> NDArray[np.intp]:
+    """Where these ids stand among a table's rows of that `kind`, or -1."""
+    rows = np.flatnonzero(table["kind"].to_numpy() == kind)
+    return np.append(rows, -1)[rows_of(ids, table["id"].iloc[rows])]

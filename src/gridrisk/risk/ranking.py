@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns, rows_of
+from gridrisk.frames import only_columns, rows_of_kind
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.study.substations import NO_SUBSTATION
@@ -69,7 +69,7 @@ def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.D
     assets = _with_sources(equipment, study.sources)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
     for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
-        rows = np.concatenate([_rows_of_kind(table, kind, own) for kind, own in ids.items()])
+        rows = np.concatenate([rows_of_kind(table, kind, own) for kind, own in ids.items()])
         for column in columns:
             found = np.append(table[column].to_numpy(float), 0.0)[rows]
             assets[column] = np.where(np.isnan(found), 0.0, found)
@@ -104,12 +104,6 @@ def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, floa
     remainder = system["risk"] - float(assets["risk_share"].sum())
     system["unattributed_risk"] = remainder if abs(remainder) > 1e-12 * system["risk"] else 0.0
     return system
-
-
-def _rows_of_kind(table: pd.DataFrame, kind: str, ids: "pd.Series[str]") -> np.ndarray:
-    """Where these assets stand in a table of the supply analysis, or -1."""
-    rows = np.flatnonzero(table["kind"].to_numpy() == kind)
-    return np.append(rows, -1)[rows_of(ids, table["id"].iloc[rows])]
 
 
 def _with_sources(rated: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:

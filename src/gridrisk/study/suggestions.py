@@ -47,7 +47,9 @@ class Suggester:
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
-        return {_key(name): name for name in self._names if name}
+        names = [name for name in self._names if name]
+        keys = _key("\0".join(names)).split("\0")  # Many times as quick as one by one.
+        return dict(zip(keys if len(keys) == len(names) else map(_key, names), names, strict=True))
 
     @cached_property
     def _letters(self) -> list[str]:

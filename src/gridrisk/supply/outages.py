@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from gridrisk.frames import with_columns
 from gridrisk.network.compiled import compiled
 from gridrisk.network.graph import Flags, Ints
 from gridrisk.problems import InputError, Problem
@@ -163,7 +164,7 @@ def take_out(
     bounds a removed zone stays, and can still fail; that end gets a node of its own.
     """
     wanted = set(ids)
-    _check_known(wanted, [*equipment["id"], *sources["id"]])
+    _check_known(wanted, [*equipment["id"].tolist(), *sources["id"].tolist()])
     key = structure_key(equipment, load_points, sources, settings)
     layout, numbering = number_network(key)
     out = np.zeros(len(layout.role), bool)
@@ -176,15 +177,16 @@ def take_out(
     fed[np.delete(numbering.loads, operator.lost())] = True
 
     gone = wanted | set(key.equipment["id"].to_numpy()[out[layout.row_zones].all(axis=1)])
-    left = equipment[~equipment["id"].isin(gone)].reset_index(drop=True)
+    left = equipment.take(np.flatnonzero(~equipment["id"].isin(gone)))
+    left.index = pd.RangeIndex(len(left))
     dead_nodes = layout.node_names[out[layout.node_zone]]
     changes = _closing(left, left["id"].isin(closed).to_numpy(bool))
-    changes |= {
-        end: left[end].mask(left[end].isin(dead_nodes), left[end] + " (open at " + left["id"] + ")")
-        for end in ENDS
-    }
+    for end in ENDS:
+        nodes, dead = left[end].copy(), left[end].isin(dead_nodes)
+        nodes[dead] += " (open at " + left["id"][dead] + ")"
+        changes[end] = nodes
     return Operated(
-        equipment=left.assign(**changes),
+        equipment=with_columns(left, **changes),
         load_points=load_points[fed].reset_index(drop=True),
         sources=sources[~out[layout.source_vertex] & ~out[layout.source_zone]].reset_index(drop=True),
         unfed=tuple(load_points["id"][~fed]),

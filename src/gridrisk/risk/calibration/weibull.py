@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import minimize_scalar
 from scipy.special import digamma, gammaincinv, ndtri
 
 _LEAST_SHAPE, _MOST_SHAPE = 0.1, 60.0
@@ -113,6 +112,8 @@ class _Sample:
         )
 
     def best_shape(self) -> float:
+        from scipy.optimize import minimize_scalar  # Slow to import, and a run fits nothing.
+
         bounds = (math.log(_LEAST_SHAPE), math.log(_MOST_SHAPE))
         found = minimize_scalar(
             lambda x: -self.profile(math.exp(x)), bounds=bounds, method="bounded", options={"xatol": 1e-9}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns, rows_of_kind
 from gridrisk.supply.capacity import Capacity
 
 HOURS_PER_YEAR = 8760.0
@@ -74,12 +75,16 @@ def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.D
 
     Those that put most energy at risk come first.
     """
-    sizes, table = ["customers", "peak_mw"], after.single_losses()
-    normal = before.single_losses()[sizes].reindex(table.index, fill_value=0.0)
-    more = table[sizes].to_numpy() > (1 + _NOTICEABLE) * normal.to_numpy() + 1e-9
-    table = table.join(normal.add_prefix("normal_"))[more.any(axis=1)].reset_index()
-    known = assets.drop_duplicates("id").set_index("id")[["name", "type", "substation"]]
-    table = table.join(known, on="id")
+    sizes, table, usual = ["customers", "peak_mw"], after.single_losses(), before.single_losses()
+    rows = np.full(len(table), -1)
+    for kind in table["kind"].unique():
+        own = table["kind"].to_numpy() == kind
+        rows[own] = rows_of_kind(usual, kind, table["id"][own])
+    normal = np.vstack([usual[sizes].to_numpy(), [0.0, 0.0]])[rows]
+    more = table[sizes].to_numpy() > (1 + _NOTICEABLE) * normal + 1e-9
+    table = table.assign(normal_customers=normal[:, 0], normal_peak_mw=normal[:, 1])[more.any(axis=1)]
+    known = only_columns(assets, ["id", "name", "type", "substation"])[assets["id"].isin(table["id"])]
+    table = table.join(known.drop_duplicates("id").set_index("id"), on="id")
     table["type"] = table["type"].fillna(table["kind"])
     table[["name", "substation"]] = table[["name", "substation"]].fillna("")
     added_mw = (table["peak_mw"] - table["normal_peak_mw"]).round(9)

@@ -10,6 +10,7 @@ from gridrisk.supply.capacity import Capacity
 from gridrisk.supply.ledger import running
 from gridrisk.supply.rates import arrange_rates
 from gridrisk.supply.topology.codes import PASSIVE, REPAIR
+from gridrisk.supply.topology.layout import in_network
 
 _KINDS = np.array(["equipment", "source", "common_mode"], object)
 _TOLERANCE_MW = 1e-6
@@ -27,7 +28,7 @@ def single_losses(
     breaker's short circuit may strand a busbar and its opening overload a line, but never both at once.
     """
     (equipment, load_points, sources), failures = tables, structure.failures
-    rates = arrange_rates(structure, equipment[equipment["in_network"]], sources, settings)
+    rates = arrange_rates(structure, in_network(equipment), sources, settings)
     causes = np.flatnonzero((failures.cause_column <= PASSIVE) & (rates.cause_rate > 0))
     items, modes = failures.cause_item[causes], failures.cause_mode[causes]
     peak_mw, customers = _stranded(structure, load_points)[:, modes]
@@ -44,10 +45,8 @@ def single_losses(
             "hours": rates.cause_hours[causes, REPAIR],
         }
     )
-    worst_first = table.take(
-        np.lexsort([-(customers + shed_customers), -(peak_mw + shed_mw).round(9), items])
-    )
-    return worst_first.drop_duplicates(["kind", "id"]).set_index(["kind", "id"])
+    order = np.lexsort([-(customers + shed_customers), -(peak_mw + shed_mw).round(9), items])
+    return table.take(order[np.diff(items[order], prepend=-1) > 0]).reset_index(drop=True)
 
 
 def _stranded(structure: Structure, load_points: pd.DataFrame) -> Floats:
