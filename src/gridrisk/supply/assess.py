@@ -16,7 +16,7 @@ from gridrisk.supply.events import list_events
 from gridrisk.supply.faults import Faults, book_faults
 from gridrisk.supply.ledger import CAPACITY, ENERGY, Ledger, open_ledger
 from gridrisk.supply.omitted import estimate_omitted
-from gridrisk.supply.rates import Rates, arrange_rates
+from gridrisk.supply.rates import Rates, arrange_rates, rated_rows
 from gridrisk.supply.remarks import find_notes, find_warnings
 from gridrisk.supply.repair import Repair, book_planned, book_repair, book_repair_of_loads
 from gridrisk.supply.structure import Structure
@@ -28,7 +28,6 @@ from gridrisk.supply.tables import (
     single_outages,
     system_indices,
 )
-from gridrisk.supply.topology.layout import in_network
 from gridrisk.supply.topology.walk import joined
 
 
@@ -93,7 +92,7 @@ def book_failures(
     list_cuts: bool = True,
 ) -> Booked:
     """The interruptions of every class but capacity, which need not wait for its check."""
-    equipment = in_network(equipment)
+    equipment = rated_rows(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
     ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
@@ -145,7 +144,7 @@ def assess_loads(
     capacity_only: bool = False,
 ) -> pd.DataFrame:
     """The `interruptions_per_year` and `outage_hours_per_year` of `assess_supply` alone, by `id`."""
-    equipment = in_network(equipment)
+    equipment = rated_rows(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
     ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))

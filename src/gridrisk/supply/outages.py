@@ -157,26 +157,32 @@ def take_out(
     sources: pd.DataFrame,
     ids: Iterable[str],
     settings: SupplySettings,
+    *,
+    structure: Zones | None = None,
 ) -> Operated:
     """The network while some equipment or sources are out, as tables that can be assessed like any other.
 
     Their isolation zones are removed, and the open points that help are closed. A switch or a branch that
-    bounds a removed zone stays, and can still fail; that end gets a node of its own.
+    bounds a removed zone stays, and can still fail; that end gets a node of its own. The `structure`
+    of these tables saves some time.
     """
     wanted = set(ids)
     _check_known(wanted, [*equipment["id"].tolist(), *sources["id"].tolist()])
-    key = structure_key(equipment, load_points, sources, settings)
-    layout, numbering = number_network(key)
+    if structure is None:
+        layout, numbering = number_network(structure_key(equipment, load_points, sources, settings))
+    else:
+        layout, numbering = structure.layout, structure.numbering
+    row_ids = equipment["id"][equipment["in_network"]]
     out = np.zeros(len(layout.role), bool)
-    out[layout.row_zones[key.equipment["id"].isin(wanted)]] = True
+    out[layout.row_zones[row_ids.isin(wanted)]] = True
     out[layout.source_vertex[sources["id"].isin(wanted - set(equipment["id"]))]] = True
     operator, vertices = Operator(layout, numbering), numbering.number[out]
     closing = operator.close(np.array([0, len(vertices)]), vertices)
-    closed = _named(closing, key.equipment["id"].to_numpy(object))[0]
+    closed = _named(closing, row_ids.to_numpy(object))[0]
     fed = np.zeros(len(load_points), bool)
     fed[np.delete(numbering.loads, operator.lost())] = True
 
-    gone = wanted | set(key.equipment["id"].to_numpy()[out[layout.row_zones].all(axis=1)])
+    gone = wanted | set(row_ids.to_numpy()[out[layout.row_zones].all(axis=1)])
     left = equipment.take(np.flatnonzero(~equipment["id"].isin(gone)))
     left.index = pd.RangeIndex(len(left))
     dead_nodes = layout.node_names[out[layout.node_zone]]

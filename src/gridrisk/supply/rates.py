@@ -6,14 +6,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridrisk.frames import only_columns
 from gridrisk.network.graph import Flags, Floats, Ints
 from gridrisk.settings.supply import CommonMode, SupplySettings
 from gridrisk.supply.ledger import sum_by
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import ACTIVE, AUTOMATIC, PASSIVE, REPAIR
 from gridrisk.supply.topology.failures import KINDS, rates_by_kind
+from gridrisk.supply.topology.layout import in_network
 
 HOURS_PER_YEAR = 8760.0
+_READ_COLUMNS = (
+    *("id", "type", "file", "row", "in_network", "length_km", "bad_weather_share", "stuck_probability"),
+    *("failure_rate_per_year", "active_failure_rate_per_year", "repair_hours", "switching_hours"),
+    *("temporary_rate_per_year", "reclosed_rate_per_year", "maintenance_rate_per_year", "maintenance_hours"),
+)
 
 
 class Members(NamedTuple):
@@ -49,10 +56,15 @@ class Rates:
     defaults: pd.DataFrame
 
 
+def rated_rows(equipment: pd.DataFrame) -> pd.DataFrame:
+    """The rows in the network, with only the columns that an evaluation reads."""
+    return in_network(only_columns(equipment, [name for name in _READ_COLUMNS if name in equipment]))
+
+
 def arrange_rates(
     structure: Structure, equipment: pd.DataFrame, sources: pd.DataFrame, settings: SupplySettings
 ) -> Rates:
-    """`equipment` holds the rows in the network."""
+    """`equipment` holds the `rated_rows`."""
     failures = structure.failures
     groups, defaults = _common_modes(structure, equipment, settings)
     rates = np.zeros((len(structure.ids), KINDS))

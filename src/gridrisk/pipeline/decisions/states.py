@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from gridrisk import supply
-from gridrisk.frames import with_columns
+from gridrisk.frames import only_columns, with_columns
 from gridrisk.network.graph import Floats
 from gridrisk.pipeline.assessment import Assessment, start_network, with_other_loads
 from gridrisk.pipeline.network import Network
@@ -24,6 +24,10 @@ from gridrisk.study import Study
 from gridrisk.supply.assess import book_failures, complete
 
 NOTHING: frozenset[str] = frozenset()
+_OF_CAPACITY = {
+    "capacity_interruptions_per_year": "interruptions_per_year",
+    "capacity_hours_per_year": "outage_hours_per_year",
+}
 
 
 class _Remainder(NamedTuple):
@@ -98,11 +102,13 @@ class WholeNetwork:
     def _unseen(self) -> pd.DataFrame:
         """By load point, the run's yearly interruptions and hours that the states leave out."""
         study, equipment, lighter, *_ = self._remainders[NOTHING, None]
-        ids = study.load_points["id"]
-        run, seen = (
-            exposure.load_figures(network.start_loads(study, equipment, capacity_only=True)(), ids)
-            for network in (self.assessment.network, lighter)
+        tables = (
+            only_columns(self.assessment.supply.load_points, ["id", *_OF_CAPACITY]).rename(
+                columns=_OF_CAPACITY
+            ),
+            lighter.start_loads(study, equipment, capacity_only=True)(),
         )
+        run, seen = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
         return run - seen
 
     def _normal(self) -> _Remainder:
@@ -192,7 +198,8 @@ class Area(WholeNetwork):
 
 def _take_out(whole: _Remainder, out: frozenset[str]) -> tuple[Study, supply.Operated]:
     study = whole.study
-    left = supply.take_out(whole.equipment, study.load_points, study.sources, out, study.settings.supply)
+    tables = (whole.equipment, study.load_points, study.sources)
+    left = supply.take_out(*tables, out, study.settings.supply, structure=whole.network.structure)
     return replace(study, load_points=left.load_points, sources=left.sources), left
 
 

@@ -8,9 +8,8 @@ from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
 from gridrisk.supply.capacity import Capacity
 from gridrisk.supply.ledger import running
-from gridrisk.supply.rates import arrange_rates
+from gridrisk.supply.rates import arrange_rates, rated_rows
 from gridrisk.supply.topology.codes import PASSIVE, REPAIR
-from gridrisk.supply.topology.layout import in_network
 
 _KINDS = np.array(["equipment", "source", "common_mode"], object)
 _TOLERANCE_MW = 1e-6
@@ -28,7 +27,7 @@ def single_losses(
     breaker's short circuit may strand a busbar and its opening overload a line, but never both at once.
     """
     (equipment, load_points, sources), failures = tables, structure.failures
-    rates = arrange_rates(structure, in_network(equipment), sources, settings)
+    rates = arrange_rates(structure, rated_rows(equipment), sources, settings)
     causes = np.flatnonzero((failures.cause_column <= PASSIVE) & (rates.cause_rate > 0))
     items, modes = failures.cause_item[causes], failures.cause_mode[causes]
     peak_mw, customers = _stranded(structure, load_points)[:, modes]
