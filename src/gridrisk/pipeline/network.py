@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridrisk import supply
 from gridrisk.background import in_background
+from gridrisk.network.graph import Ints
 from gridrisk.study import Study
 from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.capacity import Capacity
@@ -37,12 +38,14 @@ class Network:
         self, study: Study, equipment: pd.DataFrame, capacity_only: bool = False
     ) -> Callable[[], pd.DataFrame]:
         """Start to find each load point's interruptions and hours, and none of the rest of `evaluate`."""
-        # The thread gets frames of its own, since pandas rearranges a frame even when it is only read.
         rows, loads, sources = (t.copy(deep=False) for t in (equipment, study.load_points, study.sources))
-        shed, same_as = self.capacity.curtailments, self.capacity.same_as
-        shed = None if shed is None else shed.copy(deep=False)
-        given = (self.structure, rows, loads, sources, study.settings.supply, shed, same_as)
+        given = (self.structure, rows, loads, sources, study.settings.supply, *self.own_overloads())
         return in_background(lambda: assess_loads(*given, capacity_only=capacity_only))
+
+    def own_overloads(self) -> tuple[pd.DataFrame | None, Ints | None]:
+        """The curtailments and `same_as` for another thread, which must share no frame with this one."""
+        table = self.capacity.curtailments
+        return None if table is None else table.copy(deep=False), self.capacity.same_as
 
     def without_double_overloads(self) -> "Network":
         """The network as if capacity had been checked for single outages only."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from gridrisk import supply
+from gridrisk.background import in_background
 from gridrisk.frames import only_columns, with_columns
 from gridrisk.network.graph import Floats
 from gridrisk.pipeline.assessment import Assessment, start_network, with_other_loads
@@ -45,7 +46,7 @@ class _Remainder(NamedTuple):
 class WholeNetwork:
     """A network in any state of outage, with every load at `load_level` of its peak if that is given.
 
-    Except in `as_run`, overloads are sought after one further failure; those after two are the run's.
+    Except in `start_as_run`, overloads are sought after one further failure; those after two are the run's.
     """
 
     def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
@@ -53,8 +54,8 @@ class WholeNetwork:
         self._remainders: dict[tuple[frozenset[str], float | None], _Remainder] = {}
         self._remainders[NOTHING, None] = self._normal()
 
-    def as_run(self, out: frozenset[str]) -> dict[str, float]:
-        """The indices that a run of the network without `out` would give."""
+    def start_as_run(self, out: frozenset[str]) -> Callable[[], dict[str, float]]:
+        """Analyse the network without `out`, and start to find the indices that its run would give."""
         rates, whole = self.assessment.rates, self._remainders[NOTHING, None]
         whole = whole._replace(study=self.assessment.study)
         study, left = _take_out(whole, out)
@@ -63,8 +64,9 @@ class WholeNetwork:
         booked = book_failures(structure, rated, study.load_points, study.sources, study.settings.supply)
         network = network_done()
         self._remainders[out, None] = _lighter(_remainder_of(whole, out, study, left, network))
-        supplied = complete(booked, network.capacity.curtailments, network.capacity.same_as)
-        return self._indices(out, study, rated, supplied)
+        overloads = network.own_overloads()
+        supplied = in_background(lambda: complete(booked, *overloads))
+        return lambda: self._indices(out, study, rated, supplied())
 
     def state(self, out: frozenset[str], load_level: float | None = None) -> State:
         """How the network is operated without `out`."""

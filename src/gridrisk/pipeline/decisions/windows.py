@@ -31,10 +31,6 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
 
     without = [spell(out, hours) for out, hours in others.items()]
     during = [spell(out | outage.out, hours) for out, hours in others.items()]
-    normal, raised = (
-        exposure.over_window([(state, figures(), hours) for state, figures, hours in spells], loads)
-        for spells in (without, during)
-    )
     pairs = [(before, after, hours) for (before, _, hours), (after, *_) in zip(without, during, strict=True)]
 
     lost = [
@@ -42,13 +38,17 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
     ]
     assets = network.assessment.rankings.assets
     tables = {
-        "exposed": exposure.exposed_loads(loads, normal, raised),
         "unfed": _worst((table for table, _ in lost), ["id"], "cost_per_day"),
         "single_points": _worst(
             (exposure.new_single_points(b, a, assets) for b, a, _ in pairs), ["id"], "peak_mw"
         ),
         "overloads": _worst((exposure.new_overloads(b, a) for b, a, _ in pairs), ["outage", "id"], "flow_mw"),
     }
+    normal, raised = (
+        exposure.over_window([(state, figures(), hours) for state, figures, hours in spells], loads)
+        for spells in (without, during)
+    )
+    tables = {"exposed": exposure.exposed_loads(loads, normal, raised)} | tables
     summary = {
         "start": outage.start,
         "end": outage.end,
