@@ -29,8 +29,9 @@ class Cache:
     """Entries are signed with a key that only this user holds.
 
     A damaged entry is thus a miss, and so is one that came with someone else's study or was put on a
-    shared drive: it is never unpickled. New entries stay in memory until `save`, so that a refused study
-    or a what-if leaves nothing behind. Only a cache that is `to_be_saved` heeds `save_ahead`.
+    shared drive: it is never unpickled. New entries stay in memory until `save`, so that a what-if leaves
+    nothing behind. Only one that is `to_be_saved` may write earlier, and only into a folder that exists: a
+    refused first run leaves nothing either, but a rerun that fails late keeps its valid entries.
     """
 
     def __init__(self, folder: Path | None = None, *, to_be_saved: bool = False) -> None:
