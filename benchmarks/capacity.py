@@ -15,8 +15,8 @@ import numpy as np
 
 from gridrisk import supply
 from gridrisk.supply.capacity import capacity_key, check_capacity
-from gridrisk.supply.capacity.circuit import build_circuit
-from gridrisk.supply.capacity.screening import peak_flows, screen
+from gridrisk.supply.capacity.contingencies.screening import peak_flows, screen
+from gridrisk.supply.capacity.power_flow.circuit import build_circuit
 from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
 from tests.supply.capacity.rts import pandapower_flows, pandapower_network, rts_study, states_of
 

@@ -14,9 +14,10 @@ from time import process_time
 
 import relibmss
 
-from gridrisk.faulttree import kernels, read_tree
-from gridrisk.faulttree.diagram import execute
-from gridrisk.faulttree.formula import Formula
+from gridrisk.faulttree import read_tree
+from gridrisk.faulttree.boolean import kernels
+from gridrisk.faulttree.boolean.diagram import execute
+from gridrisk.faulttree.boolean.formula import Formula
 
 TREES = ("chinese", "baobab1", "das9207", "das9601", "edf9203", "edf9204", "edfpa14o", "edfpa15r", "jbd9601")
 OPERATIONS = {kernels.AND: operator.and_, kernels.OR: operator.or_, kernels.XOR: operator.xor}

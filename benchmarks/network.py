@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.network import Network, assess_sources, network_from_frame
-from gridrisk.network.structure import load_compiled_code
+from gridrisk.network.engine.structure import load_compiled_code
 
 Pair = tuple[int, int]
 

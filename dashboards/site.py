@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import resources
 from gridrisk.dashboards.breakdowns import Matrix, risk_matrix
 from gridrisk.dashboards.lightning_plots import PLOTS
 from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.packing import pack, write_table
 from gridrisk.dashboards.wording import CLASSES, HEADINGS
-from gridrisk.frames import with_columns
-from gridrisk.plain_json import jsonable
 from gridrisk.results import Run
 
 _EQUIPMENT_COLUMNS = [
@@ -65,7 +64,7 @@ def _write_page(folder: Path, template: str, **values: Any) -> None:
 
 def _shown_tables(run: Run, matrix: Matrix) -> dict[str, pd.DataFrame]:
     tables = {name: table for name, table in run.tables.items() if name not in _UNSHOWN_TABLES}
-    tables["assets"] = with_columns(tables["assets"], matrix_cell=matrix.cells)
+    tables["assets"] = tables["assets"].assign(matrix_cell=matrix.cells)
     tables["register_equipment"] = tables["register_equipment"][_EQUIPMENT_COLUMNS]
     for name in ("register_load_points", "register_sources"):
         tables[name] = tables[name][["id", "node", "substation"]]

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 from gridrisk.faulttree import mean_time_to_failure, read_tree, solve_tree
-from gridrisk.faulttree.simulation import simulate
+from gridrisk.faulttree.dynamic.simulation import simulate
 from tests.faulttree.trees import galileo
 
 A, B = 1 - math.exp(-1), 1 - math.exp(-2)

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from gridrisk.faulttree import mean_time_to_failure, solve_tree
-from gridrisk.faulttree.simulation import doubts, simulate, simulate_mean_time
+from gridrisk.faulttree.dynamic.simulation import doubts, simulate, simulate_mean_time
 from gridrisk.faulttree.tree import TooLargeError
 from tests.faulttree.trees import generator_and_battery, load_sharing, mean_of_lives_below, toml
 

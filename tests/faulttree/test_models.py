@@ -5,7 +5,7 @@ import math
 import pytest
 
 from gridrisk.faulttree import assess_model, check_model, find_model, parse_tree
-from gridrisk.faulttree.simulation import simulate
+from gridrisk.faulttree.dynamic.simulation import simulate
 from gridrisk.problems import InputError
 from gridrisk.settings.faulttree import FaultTreeSettings
 from tests.faulttree.trees import SAMPLES, generator_and_battery

@@ -8,8 +8,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gridrisk.faulttree import diagram, mean_time_to_failure, read_tree, solve_tree
-from gridrisk.faulttree.formula import Formula
+from gridrisk.faulttree import mean_time_to_failure, read_tree, solve_tree
+from gridrisk.faulttree.boolean import diagram
+from gridrisk.faulttree.boolean.formula import Formula
 from gridrisk.faulttree.tree import Gate
 from tests.faulttree.trees import open_psa
 

@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gridrisk.network import Graph, Limits, build_structure
-from gridrisk.network.plan import Plan
-from gridrisk.network.tape import record
-from gridrisk.network.windows import plan_windows
+from gridrisk.network.engine.plan import Plan
+from gridrisk.network.engine.tape import record
+from gridrisk.network.engine.windows import plan_windows
 from gridrisk.problems import InputError
 from tests.network.enumeration import expectation, lost_nodes, random_graph
 
@@ -120,7 +120,7 @@ def test_windows_come_close_to_the_exact_figures_of_a_long_mesh():
 
 
 def test_windows_of_a_core_too_large_to_search_still_hold_the_truth(monkeypatch):
-    monkeypatch.setattr("gridrisk.network.windows._MOST_SEARCHED_NODES", 0)
+    monkeypatch.setattr("gridrisk.network.engine.windows._MOST_SEARCHED_NODES", 0)
     graph = edge_graph(np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 5)).edges))
     q = np.full(graph.event_count, 0.01)
     exact = build_structure(graph, q).evaluate(q).unavailability

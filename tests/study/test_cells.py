@@ -11,11 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridrisk.problems import InputError
-from gridrisk.study import limits, read_files
-from gridrisk.study.cells import read_cells
-from gridrisk.study.dates import AmbiguousDate, PlaceholderDate, parse_date
-from gridrisk.study.numbers import AmbiguousNumber, plain_number
-from gridrisk.study.text import decode_text
+from gridrisk.reading import limits
+from gridrisk.reading.cells import read_cells
+from gridrisk.reading.dates import AmbiguousDate, PlaceholderDate, parse_date
+from gridrisk.reading.numbers import AmbiguousNumber, plain_number
+from gridrisk.reading.text import decode_text
+from gridrisk.study import read_files
 from tests.study.samples import as_csv, as_xlsx, codes, column, errors, line, line_table, saved, study
 
 

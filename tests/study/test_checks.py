@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridrisk.problems import InputError
+from gridrisk.reading.suggestions import Suggester
 from gridrisk.study import input_paths, parse_study, read_files, read_settings, read_study
-from gridrisk.study.suggestions import Suggester
 from tests.study.samples import (
     AS_OF,
     SMALL,

@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from gridrisk.study import cells as reader
-from gridrisk.study.proposal import propose_mapping
+from gridrisk.reading import cells as reader
+from gridrisk.study.mappings.proposal import propose_mapping
 from tests.study.samples import as_csv, as_xlsx, codes, errors, line, saved, study
 
 SITES = {"load_points": None, "sources": None}

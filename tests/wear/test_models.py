@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from gridrisk.problems import InputError
+from gridrisk.reading.text import validate
 from gridrisk.settings import Settings
-from gridrisk.study.text import validate
 from gridrisk.wear import assess_wear, check_wear
 from tests.wear.builders import TODAY, assess, invented_days, observed_station, register, typed_station
 

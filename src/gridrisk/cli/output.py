@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from gridrisk.plain_json import jsonable
+from gridrisk.base.plain_json import jsonable
 from gridrisk.problems import Problem
 
 INDEX_LABELS = {

@@ -1,7 +1,7 @@
 """Fault trees: load sharing and repair in TOML, dynamic gates in Galileo, and static trees in Open-PSA."""
 
+from gridrisk.faulttree.formats.reading import parse_tree, read_tree
 from gridrisk.faulttree.models import ModelResult, assess_model, check_model, find_model
-from gridrisk.faulttree.reading import parse_tree, read_tree
 from gridrisk.faulttree.result import MeanTime, Solution
 from gridrisk.faulttree.solve import mean_time_to_failure, solve_tree
 from gridrisk.faulttree.tree import FaultTree

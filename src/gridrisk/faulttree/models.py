@@ -7,14 +7,15 @@ from importlib import resources
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
-from gridrisk.faulttree.ambiguity import find_ambiguities
-from gridrisk.faulttree.modules import prune
-from gridrisk.faulttree.reading import SUFFIXES, parse_tree
+from gridrisk.base.units import HOURS_PER_YEAR
+from gridrisk.faulttree.dynamic.modules import prune
+from gridrisk.faulttree.formats.ambiguity import find_ambiguities
+from gridrisk.faulttree.formats.reading import SUFFIXES, parse_tree
 from gridrisk.faulttree.solve import mean_time_to_failure, solve_tree
-from gridrisk.faulttree.tree import HOURS_PER_YEAR, FaultTree
+from gridrisk.faulttree.tree import FaultTree
 from gridrisk.problems import InputError, Problem, warning
+from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.settings.faulttree import FaultTreeSettings
-from gridrisk.study.text import did_you_mean, quote
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from importlib import import_module
 
-from gridrisk.faulttree.ambiguity import find_ambiguities
-from gridrisk.faulttree.modules import prune
+from gridrisk.faulttree.dynamic.modules import prune
+from gridrisk.faulttree.formats.ambiguity import find_ambiguities
 from gridrisk.faulttree.result import MeanTime, Method, Solution
 from gridrisk.faulttree.tree import DYNAMIC_KINDS, Event, FaultTree, Gate, TooLargeError
 from gridrisk.problems import InputError, Problem, warning
@@ -61,18 +61,18 @@ def mean_time_to_failure(tree: FaultTree, method: Method = "accurate", *, seed: 
 def load_solvers(tree: FaultTree) -> None:
     """Load or compile the code that a tree needs now, so that a later timing is of computing alone."""
     if tree.form != "open-psa" or any(event.life for event in tree.events.values()):
-        import_module("gridrisk.faulttree.analytic")
+        import_module("gridrisk.faulttree.dynamic.analytic")
     events = dict.fromkeys("abc", Event(probability=0.5))
     solve_tree(FaultTree("top", events, {"top": Gate("atleast", tuple(events), 2)}, form="open-psa"), 1)
 
 
 def _solve(tree: FaultTree, time: float, method: Method, seed: int, most: int, importance: bool) -> Solution:
     # The solvers are imported on use, so that reading and checking a tree does not load numba.
-    from gridrisk.faulttree import independent
+    from gridrisk.faulttree.boolean import independent
 
     if tree.form == "open-psa":
         return independent.solve_independent(tree, time, method, seed, most, importance)
-    from gridrisk.faulttree import analytic, simulation
+    from gridrisk.faulttree.dynamic import analytic, simulation
 
     if method == "simulation":
         return simulation.simulate(tree, time, seed, most)
@@ -88,7 +88,7 @@ def _solve(tree: FaultTree, time: float, method: Method, seed: int, most: int, i
 
 
 def _mean_time(tree: FaultTree, method: Method, seed: int) -> MeanTime:
-    from gridrisk.faulttree import analytic, simulation
+    from gridrisk.faulttree.dynamic import analytic, simulation
 
     if method == "simulation":
         return simulation.simulate_mean_time(tree, seed)

@@ -8,10 +8,9 @@ from typing import Literal
 
 from gridrisk.faulttree.distributions import Distribution
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.text import did_you_mean, quote
+from gridrisk.reading.text import did_you_mean, quote
 
 MAX_ELEMENTS = 50_000
-HOURS_PER_YEAR = 8760.0
 
 GateKind = Literal["and", "or", "atleast", "not", "xor", "pand", "por", "spare"]
 DYNAMIC_KINDS = ("pand", "por", "spare")

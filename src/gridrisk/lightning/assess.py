@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning.curves import Curve
 from gridrisk.lightning.designs import Design, Solved
 from gridrisk.lightning.induced import induced_flashovers
-from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Floats
+from gridrisk.lightning.line import SOIL_PER_FOOTING_M
 from gridrisk.lightning.rates import arc_probability, reclose_success
 from gridrisk.lightning.register import (
     DENSITY,

@@ -6,8 +6,9 @@ angle and position by quadrature.
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
-from gridrisk.lightning.line import Floats, Footing, Line, Method, even_angles_deg
+from gridrisk.lightning.line import Footing, Line, Method, even_angles_deg
 
 POSITIONS = (0.0, 0.25, 0.5)
 """Where strokes enter, as shares of the span from a tower."""

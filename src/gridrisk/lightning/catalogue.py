@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridrisk import configs
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning.geometry import build_line
-from gridrisk.lightning.line import Floats, Line
+from gridrisk.lightning.line import Line
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.settings.lightning import Tower
-from gridrisk.study.text import did_you_mean, quote
 
 _LOOKALIKES = str.maketrans({"п": "p", "б": "b", "–": "-", "—": "-", "‑": "-", " ": None, "\xa0": None})
 _ALTERNATIVES = (("gap_m", "cfo_kv"), ("tower_impedance_ohm", "base_width_m"))

@@ -11,9 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import kernels
 from gridrisk.lightning.impedances import Coupling, find_coupling
-from gridrisk.lightning.line import LIGHT_M_US, Floats, Footing, Line, Method
+from gridrisk.lightning.line import LIGHT_M_US, Footing, Line, Method
 from gridrisk.lightning.strokes import crest_time_us, unit_wave
 
 _WATCH_AFTER_CREST_US = 20.0

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
-from gridrisk.lightning.line import CFO_KV_M, Floats, Footing, Line, Method, even_angles_deg
+from gridrisk.lightning.line import CFO_KV_M, Footing, Line, Method, even_angles_deg
 from gridrisk.lightning.two_point import volt_time_kv
 
 

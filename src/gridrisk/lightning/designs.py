@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning.backflash import backflash_chances, critical_current_table_ka, position_weights
 from gridrisk.lightning.curves import Curve, dangerous_curves, volt_second_curves
 from gridrisk.lightning.induced import induced_flashovers
-from gridrisk.lightning.line import Floats, Footing, Line, Method
+from gridrisk.lightning.line import Footing, Line, Method
 from gridrisk.lightning.shielding import shielding_failures
 from gridrisk.lightning.strokes import flashes_to_line
 from gridrisk.lightning.two_point import two_point_backflash

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import lambertw
 
-from gridrisk.lightning.line import Floats, Line
+from gridrisk.base.arrays import Floats
+from gridrisk.lightning.line import Line
 from gridrisk.settings.lightning import Conductor
 
 _CORONA_GRADIENT_KV_M = 1500.0

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
 from gridrisk.lightning.impedances import find_coupling
-from gridrisk.lightning.line import Floats, Line
+from gridrisk.lightning.line import Line
 from gridrisk.lightning.shielding import striking_distance_m
 
 RUSCK_OHM = 30 * (1 + 0.4 / math.sqrt(2 - 0.4**2))

@@ -7,10 +7,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from gridrisk.lightning.line import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.base.compiling import compiled
 
 LOWEST_KA = 0.5
 RUNG_RATIO = 1.15
@@ -44,7 +44,7 @@ class Chain(NamedTuple):
     ionisation_ka: float
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def simulate(chain: Chain, wave: Floats, peak_ka: float, sent: Floats, state: Floats, out: Floats) -> None:
     """Run the travelling waves (Bergeron's method) for one stroke.
 
@@ -83,7 +83,7 @@ def simulate(chain: Chain, wave: Floats, peak_ka: float, sent: Floats, state: Fl
         out[1, step, 0], out[1, step, 1] = state[far, 2], state[far, 1]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def flashover_step(leader: Leader, low: Floats, high: Floats, blend: float, stress: Floats) -> int:
     """The step at which a leader bridges the gap, or -1.
 
@@ -106,7 +106,7 @@ def flashover_step(leader: Leader, low: Floats, high: Floats, blend: float, stre
     return -1
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def search(
     leader: Leader,
     ladder: Floats,

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from gridrisk.base.arrays import Floats
 from gridrisk.settings.lightning import ArcRule, Conductor, Count, CurrentLaw, Number, Phase, Shield
 from gridrisk.settings.section import Section
-
-Floats = NDArray[np.float64]
 
 LIGHT_M_US = 300.0
 CFO_KV_M = 560.0

@@ -14,9 +14,9 @@ from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Footing, Method
 from gridrisk.lightning.strokes import flash_density_from_days, flash_density_from_hours
 from gridrisk.lightning.yard import GANTRY_TOO_HIGH, Yard
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.reading.limits import check_size
+from gridrisk.reading.text import decode_text, quote, read_toml, validate
 from gridrisk.settings.lightning import LightningSettings, Number, Tower
-from gridrisk.study.limits import check_size
-from gridrisk.study.text import decode_text, quote, read_toml, validate
 
 MAX_LINE_BYTES = 1_000_000
 _DENSITY_KEYS = ("flash_density_km2_yr", "flash_density_per_km2_year", "thunder_days", "thunder_hours")

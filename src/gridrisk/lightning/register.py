@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Flags, Floats, Indices, Texts
 from gridrisk.lightning.catalogue import Catalogue, reference_levels, reference_towers
 from gridrisk.lightning.designs import Design
 from gridrisk.lightning.geometry import doubts
-from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Floats, Footing, Line, Method
+from gridrisk.lightning.line import SOIL_PER_FOOTING_M, Footing, Line, Method
 from gridrisk.lightning.strokes import flash_density_from_days
 from gridrisk.lightning.yard import GANTRY_TOO_HIGH, INSULATION_KEYS, SHAPE_KEYS
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
@@ -32,9 +32,6 @@ EQUIPMENT_COLUMNS = (
 )
 SUBSTATION_COLUMNS = ("id", DENSITY, *SHAPE_KEYS, *INSULATION_KEYS, "file", "row")
 
-Flags = NDArray[np.bool_]
-Positions = NDArray[np.intp]
-Texts = NDArray[np.object_]
 
 _MOST_HINTS = 100
 
@@ -47,9 +44,9 @@ class Register:
     is_station: Flags
     """Busbars and transformers."""
     density: Floats
-    level: Positions
+    level: Indices
     """The reference design, or -1 without a voltage."""
-    tower: Positions
+    tower: Indices
     """The position in `designs` of a line's tower, or of the reference tower that stands in; else -1."""
     footing_ohm: Floats
     soil_ohm_m: Floats
@@ -57,7 +54,7 @@ class Register:
     """One for each tower. Those of the reference designs come first, by level."""
     warnings: tuple[Problem, ...]
 
-    def lines_of(self, tower: int) -> Positions:
+    def lines_of(self, tower: int) -> Indices:
         """The lines on a tower. With no flash density anywhere, none needs calculating."""
         return np.flatnonzero((self.tower == tower) & np.isfinite(self.density).any())
 
@@ -116,7 +113,7 @@ def read_register(
     )
 
 
-def soil_shares(design: Design, soil_ohm_m: Floats) -> Iterator[tuple[Design, Positions, Floats]]:
+def soil_shares(design: Design, soil_ohm_m: Floats) -> Iterator[tuple[Design, Indices, Floats]]:
     """The designs between which lines of these soils interpolate, with the lines and weights of each.
 
     They stand on a fixed ladder of resistivities, so that no line's result depends on the other lines.
@@ -143,7 +140,7 @@ def texts(table: pd.DataFrame, column: str) -> Texts:
     return table[column].to_numpy(dtype=object) if column in table else np.full(len(table), "", dtype=object)
 
 
-def substation_rows(equipment: pd.DataFrame, column: str, substations: pd.DataFrame) -> Positions:
+def substation_rows(equipment: pd.DataFrame, column: str, substations: pd.DataFrame) -> Indices:
     """For each asset, the row of the substation that a column names, or -1."""
     return pd.Index(texts(substations, "id")).get_indexer(pd.Index(texts(equipment, column)))
 
@@ -173,7 +170,7 @@ def _build_lines(catalogue: Catalogue, names: list[str]) -> tuple[list[Line], li
 
 def _typed_towers(
     equipment: pd.DataFrame, is_line: Flags, catalogue: Catalogue, names: list[str], problems: list[Problem]
-) -> Positions:
+) -> Indices:
     """The position in `names` of each line's own tower, or -1. Unknown names are added to `problems`."""
     codes, spellings = pd.factorize(np.where(is_line, texts(equipment, "tower"), ""))
     positions: dict[str | None, int] = {name: position for position, name in enumerate(names)}

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
 from gridrisk.lightning.impedances import find_coupling
-from gridrisk.lightning.line import Floats, Line, Method, even_angles_deg
+from gridrisk.lightning.line import Line, Method, even_angles_deg
 
 
 @dataclass(frozen=True)

@@ -8,20 +8,11 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from gridrisk.base.arrays import Flags, Floats, Indices, Texts
 from gridrisk.lightning import yard
 from gridrisk.lightning.catalogue import reference_values
-from gridrisk.lightning.line import Floats
 from gridrisk.lightning.rates import arc_probability
-from gridrisk.lightning.register import (
-    Flags,
-    Positions,
-    Register,
-    Texts,
-    numbers,
-    substation_rows,
-    texts,
-    warn_at,
-)
+from gridrisk.lightning.register import Register, numbers, substation_rows, texts, warn_at
 from gridrisk.problems import Problem
 
 _REFERENCE_LINES = 2
@@ -35,7 +26,7 @@ _SHELTERING_CABLE_KM = 1.0
 class StationFaults:
     """Faults a year at a flash density of 1, for the assets in `rows`."""
 
-    rows: Positions
+    rows: Indices
     faults: Floats
     reference_faults: Floats
     warnings: tuple[Problem, ...]
@@ -88,7 +79,7 @@ def station_faults(
     )
 
 
-def _direct(data: Mapping[str, Floats], register: Register, yard_level: Positions) -> Floats:
+def _direct(data: Mapping[str, Floats], register: Register, yard_level: Indices) -> Floats:
     """The gantries' insulators are those of the reference line of the yard's voltage."""
     designs = register.designs
     cfo_kv = np.array([design.line.cfo_kv for design in designs])[yard_level]
@@ -108,14 +99,14 @@ def _incoming(
     return np.asarray(flashovers * 1e-5 * np.minimum(limit_m, _FARTHEST_SURGE_M))
 
 
-def _node_numbers(equipment: pd.DataFrame) -> Positions:
+def _node_numbers(equipment: pd.DataFrame) -> Indices:
     """The numbers of each asset's two nodes, as two rows. A missing node gets a number of its own."""
     names = np.concatenate([texts(equipment, "from_node"), texts(equipment, "to_node")])
     codes = np.where(names == "", len(names) + np.arange(len(names)), pd.factorize(names)[0])
     return codes.reshape(2, -1)
 
 
-def _groups(ends: Positions, joins: Flags) -> Positions:
+def _groups(ends: Indices, joins: Flags) -> Indices:
     """For both ends of each asset, the group of nodes that the joining assets make."""
     size = 2 * ends.size
     graph = coo_array((np.ones(joins.sum()), (ends[0, joins], ends[1, joins])), shape=(size, size))
@@ -123,8 +114,8 @@ def _groups(ends: Positions, joins: Flags) -> Positions:
 
 
 def _yards(
-    register: Register, home: Positions, substations: int, kinds: Texts, ends: Positions
-) -> tuple[Positions, Positions]:
+    register: Register, home: Indices, substations: int, kinds: Texts, ends: Indices
+) -> tuple[Indices, Indices]:
     """The substation in whose yard each asset stands (else -1), and the level of that yard (else its own).
 
     A transformer out on a feeder belongs to the substation too, but no switchgear joins it to the
@@ -142,9 +133,9 @@ def _yards(
 def _lines_reaching(
     equipment: pd.DataFrame,
     register: Register,
-    rows: Positions,
+    rows: Indices,
     kinds: Texts,
-    ends: Positions,
+    ends: Indices,
     flashovers: Floats,
     constants_kv: Floats,
 ) -> tuple[Floats, Flags]:
@@ -173,7 +164,7 @@ def _lines_reaching(
     return np.array([count, summed, constant_kv]), (count > 0) | sheltered
 
 
-def _cable_km_to_line(places: Positions, is_line: Flags, is_cable: Flags, length_km: Floats) -> Floats:
+def _cable_km_to_line(places: Indices, is_line: Flags, is_cable: Flags, length_km: Floats) -> Floats:
     """For each place, the least length of cable to an overhead line. An unknown length counts as short."""
     size = int(places.max(initial=0)) + 1
     if not is_line.any():

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from gridrisk.lightning.line import Floats, Line
+from gridrisk.base.arrays import Floats
+from gridrisk.lightning.line import Line
 
 CREST_PER_FRONT = 1.408
 SHORTEST_FRONT_US = 0.2

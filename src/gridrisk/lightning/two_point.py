@@ -6,9 +6,10 @@ It compares the insulator's voltage with its strength at 2 µs and at 6 µs, for
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
 from gridrisk.lightning.impedances import find_coupling
-from gridrisk.lightning.line import Floats, Line, even_angles_deg
+from gridrisk.lightning.line import Line, even_angles_deg
 
 STRENGTH_2US_KV_M, STRENGTH_6US_KV_M = 820.0, 585.0
 

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning import strokes
 from gridrisk.lightning.catalogue import reference_levels, reference_values
-from gridrisk.lightning.line import LIGHT_M_US, Floats, Line, Method
+from gridrisk.lightning.line import LIGHT_M_US, Line, Method
 from gridrisk.lightning.rates import arc_probability
 from gridrisk.settings.lightning import Count, Number
 from gridrisk.settings.section import Section

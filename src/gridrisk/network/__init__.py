@@ -5,14 +5,14 @@ nodes and edges. The classical methods are in `gridrisk.network.classical`.
 """
 
 from gridrisk.network.assessment import Availability, Connection, assess_sources, assess_terminals
-from gridrisk.network.cuts import Cuts, find_cuts
+from gridrisk.network.engine.structure import Evaluation, Structure, build_structure
+from gridrisk.network.engine.tape import Limits
 from gridrisk.network.graph import Graph
-from gridrisk.network.listing import Cut, CutList, source_cuts, terminal_cuts
+from gridrisk.network.minimal_cuts.cuts import Cuts, find_cuts
+from gridrisk.network.minimal_cuts.listing import Cut, CutList, source_cuts, terminal_cuts
 from gridrisk.network.model import Network
 from gridrisk.network.npoles import Influence, NPole, compose, find_influence, reduce_to_npole
 from gridrisk.network.reading import network_from_frame, network_from_networkx, read_network
-from gridrisk.network.structure import Evaluation, Structure, build_structure
-from gridrisk.network.tape import Limits
 
 __all__ = [
     "Availability",

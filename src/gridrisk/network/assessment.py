@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.network.engine.structure import build_structure
+from gridrisk.network.engine.tape import Limits
+from gridrisk.network.engine.terminals import MOST_TERMINALS, groupings, togetherness
 from gridrisk.network.model import Network
 from gridrisk.network.npoles import npole_of
-from gridrisk.network.structure import build_structure
-from gridrisk.network.tape import Limits
-from gridrisk.network.terminals import MOST_TERMINALS, groupings, togetherness
 
 
 @dataclass(frozen=True, eq=False)

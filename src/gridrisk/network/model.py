@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gridrisk.network.graph import Floats, Graph, Ints
+from gridrisk.base.arrays import Floats, Ints
+from gridrisk.network.graph import Graph
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.text import did_you_mean, quote
+from gridrisk.reading.text import did_you_mean, quote
 
 
 @dataclass(frozen=True, eq=False)

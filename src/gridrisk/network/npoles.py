@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Flags, Floats
+from gridrisk.base.arrays import Flags, Floats
+from gridrisk.network.engine.tape import Limits
+from gridrisk.network.engine.terminals import MOST_TERMINALS, Grouping, Outcomes, groupings, unite
 from gridrisk.network.model import Network
-from gridrisk.network.tape import Limits
-from gridrisk.network.terminals import MOST_TERMINALS, Grouping, Outcomes, groupings, unite
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.text import quote
+from gridrisk.reading.text import quote
 
 Groups = frozenset[frozenset[str]]
 

@@ -10,13 +10,14 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.network.model import Network
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
-from gridrisk.study.cells import Cells, read_cells
-from gridrisk.study.limits import check_size
-from gridrisk.study.numbers import number_text
-from gridrisk.study.text import did_you_mean, quote
+from gridrisk.reading.cells import Cells, read_cells
+from gridrisk.reading.limits import check_size
+from gridrisk.reading.numbers import number_text
+from gridrisk.reading.text import did_you_mean, quote
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,7 +33,6 @@ _BOTH_WAYS = {
     "direction": {"", "both", "two-way", "two way", "bidirectional", "undirected"},
 }
 _ONE_WAY = "one-way elements are not supported: every element conducts in both directions"
-_HOURS_PER_YEAR = 8760
 
 
 class _Element(NamedTuple):
@@ -204,7 +204,7 @@ def _chances(cells: Cells, problems: list[Problem]) -> list[tuple[float, float, 
     found = []
     for row, p, q, rate, hours in zip(rows, *columns, strict=True):
         if p is None and q is None and rate is not None and hours is not None:
-            q = rate * hours / (_HOURS_PER_YEAR + rate * hours)
+            q = rate * hours / (HOURS_PER_YEAR + rate * hours)
         if p is not None and q is not None and abs(p + q - 1) > Decimal("1e-9"):
             faults.append(Problem("contradiction", "p and q do not add up to 1", cells.file, row, "q"))
         if q is None:

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from gridrisk.background import in_background
+from gridrisk.base.background import in_background
 from gridrisk.results.files import replace_file
 
 UNUSED_SECONDS = 3 * 24 * 3600

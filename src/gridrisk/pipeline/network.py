@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from gridrisk import supply
-from gridrisk.background import in_background
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints
+from gridrisk.base.background import in_background
 from gridrisk.study import Study
 from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.capacity import Capacity

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gridrisk.background import in_background
+from gridrisk.base.background import in_background
+from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import write_dashboard, write_report
 from gridrisk.pipeline import decisions, steps
 from gridrisk.pipeline.assessment import assess
@@ -16,7 +17,6 @@ from gridrisk.pipeline.check import parse_or_refuse
 from gridrisk.pipeline.downloads import fetch_weather
 from gridrisk.pipeline.runner import Executor, Runner, Step
 from gridrisk.pipeline.tabulate import summary_of, tables_of
-from gridrisk.plain_json import jsonable
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.arrow_text import with_arrow_text
 from gridrisk.results.diff import compare, open_for_comparison

@@ -8,12 +8,11 @@ from typing import TypeVar
 import pandas as pd
 
 from gridrisk import faulttree, lightning, wear, weather
-from gridrisk.frames import only_columns, with_columns
+from gridrisk.base.tables import stacked
 from gridrisk.pipeline import steps
 from gridrisk.pipeline.climates import Climates
 from gridrisk.pipeline.digest import digest
 from gridrisk.pipeline.runner import Runner, Step
-from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.results.store import file_digests
 from gridrisk.risk.calibration.adopted import apply_calibration
@@ -74,13 +73,12 @@ def assess_rates(study: Study, runner: Runner) -> Rates:
     models = dict(zip(groundwork.model_files, models_done(), strict=True))
     worn = wear_done()
     solved = dict(zip(groundwork.designs, designs_done(), strict=True))
-    read = only_columns(study.equipment, list(lightning.EQUIPMENT_COLUMNS))
+    read = study.equipment[list(lightning.EQUIPMENT_COLUMNS)]
     tables, site = (read, study.substations), (groundwork.thunder_days, settings.lightning)
     struck = runner.call(_STRIKES, *tables, solved, *site, key=(tables, site))  # These decide `solved` too.
     shares = groundwork.climates.by_station("bad_weather_share")
     kept = [name for name in study.equipment.columns if name == "id" or name not in struck.assets]
-    sited = with_columns(
-        only_columns(study.equipment, kept),
+    sited = study.equipment[kept].assign(
         weather_station=groundwork.station_ids,
         bad_weather_share=groundwork.station_ids.map(shares).astype(float),
     )
@@ -100,7 +98,7 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
     climates = _attempt(lambda: _read_climates(study, digests, runner), problems)
     station_ids = pd.Series("", index=equipment.index, dtype=object)
     if climates is not None:
-        tables = (only_columns(equipment, list(assignment.EQUIPMENT_COLUMNS)), study.substations)
+        tables = (equipment[list(assignment.EQUIPMENT_COLUMNS)], study.substations)
         station_ids, unknown = runner.call(
             _SITES, *tables, climates.weather.stations, key=(tables, climates.digests)
         )
@@ -121,7 +119,7 @@ def lay_groundwork(study: Study, runner: Runner) -> Groundwork:
 def _start_wear(study: Study, groundwork: Groundwork, runner: Runner) -> Callable[[], list[wear.WearResult]]:
     """One job for each station, so that an edit repeats the work of one station only."""
     settings, seed, climates = study.settings.wear, study.settings.seed, groundwork.climates
-    assets = only_columns(study.equipment, list(wear.INPUT_COLUMNS))
+    assets = study.equipment[list(wear.INPUT_COLUMNS)]
     shared, prepared = digest(settings, seed), {}
     if kinds := wear.wearing_types(assets, settings, study.as_of):
         prepared = runner.call(_WEAR_TYPES, kinds, settings, seed, key=(kinds, shared))
@@ -144,7 +142,7 @@ def _read_climates(study: Study, inputs: Mapping[str, str], runner: Runner) -> C
 
 def _find_models(study: Study, problems: list[Problem]) -> dict[str, tuple[str, bytes]]:
     found = {}
-    users = only_columns(study.equipment, ["model", "file", "row"])
+    users = study.equipment[["model", "file", "row"]]
     users = users[users["model"].to_numpy() != ""].drop_duplicates("model").sort_values("model")
     for name, file, row in zip(users["model"], users["file"], users["row"], strict=True):
         try:

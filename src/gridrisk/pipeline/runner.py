@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar, cast
 
-from gridrisk.background import in_background
+from gridrisk.base.background import in_background
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import code_version, digest
 from gridrisk.problems import InputError, Problem

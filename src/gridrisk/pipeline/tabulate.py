@@ -8,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 from gridrisk import __version__
-from gridrisk.frames import only_columns
+from gridrisk.base.tables import stacked
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.digest import code_version
-from gridrisk.pipeline.stacking import stacked
 from gridrisk.problems import Problem
 from gridrisk.results.run import FORMAT
 
@@ -54,7 +53,7 @@ def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, 
 
 
 def _without_places(register: pd.DataFrame) -> pd.DataFrame:
-    return only_columns(register, [name for name in register.columns if name not in ("file", "row")])
+    return register[[name for name in register.columns if name not in ("file", "row")]]
 
 
 def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from gridrisk.plain_json import jsonable
+from gridrisk.base.plain_json import jsonable
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.arrow_text import is_text, text_bytes
 from gridrisk.results.files import flush_file

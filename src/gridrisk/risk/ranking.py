@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns, rows_of_kind
+from gridrisk.base.tables import rows_of_kind
+from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.study.substations import NO_SUBSTATION
@@ -51,7 +52,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     """
     assets = asset_risks(study, rated, supply)
     assets["reason"] = describe_assets(assets, study.substations)
-    listed = _with_rows(only_columns(assets, _ASSET_COLUMNS), _common_modes(rated, supply))
+    listed = _with_rows(assets[_ASSET_COLUMNS], _common_modes(rated, supply))
     known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh"]
     figures = supply.load_points.drop(columns=known[1:], errors="ignore")
     load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
@@ -65,7 +66,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
 
 def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
-    equipment = only_columns(rated, [name for name in _FROM_RATED if name in rated])
+    equipment = rated[[name for name in _FROM_RATED if name in rated]]
     assets = _with_sources(equipment, study.sources)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
     for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
@@ -86,14 +87,14 @@ def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.D
     assets["repair_risk"] = assets["failure_rate_per_year"] * assets["repair_cost"]
     assets["risk"] += assets["repair_risk"]
     assets["risk_share"] += assets["repair_risk"]
-    year = study.as_of.year + (study.as_of.timetuple().tm_yday - 1) / 365.25
+    year = study.as_of.year + (study.as_of.timetuple().tm_yday - 1) / DAYS_PER_YEAR
     assets["age_years"] = (year - assets["installation_year"]).clip(lower=0)
     return assets
 
 
 def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, float]:
     """The supply indices, with energy and risk raised by repairs and by the assets without connectivity."""
-    alone = only_columns(assets, ["eens_mwh", "interruption_risk"])[~assets["in_network"]]
+    alone = assets[["eens_mwh", "interruption_risk"]][~assets["in_network"]]
     system = dict(supply.system)
     system["eens_mwh"] += float(alone["eens_mwh"].sum())
     system["interruption_risk"] = system["risk"] + float(alone["interruption_risk"].sum())
@@ -122,7 +123,7 @@ def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
     """A row for each group whose joint failure costs something: no member's own risk holds that."""
     figures = supply.assets[supply.assets["kind"].to_numpy() == "common_mode"][["id", *_FROM_SUPPLY]]
     groups = supply.common_modes.merge(figures[figures["eens_mwh"] > 0], on="id")
-    members = only_columns(rated, ["id", "substation", "common_mode"])[
+    members = rated[["id", "substation", "common_mode"]][
         rated["in_network"] & (rated["common_mode"].to_numpy() != "")
     ]
     by_group = members.groupby("common_mode")

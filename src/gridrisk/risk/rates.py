@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import rows_of
+from gridrisk.base.tables import rows_of
 
 
 def apply_multipliers(

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Texts
 from gridrisk.study.table import empty_texts
-
-Texts = NDArray[np.object_]
 
 _OLD_YEARS = 25
 _RAISED = 1.25  # A multiplier is worth a mention once it raises the failure rate by a quarter.

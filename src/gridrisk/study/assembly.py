@@ -6,15 +6,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings import Settings
 from gridrisk.study import checks, connectivity
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.defaults import DEFAULT_COLUMNS, Filler
+from gridrisk.study.mappings.values import key_text
 from gridrisk.study.model import Entered, Study
 from gridrisk.study.substations import assign_substations
 from gridrisk.study.table import (
-    Mask,
     Table,
     among,
     blank_table,
@@ -26,7 +27,6 @@ from gridrisk.study.table import (
     to_frame,
 )
 from gridrisk.study.topology import Topology
-from gridrisk.study.values import key_text
 
 _CELL_FAULTS = (
     "not-a-number",
@@ -110,11 +110,11 @@ def _live_tables(entered: Entered, as_of: date) -> tuple[dict[str, Table], list[
     return tables, read + problems
 
 
-def _places(table: Table, where: Mask) -> set[tuple[str, int | None]]:
+def _places(table: Table, where: Flags) -> set[tuple[str, int | None]]:
     return set(zip(table["file"][where].tolist(), table["row"][where].tolist(), strict=True))
 
 
-def _has_breakers(equipment: Table, entered: Entered, settings: Settings) -> Mask:
+def _has_breakers(equipment: Table, entered: Entered, settings: Settings) -> Flags:
     """The row's word, else the setting, else whether the whole register lists no breaker or fuse."""
     default = settings.has_breakers
     if default is None:
@@ -123,7 +123,7 @@ def _has_breakers(equipment: Table, entered: Entered, settings: Settings) -> Mas
             among(register[name], ["breaker", "fuse"]).any() for name in ("type", "from_switch", "to_switch")
         )
     typed = equipment["has_breakers"]
-    has: Mask = np.where(np.isnan(typed), default, typed == 1) & among(
+    has: Flags = np.where(np.isnan(typed), default, typed == 1) & among(
         equipment["type"], ["line", "cable", "transformer"]
     )
     return has

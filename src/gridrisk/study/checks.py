@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Flags
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.problems import Problem, warning
+from gridrisk.reading.suggestions import Suggester
+from gridrisk.reading.text import quote
 from gridrisk.study.columns import COLUMNS, SWITCH_TYPES
-from gridrisk.study.suggestions import Suggester
-from gridrisk.study.table import Array, Mask, Table, among, missing, report
-from gridrisk.study.text import quote
+from gridrisk.study.table import Array, Table, among, missing, report
 
 
 def find_empty_cells(name: str, table: Table) -> list[Problem]:
@@ -20,7 +22,7 @@ def find_empty_cells(name: str, table: Table) -> list[Problem]:
     ]
 
 
-def find_duplicate_ids(table: Table, live: Mask) -> list[Problem]:
+def find_duplicate_ids(table: Table, live: Flags) -> list[Problem]:
     """An id on two rows is refused, unless at most one of them is still in service."""
     ids = table["id"]
     repeated = pd.Series(ids, dtype=object).duplicated(keep=False).to_numpy() & (ids != "")
@@ -112,11 +114,11 @@ def find_doubtful_equipment(table: Table) -> list[Problem]:
     text = "is over 100 km at 36 kV or less; is it in metres?"
     long = (table["length_km"] > 100) & (table["voltage_kv"] <= 36)
     problems += report(table, long, "doubtful-unit", "length_km", text, "warning")
-    down = table["failure_rate_per_year"] * table["repair_hours"] > 8760 / 2
+    down = table["failure_rate_per_year"] * table["repair_hours"] > HOURS_PER_YEAR / 2
     text = "times the failure rate is over half a year; check both units"
     problems += report(table, down, "doubtful-unit", "repair_hours", text, "warning")
     text = "times the maintenance rate is more than a year"
-    always = table["maintenance_rate_per_year"] * table["maintenance_hours"] > 8760
+    always = table["maintenance_rate_per_year"] * table["maintenance_hours"] > HOURS_PER_YEAR
     problems += report(table, always, "out-of-range", "maintenance_hours", text)
     loading = table["loading_percent"]
     if (loading > 0).any() and not (loading > 1.5).any():

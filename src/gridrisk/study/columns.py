@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from gridrisk.base.units import HOURS_PER_YEAR
+
 Kind = Literal["text", "key", "choice", "number", "count", "flag", "date", "year", "grade"]
 
 TYPES = ("line", "cable", "transformer", "breaker", "fuse", "disconnector", "busbar", "other")
@@ -45,7 +47,7 @@ def _hours(name: str, meaning: str, empty: str = "by type", common: bool = False
 
 
 def _rate(name: str, meaning: str, empty: str, fill: float | None = None, common: bool = False) -> Column:
-    return Column(name, "number", meaning, "1/year", empty, fill, high=8760, common=common)
+    return Column(name, "number", meaning, "1/year", empty, fill, high=HOURS_PER_YEAR, common=common)
 
 
 _ID = Column("id", "text", "Unique in its table, and kept as typed", required=True)

@@ -4,14 +4,15 @@ from functools import cache
 
 import numpy as np
 
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem
-from gridrisk.study.suggestions import Suggester
-from gridrisk.study.table import Mask, Table, report, size
-from gridrisk.study.text import quote
+from gridrisk.reading.suggestions import Suggester
+from gridrisk.reading.text import quote
+from gridrisk.study.table import Table, report, size
 from gridrisk.study.topology import Topology
 
 
-def find_unfed_loads(loads: Table, network: Topology, allowed: bool) -> tuple[Mask, list[Problem]]:
+def find_unfed_loads(loads: Table, network: Topology, allowed: bool) -> tuple[Flags, list[Problem]]:
     """The load points that no source feeds with everything working, each with the likely cause."""
     fed = network.marked(network.feeding[0])
     unfed = ~fed[network.load] & (network.load > 0)

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from gridrisk import configs
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem, warning
+from gridrisk.reading.text import did_you_mean, name_key, quote
 from gridrisk.settings.equipment_types import TypeValues
 from gridrisk.settings.register import RegisterSettings
 from gridrisk.study.columns import TYPES
-from gridrisk.study.origins import SETTINGS_FILE
-from gridrisk.study.table import Array, Mask, Table, missing, report, size
-from gridrisk.study.text import did_you_mean, name_key, quote
+from gridrisk.study.snapshot.origins import SETTINGS_FILE
+from gridrisk.study.table import Array, Table, missing, report, size
 from gridrisk.study.topology import Topology
 
 _RATES = ("failure_rate_per_year", "failure_rate_per_km_year")
@@ -123,7 +124,7 @@ class Filler:
         self._put("sources", table, "repair_hours", hours, self._basis_of("source_repair_hours"))
         table["repair_hours"] = np.nan_to_num(table["repair_hours"])
 
-    def _rates(self, table: Table) -> tuple[Mask, list[Problem]]:
+    def _rates(self, table: Table) -> tuple[Flags, list[Problem]]:
         """The total as typed, else per kilometre, else the default. Returns where it is the default."""
         length, active = table["length_km"], table["active_failure_rate_per_year"]
         total = table["failure_rate_per_year"]
@@ -182,8 +183,10 @@ class Filler:
             f"{SETTINGS_FILE} `{setting}`" if own else f"`{setting}`: {shipped_types()['sources']['model']}"
         )
 
-    def _fill(self, table: Table, column: str, where: Mask | bool = True, listed: Mask | bool = True) -> Mask:
-        empty: Mask = np.isnan(table[column]) & where
+    def _fill(
+        self, table: Table, column: str, where: Flags | bool = True, listed: Flags | bool = True
+    ) -> Flags:
+        empty: Flags = np.isnan(table[column]) & where
         values = np.where(where, self._value(column), np.nan)
         self._put("equipment", table, column, values, self._basis(column), listed)
         return empty
@@ -195,7 +198,7 @@ class Filler:
         column: str,
         values: Array | float,
         basis: Array | str,
-        listed: Mask | bool = True,
+        listed: Flags | bool = True,
     ) -> None:
         empty = np.isnan(table[column])
         table[column] = np.where(empty, values, table[column])

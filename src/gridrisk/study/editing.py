@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.reading.layout import clean
+from gridrisk.reading.suggestions import Suggester
+from gridrisk.reading.text import did_you_mean, name_key, quote
 from gridrisk.study.assembly import assemble
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.layout import clean
+from gridrisk.study.mappings.values import Style, parse_column
 from gridrisk.study.model import Entered, Study
-from gridrisk.study.suggestions import Suggester
-from gridrisk.study.table import Mask, Table, is_blank, sort_by_id
-from gridrisk.study.text import did_you_mean, name_key, quote
-from gridrisk.study.values import Style, parse_column
+from gridrisk.study.table import Table, is_blank, sort_by_id
 
 _EDITABLE = ("equipment", "load_points", "sources", "substations")
 
@@ -50,7 +51,7 @@ def edit_study(study: Study, edits: Mapping[tuple[str | None, str, str], str]) -
 
 def _find(
     tables: dict[str, Table], study: Study, name: str | None, item: str, heading: str
-) -> tuple[str, str, Mask]:
+) -> tuple[str, str, Flags]:
     """The table, column and row that an edit names. Of rows with one id, it is the one in service."""
 
     def refusal(code: str, message: str) -> InputError:

@@ -5,18 +5,18 @@ from datetime import date
 from pathlib import Path
 
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.limits import check_shape
+from gridrisk.reading.text import read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import TablePart
 from gridrisk.study.assembly import assemble
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.files import parse_settings, read_files
-from gridrisk.study.limits import check_shape
-from gridrisk.study.mapping import read_part
+from gridrisk.study.mappings.table import read_part
 from gridrisk.study.model import Entered, Study
-from gridrisk.study.origins import SETTINGS_FILE, all_origins, snapshot_name, usual_file
-from gridrisk.study.sheets import find_unread_sheets
+from gridrisk.study.snapshot.files import parse_settings, read_files
+from gridrisk.study.snapshot.origins import SETTINGS_FILE, all_origins, snapshot_name, usual_file
+from gridrisk.study.snapshot.sheets import find_unread_sheets
 from gridrisk.study.table import Table, blank_table, size, sort_by_id, stack
-from gridrisk.study.text import read_toml, validate
 
 _READER_KEYS = ("reading", "tables", "has_breakers", "allow_unfed_loads")
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gridrisk import configs
+from gridrisk.reading.units import UNITS, usual_units
 from gridrisk.study.columns import COLUMNS, TYPES, Column
 from gridrisk.study.defaults import shipped_types
-from gridrisk.study.synonyms import spellings
-from gridrisk.study.units import UNITS, usual_units
+from gridrisk.study.mappings.synonyms import spellings
 
 _INTRODUCTION = """\
 # Columns

@@ -9,20 +9,11 @@ from collections import Counter
 
 import numpy as np
 
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem
-from gridrisk.study.suggestions import Suggester
-from gridrisk.study.table import (
-    Array,
-    Mask,
-    Table,
-    among,
-    blank_table,
-    empty_texts,
-    report,
-    sort_by_id,
-    stack,
-)
-from gridrisk.study.text import quote
+from gridrisk.reading.suggestions import Suggester
+from gridrisk.reading.text import quote
+from gridrisk.study.table import Array, Table, among, blank_table, empty_texts, report, sort_by_id, stack
 from gridrisk.study.topology import Topology
 
 NO_SUBSTATION = "(no substation)"
@@ -93,7 +84,7 @@ def _own_substations(tables: dict[str, Table], network: Topology) -> Array:
 
 def _vote(names: Array, places: Array, votes: Array) -> Array:
     """Give each place that has no name yet its commonest vote; of equals, the first in the alphabet."""
-    open_: Mask = votes != ""
+    open_: Flags = votes != ""
     open_[open_] = names[places[open_]] == ""
     places, votes = places[open_], votes[open_]
     names[places] = votes

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gridrisk.frames import MOST_LOOSE_COLUMNS
+from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem, warning
 from gridrisk.study.columns import COLUMNS, Column
 
 Array = NDArray[Any]
-Mask = NDArray[np.bool_]
 Table = dict[str, Array]
 
 EXTRA = "extra."
@@ -33,9 +32,9 @@ def empty_texts(length: int) -> Array:
     return np.array([""], dtype=object).repeat(length)
 
 
-def is_blank(values: Array) -> Mask:
+def is_blank(values: Array) -> Flags:
     """Which cells are empty."""
-    empty: Mask = values == "" if values.dtype == object else np.isnan(values)
+    empty: Flags = values == "" if values.dtype == object else np.isnan(values)
     return empty
 
 
@@ -81,12 +80,12 @@ def sort_by_id(table: Table) -> Table:
     return take(table, np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64))
 
 
-def among(values: Array, wanted: Array | Sequence[str]) -> Mask:
+def among(values: Array, wanted: Array | Sequence[str]) -> Flags:
     """Which texts are among the wanted ones, in linear time."""
     return pd.Series(values, dtype=object, copy=False).isin(wanted).to_numpy(dtype=bool, copy=True)
 
 
-def missing(table: Table, column: str) -> Mask:
+def missing(table: Table, column: str) -> Flags:
     """Where the cell is empty, and not merely unreadable and already reported."""
     empty = is_blank(table[column])
     for position in np.flatnonzero(empty & (table["refused"] != "")):
@@ -96,7 +95,7 @@ def missing(table: Table, column: str) -> Mask:
 
 def report(
     table: Table,
-    where: Mask,
+    where: Flags,
     code: str,
     column: str,
     message: str | Callable[[int], str],
@@ -123,5 +122,5 @@ def to_frame(table: Table) -> pd.DataFrame:
     """The table for users: text keeps the object dtype in every version of pandas."""
     names = [name for name in table if name not in ("refused", "end_unknown") and not name.startswith(EXTRA)]
     names += sorted(name for name in table if name.startswith(EXTRA))
-    columns = {name: pd.Series(table[name], dtype=table[name].dtype, copy=True) for name in names}
-    return pd.DataFrame(columns, copy=len(names) > MOST_LOOSE_COLUMNS)
+    columns = {name: pd.Series(table[name], dtype=table[name].dtype) for name in names}
+    return pd.DataFrame(columns)

@@ -4,7 +4,7 @@ import csv
 import io
 
 from gridrisk.study.columns import COLUMNS
-from gridrisk.study.origins import SETTINGS_FILE
+from gridrisk.study.snapshot.origins import SETTINGS_FILE
 
 _SETTINGS = """\
 # Every setting is optional. Replace the rows of the tables with your own, then run `gridrisk check`.

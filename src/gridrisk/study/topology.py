@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from gridrisk.study.table import Array, Mask, Table, among
+from gridrisk.base.arrays import Flags
+from gridrisk.study.table import Array, Table, among
 
 
 class Topology:
@@ -29,15 +30,15 @@ class Topology:
         self.start, self.end, self.third, self.load, self.source = np.split(
             numbers, np.cumsum([len(column) for column in columns])[:-1]
         )
-        self.closed: Mask = ~equipment["normally_open"]
+        self.closed: Flags = ~equipment["normally_open"]
         self.is_line = among(equipment["type"], ["line", "cable"])
 
-    def groups(self, joining: Mask) -> Array:
+    def groups(self, joining: Flags) -> Array:
         """For each node, the number of the group that these items join it to."""
         labels: Array = connected_components(self._graph(joining), directed=False)[1][:-1]
         return labels
 
-    def tree(self, joining: Mask, roots: Array) -> tuple[Array, Array]:
+    def tree(self, joining: Flags, roots: Array) -> tuple[Array, Array]:
         """The nodes reached from the roots, nearest first, and the node before each (itself, if none)."""
         count = len(self.names)
         order, before = breadth_first_order(
@@ -57,14 +58,14 @@ class Topology:
         ends = np.concatenate([self.start, self.end[self.end != self.start], self.third])
         return np.bincount(ends[ends > 0], minlength=len(self.names))
 
-    def marked(self, *nodes: Array) -> Mask:
+    def marked(self, *nodes: Array) -> Flags:
         """For each node, whether it is among these."""
         marks = np.zeros(len(self.names), dtype=bool)
         marks[np.concatenate(nodes)] = True
         marks[0] = False
         return marks
 
-    def _graph(self, joining: Mask, roots: Sequence[int] = ()) -> csr_array:
+    def _graph(self, joining: Flags, roots: Sequence[int] = ()) -> csr_array:
         """Both directions of each join, and one more node that leads to the roots."""
         count = len(self.names)
         near = np.concatenate([self.start[joining]] * 2)

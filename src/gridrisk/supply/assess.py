@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import listing

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, Ledger
 from gridrisk.supply.rates import Members

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.supply.entries import ALONE, CLASS_OF_KIND, DURING_REPAIR
 from gridrisk.supply.faults import HOURS, INTERRUPTED, REPAIR_HOURS, SIZES, UNSERVED
 from gridrisk.supply.ledger import CAPACITY, CUSTOMER_HOURS, ENERGY, Ledger, over_ranges

@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from gridrisk import network
-from gridrisk.network.graph import Floats, Ints, distinct
+from gridrisk.base.arrays import Floats, Ints
+from gridrisk.network.graph import distinct
 from gridrisk.supply.zones import Zones
 
 # The engine drops the least likely states of a very wide network. Judging them by one typical

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner
-from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints, Records
+from gridrisk.base.compiling import compiled, inlined, inner
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.supply.entries import (
     ALONE,
     DURING_MAINTENANCE,
@@ -40,12 +41,10 @@ from gridrisk.supply.ledger import (
     leaves,
     running,
 )
-from gridrisk.supply.rates import HOURS_PER_YEAR, Rates
+from gridrisk.supply.rates import Rates
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import REPAIR, UNAFFECTED, numbers
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.tree import offsets
-from gridrisk.supply.topology.walk import Records
 
 _CONDITION = np.dtype(
     [(name, np.int64) for name in ("item", "kind", "column")] + [("chance", float), ("hours", float)]

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints, Records
+from gridrisk.base.compiling import compiled
 from gridrisk.supply.structure import Structure
-from gridrisk.supply.topology.walk import Records
 
 _MOST_BUCKETS = 262_139  # A prime.
 

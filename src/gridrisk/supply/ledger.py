@@ -1,13 +1,12 @@
 """Running totals by load and by item, for events whose loads are ranges of the tree's order."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from gridrisk.network.compiled import compiled, inner
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Indices, Ints
+from gridrisk.base.compiling import compiled, inner
 from gridrisk.supply.topology.codes import numbers
 
 CLASSES = ("repair", "switching", "stuck", "maintenance", "storm", "capacity")
@@ -15,8 +14,6 @@ CLASSES = ("repair", "switching", "stuck", "maintenance", "storm", "capacity")
 REPAIRED, SWITCHED, STUCK, MAINTAINED, STORM, CAPACITY, MOMENTARY, PLANNED = numbers(8)
 # What an hour without supply costs; the last is what an interruption does.
 ENERGY, RISK, CUSTOMER_HOURS, CUSTOMERS = numbers(4)
-
-Indices = NDArray[np.integer[Any]]
 
 
 class Ledger(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Indices, Ints, Records
 from gridrisk.supply.entries import (
     ALONE,
     CLASS_OF_KIND,
@@ -15,9 +15,8 @@ from gridrisk.supply.entries import (
     STICKS,
     UNMOVED,
 )
-from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Indices, Ledger, by_load, expand, over_ranges
+from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Ledger, by_load, expand, over_ranges
 from gridrisk.supply.structure import Structure
-from gridrisk.supply.topology.walk import Records
 
 # How many load points are named: for each of the heaviest cuts, and for each of the rest.
 _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST = 300, 500, 20

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.supply.ledger import ENERGY, Ledger, over_ranges, sum_by
-from gridrisk.supply.rates import HOURS_PER_YEAR, Rates
+from gridrisk.supply.rates import Rates
 from gridrisk.supply.states import Overlap
 from gridrisk.supply.structure import Structure
 

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from gridrisk.frames import with_columns
-from gridrisk.network.compiled import compiled
-from gridrisk.network.graph import Flags, Ints
+from gridrisk.base.arrays import Flags, Ints
+from gridrisk.base.compiling import compiled
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.text import did_you_mean
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.study.text import did_you_mean
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import PASSIVE
 from gridrisk.supply.topology.layout import ENDS, Layout
@@ -192,7 +191,7 @@ def take_out(
         nodes[dead] += " (open at " + left["id"][dead] + ")"
         changes[end] = nodes
     return Operated(
-        equipment=with_columns(left, **changes),
+        equipment=left.assign(**changes),
         load_points=load_points[fed].reset_index(drop=True),
         sources=sources[~out[layout.source_vertex] & ~out[layout.source_zone]].reset_index(drop=True),
         unfed=tuple(load_points["id"][~fed]),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns
-from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.settings.supply import CommonMode, SupplySettings
 from gridrisk.supply.ledger import sum_by
 from gridrisk.supply.structure import Structure
@@ -15,7 +15,6 @@ from gridrisk.supply.topology.codes import ACTIVE, AUTOMATIC, PASSIVE, REPAIR
 from gridrisk.supply.topology.failures import KINDS, rates_by_kind
 from gridrisk.supply.topology.layout import in_network
 
-HOURS_PER_YEAR = 8760.0
 _READ_COLUMNS = (
     *("id", "type", "file", "row", "in_network", "length_km", "bad_weather_share", "stuck_probability"),
     *("failure_rate_per_year", "active_failure_rate_per_year", "repair_hours", "switching_hours"),
@@ -58,7 +57,7 @@ class Rates:
 
 def rated_rows(equipment: pd.DataFrame) -> pd.DataFrame:
     """The rows in the network, with only the columns that an evaluation reads."""
-    return in_network(only_columns(equipment, [name for name in _READ_COLUMNS if name in equipment]))
+    return in_network(equipment[[name for name in _READ_COLUMNS if name in equipment]])
 
 
 def arrange_rates(

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.problems import Problem, warning
+from gridrisk.reading.text import did_you_mean
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.study.text import did_you_mean
 from gridrisk.supply.omitted import Omitted
 from gridrisk.supply.rates import Rates
 from gridrisk.supply.structure import Structure

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats, Records
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.network import Evaluation
-from gridrisk.network.graph import Floats
 from gridrisk.supply.entries import ENTRY, NO_ROUTE
 from gridrisk.supply.ledger import (
     CUSTOMER_HOURS,
@@ -18,12 +19,11 @@ from gridrisk.supply.ledger import (
     by_load,
     sum_by,
 )
-from gridrisk.supply.rates import HOURS_PER_YEAR, Members, Rates
+from gridrisk.supply.rates import Members, Rates
 from gridrisk.supply.states import Overlap, States
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import REPAIR
 from gridrisk.supply.topology.cuts import outages_of
-from gridrisk.supply.topology.walk import Records
 
 # The step, in years, of the difference that gives an item's effect on the frequency.
 _STEP_YEARS = 1e-9

@@ -8,21 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Indices, Ints, Records
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.supply.entries import ENTRY
-from gridrisk.supply.ledger import (
-    CUSTOMER_HOURS,
-    CUSTOMERS,
-    Indices,
-    Ledger,
-    by_load,
-    expand,
-    over_ranges,
-    sum_by,
-)
-from gridrisk.supply.rates import HOURS_PER_YEAR, Members
+from gridrisk.supply.ledger import CUSTOMER_HOURS, CUSTOMERS, Ledger, by_load, expand, over_ranges, sum_by
+from gridrisk.supply.rates import Members
 from gridrisk.supply.topology.tree import offsets
-from gridrisk.supply.topology.walk import Records
 
 
 @dataclass(frozen=True, eq=False)

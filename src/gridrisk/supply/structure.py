@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.background import in_background
-from gridrisk.network.graph import Flags, Ints
+from gridrisk.base.arrays import Flags, Ints, Records
+from gridrisk.base.background import in_background
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.exact import Exact, prepare_exact
+from gridrisk.supply.incremental.matching import Lists, match_zones
+from gridrisk.supply.incremental.reuse import Found, Search, Searches
 from gridrisk.supply.topology.bands import Context
 from gridrisk.supply.topology.codes import MANUAL, NEVER, REPAIR, TEMPORARY, UNAFFECTED
 from gridrisk.supply.topology.cuts import Cuts, find_cuts
 from gridrisk.supply.topology.failures import Outages
 from gridrisk.supply.topology.layout import Layout
-from gridrisk.supply.topology.matching import Lists, match_zones
-from gridrisk.supply.topology.reuse import Found, Search, Searches
 from gridrisk.supply.topology.tracing import trace_overlaps, trace_singles, trace_stuck
 from gridrisk.supply.topology.tree import offsets
-from gridrisk.supply.topology.walk import ROW, Records
+from gridrisk.supply.topology.walk import ROW
 from gridrisk.supply.zones import Zones, find_zones, structure_key
 
 _SINGLES = Search("faults", trace_singles, "second", ("outage", "mode", "outage"))

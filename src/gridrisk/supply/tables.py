@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.supply.ledger import (
     CLASSES,
     CUSTOMER_HOURS,
@@ -16,7 +17,7 @@ from gridrisk.supply.ledger import (
     over_ranges,
     sum_by,
 )
-from gridrisk.supply.rates import HOURS_PER_YEAR, Rates
+from gridrisk.supply.rates import Rates
 from gridrisk.supply.repair import Repair
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import MANUAL, PASSIVE, REPAIR

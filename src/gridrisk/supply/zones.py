@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns
-from gridrisk.network.plan import MOST_ITEMS_OF_EVENT
+from gridrisk.network.engine.plan import MOST_ITEMS_OF_EVENT
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.topology.failures import KINDS, Failures, find_failures, rates_by_kind
@@ -54,7 +53,7 @@ def structure_key(
 
     Loads count only where interlocks may force a choice between them.
     """
-    rows = in_network(only_columns(equipment, [name for name in _KEY_COLUMNS if name in equipment]))
+    rows = in_network(equipment[[name for name in _KEY_COLUMNS if name in equipment]])
     fails = rates_by_kind(rows) > 0
     flags = {f"fails_{kind}": fails[:, kind] for kind in range(KINDS)}
     flags["maintained"] = (rows["maintenance_rate_per_year"] > 0).to_numpy(bool)

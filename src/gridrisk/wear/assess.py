@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.wear import WearSettings
 from gridrisk.wear import lives
-from gridrisk.wear.arrays import Floats
 from gridrisk.wear.figures import evaluate, typical_hazard
 from gridrisk.wear.histories import YEARS, EveryHistory, Histories, Strata
 from gridrisk.wear.models import DISTURBANCES, Model, build_model

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats, Indices
 from gridrisk.wear import lives
-from gridrisk.wear.arrays import Floats, Integers
 from gridrisk.wear.histories import YEARS, Histories
 from gridrisk.wear.loading import REFERENCE_LOADING_PERCENT
 from gridrisk.wear.models import Model
@@ -30,7 +30,7 @@ class Figures(NamedTuple):
     renewed_hazard: Floats
     mean_life_years: Floats
     mean_years_in_horizon: Floats
-    limiting_part: Integers
+    limiting_part: Indices
 
 
 def evaluate(

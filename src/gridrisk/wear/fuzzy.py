@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridrisk.wear.arrays import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.climate import TERMS
 
 

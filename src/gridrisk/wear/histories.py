@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from gridrisk.wear.arrays import Floats, Integers
+from gridrisk.base.arrays import Floats, Indices
 from gridrisk.wear.loading import LOWEST_DAILY_SHARE, loading_grid
 from gridrisk.wear.models import Model
 from gridrisk.wear.sampling import LOAD_STREAM, WEATHER_KINDS, YEAR_DAYS
@@ -111,9 +111,9 @@ def _yearly_wear(model: Model, site: Site, seed: int) -> Floats:
 class _Crossings(NamedTuple):
     """Each day's entry into each load term, in order of simulated year and grid loading."""
 
-    days: Integers
-    term_offsets: Integers
-    row_starts: Integers
+    days: Indices
+    term_offsets: Indices
+    row_starts: Indices
     ones: Floats
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gridrisk.wear.arrays import Floats
+from gridrisk.base.arrays import Floats
 
 RENEWAL_EXPONENT = 4
 # Survival is below 10⁻¹³ at this cumulative hazard.

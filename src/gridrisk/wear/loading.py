@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridrisk.wear.arrays import Floats
+from gridrisk.base.arrays import Floats
 
 REFERENCE_LOADING_PERCENT = 60.0
 LOWEST_DAILY_SHARE = 0.5

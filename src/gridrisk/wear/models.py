@@ -7,11 +7,11 @@ from typing import get_args
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import Problem, warning
+from gridrisk.reading.text import did_you_mean
 from gridrisk.settings.wear import LifeSettings, WearSettings
 from gridrisk.settings.wear_models import Disturbance, PartSettings
-from gridrisk.study.text import did_you_mean
-from gridrisk.wear.arrays import Floats
 from gridrisk.wear.fuzzy import monotone, rate_table, triangles
 from gridrisk.wear.loading import REFERENCE_LOADING_PERCENT, over_loadings
 from gridrisk.wear.pairwise import CONSISTENCY_LIMIT, priorities

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridrisk.wear.arrays import Floats
+from gridrisk.base.arrays import Floats
 
 CONSISTENCY_LIMIT = 0.1
 # Saaty's mean consistency index of random reciprocal matrices, by their size.

@@ -9,11 +9,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
+from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.configs import load
-from gridrisk.frames import only_columns
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.wear import MOST_LIFE_USED, WearSettings
-from gridrisk.wear.arrays import Floats
 from gridrisk.wear.models import check_comparisons, check_parts
 
 # Spreadsheets and databases count their days from about here, so an empty date turns into it.
@@ -40,7 +40,9 @@ def known_state(assets: pd.DataFrame, settings: WearSettings, as_of: date) -> tu
     That is the condition at its date, else no wear at installation.
     """
     condition = _conditions(assets, settings)
-    since_inspection = (pd.Timestamp(as_of) - assets["condition_date"]).dt.days.to_numpy(float) / 365.25
+    since_inspection = (pd.Timestamp(as_of) - assets["condition_date"]).dt.days.to_numpy(
+        float
+    ) / DAYS_PER_YEAR
     age = decimal_year(as_of) - assets["installation_year"].to_numpy(float)
     inspected = ~np.isnan(condition)
     years = np.maximum(np.where(inspected, np.nan_to_num(since_inspection), age), 0)
@@ -51,7 +53,7 @@ def check_wear(equipment: pd.DataFrame, settings: WearSettings, as_of: date) -> 
     """Unreadable conditions, as errors; doubtful dates and settings, as warnings."""
     if not settings.enabled:
         return []
-    read = only_columns(equipment, [name for name in _CHECKED_COLUMNS if name in equipment])
+    read = equipment[[name for name in _CHECKED_COLUMNS if name in equipment]]
     assets = read[read["type"].isin(list(settings.complete_models()))]
     found = [*check_conditions(assets, settings), *_doubtful_dates(assets, as_of), *_placeholders(assets)]
     if not settings.scatter:

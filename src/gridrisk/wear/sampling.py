@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 
 import numpy as np
 
-from gridrisk.wear.arrays import Floats, Integers
+from gridrisk.base.arrays import Floats, Indices
 from gridrisk.weather.classes import UNKNOWN, ClassedDays
 from gridrisk.weather.climate import TERMS, WEATHER_DISTURBANCES, Spells
 
@@ -32,7 +32,7 @@ def spell_shares(statistics: Statistics) -> Floats:
     return _over_seasons(seasons)
 
 
-def sample_spells(statistics: Statistics, years: int, seed: int) -> Integers:
+def sample_spells(statistics: Statistics, years: int, seed: int) -> Indices:
     """The weather by year and day, with each disturbance drawn by itself, spell after spell."""
     seasons = []
     for season, days in enumerate(SEASON_DAYS):
@@ -44,13 +44,13 @@ def sample_spells(statistics: Statistics, years: int, seed: int) -> Integers:
     return np.hstack(seasons)
 
 
-def pick(probabilities: Floats, draws: Floats) -> Integers:
+def pick(probabilities: Floats, draws: Floats) -> Indices:
     """The outcome in whose stretch of the interval from 0 to 1 each draw falls."""
     ends = np.cumsum(probabilities)
     return np.searchsorted(ends[:-1] / ends[-1], draws, side="right")
 
 
-def _draw_season(spells: Spells, years: int, days: int, random: np.random.Generator) -> Integers:
+def _draw_season(spells: Spells, years: int, days: int, random: np.random.Generator) -> Indices:
     """One disturbance's term by year and day.
 
     A season opens in the middle of a spell. Opening with a new one would favour short spells, which
@@ -104,7 +104,7 @@ def block_shares(classed: ClassedDays, statistics: Statistics) -> Floats:
 
 def sample_blocks(
     classed: ClassedDays, statistics: Statistics, years: int, block_days: int, seed: int
-) -> Integers:
+) -> Indices:
     """The weather by year and day, in blocks of days observed in the same season.
 
     A season's days form a ring, so each is as likely as any other. What a day lacks is drawn from
@@ -132,7 +132,7 @@ def _gap_draws(years: int, season: int, index: int, seed: int) -> Floats:
     return np.random.default_rng([seed, _GAP_STREAM, season, index]).random((years, SEASON_DAYS[season]))
 
 
-def _season_terms(classed: ClassedDays, season: int) -> Integers:
+def _season_terms(classed: ClassedDays, season: int) -> Indices:
     terms = classed.terms[classed.seasons == season]
     return terms if len(terms) else np.full((1, len(WEATHER_DISTURBANCES)), UNKNOWN)
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from gridrisk.base.arrays import Floats, Indices
 from gridrisk.problems import Problem, warning
 from gridrisk.settings.wear import WearSettings
-from gridrisk.wear.arrays import Floats, Integers
 from gridrisk.wear.sampling import block_shares, sample_blocks, sample_spells, spell_shares
 from gridrisk.weather.classes import classify_days, count_spells, reference_climate
 from gridrisk.weather.climate import SEASONS, WEATHER_DISTURBANCES, Climate
@@ -19,7 +19,7 @@ class Site:
     """The exact share of days with each kind of weather, and its kind by simulated year and day."""
 
     shares: Floats
-    weather: Integers
+    weather: Indices
 
 
 @lru_cache(maxsize=8)

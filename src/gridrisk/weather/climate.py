@@ -9,9 +9,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.text import read_toml, validate
 from gridrisk.settings.section import Section
-from gridrisk.study.text import read_toml, validate
 
 TERMS = ("low", "medium", "above medium", "high", "extreme")
 SEASONS = ("winter", "spring", "summer", "autumn")
@@ -69,7 +70,7 @@ class Climate:
 
 def days_above_low(seasons: tuple[Spells, ...]) -> float:
     """The days a year in any term but the lowest."""
-    return 365.25 * fmean(sum(spells.day_shares[1:]) for spells in seasons)
+    return DAYS_PER_YEAR * fmean(sum(spells.day_shares[1:]) for spells in seasons)
 
 
 _Shares = Annotated[list[Annotated[float, Field(ge=0, le=100)]], Field(min_length=5, max_length=5)]

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridrisk.weather.sheet import Floats, Table
+from gridrisk.base.arrays import Floats
+from gridrisk.weather.sheet import Table
 from gridrisk.weather.station import POSSIBLE_C, QUANTITIES, TEMPERATURES, Screened
 
 

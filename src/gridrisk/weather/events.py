@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridrisk.weather.sheet import Floats
+from gridrisk.base.arrays import Floats
 
 # Thunder in the vicinity (VCTS), freezing fog, ice pellets and snow pellets do not count.
 METAR_CODES = {

@@ -7,9 +7,9 @@ import re
 import zlib
 
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.limits import MAX_FILE_BYTES, MEGABYTE, check_size, damaged_zip, open_zip, unzip
-from gridrisk.study.text import decode_text
-from gridrisk.study.workbooks import is_workbook, read_sheet, sheet_names
+from gridrisk.reading.limits import MAX_FILE_BYTES, MEGABYTE, check_size, damaged_zip, open_zip, unzip
+from gridrisk.reading.text import decode_text
+from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
 
 MAX_LINES = 5_000_000
 

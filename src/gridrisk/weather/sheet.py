@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import InputError, Problem, warning
+from gridrisk.reading.numbers import plain_number
+from gridrisk.reading.text import name_key, quote
 from gridrisk.settings.weather import WeatherFileSettings
-from gridrisk.study.numbers import plain_number
-from gridrisk.study.text import name_key, quote
 from gridrisk.weather.dates import AmbiguousDates, parse_times
 
-Floats = NDArray[np.float64]
 Row = tuple[int, list[str]]
 
 MAX_STATIONS = 2_000

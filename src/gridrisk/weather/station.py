@@ -18,7 +18,6 @@ QUANTITY_OF = {
 }
 """The column of `days` for each name without a unit, as the settings have them."""
 
-DAYS_PER_YEAR = 365.25
 POSSIBLE_C = (-90.0, 60.0)
 
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.settings.weather import WeatherSettings
-from gridrisk.weather.station import DAYS_PER_YEAR, EVENTS, QUANTITIES, Station
+from gridrisk.weather.station import EVENTS, QUANTITIES, Station
 
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 FEWEST_DAYS_OF_A_MONTH = 10

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import warning
-from gridrisk.weather.sheet import Floats, Sheet
+from gridrisk.weather.sheet import Sheet
 
 _SCALES = {
     "C": 1.0,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.supply.capacity.cases import pack
+from gridrisk.supply.capacity.contingencies.cases import pack
 from gridrisk.supply.outages import incidence
 from tests.supply.capacity.reference import study_of
 

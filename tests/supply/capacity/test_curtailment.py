@@ -7,7 +7,8 @@ import pytest
 
 from gridrisk import supply
 from gridrisk.pipeline import assess
-from gridrisk.supply.capacity import capacity_key, check_capacity, programme
+from gridrisk.supply.capacity import capacity_key, check_capacity
+from gridrisk.supply.capacity.load_shedding import programme
 from tests.supply.capacity.reference import cheapest_shedding, checked, study_of
 
 HEAD = "id,type,from_node,to_node,rating_mva,reactance_pu,failure_rate_per_year,repair_hours,normally_open\n"

@@ -6,12 +6,12 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gridrisk.supply.capacity import backbone
-from gridrisk.supply.capacity.circuit import build_circuit
-from gridrisk.supply.capacity.dispatch import dispatch
-from gridrisk.supply.capacity.factor import factorise
-from gridrisk.supply.capacity.flow import sensitivities
-from gridrisk.supply.capacity.grid import State
+from gridrisk.supply.capacity.contingencies.dispatch import dispatch
+from gridrisk.supply.capacity.power_flow import backbone
+from gridrisk.supply.capacity.power_flow.circuit import build_circuit
+from gridrisk.supply.capacity.power_flow.factor import factorise
+from gridrisk.supply.capacity.power_flow.flow import sensitivities
+from gridrisk.supply.capacity.power_flow.grid import State
 
 
 def random_grid(random):

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from gridrisk.supply.capacity import programme, simplex
-from gridrisk.supply.capacity.budget import Budget
-from gridrisk.supply.capacity.lots import split_groups
-from gridrisk.supply.capacity.programme import Programme, Solution, Unsolved, certify, minimise
-from gridrisk.supply.capacity.sharing import share_equally
+from gridrisk.supply.capacity.contingencies.budget import Budget
+from gridrisk.supply.capacity.load_shedding import programme, simplex
+from gridrisk.supply.capacity.load_shedding.load_groups import split_groups
+from gridrisk.supply.capacity.load_shedding.programme import Programme, Solution, Unsolved, certify, minimise
+from gridrisk.supply.capacity.load_shedding.sharing import share_equally
 
 
 def random_programme(random, *, degenerate):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from gridrisk.supply.capacity import capacity_key
-from gridrisk.supply.capacity.circuit import build_circuit
-from gridrisk.supply.capacity.grid import state_of
-from gridrisk.supply.capacity.screening import peak_flows, screen
+from gridrisk.supply.capacity.contingencies.screening import peak_flows, screen
+from gridrisk.supply.capacity.power_flow.circuit import build_circuit
+from gridrisk.supply.capacity.power_flow.grid import state_of
 from tests.supply.capacity.reference import cheapest_shedding, checked, shed_at_peak_mw
 from tests.supply.capacity.rts import pandapower_flows, pandapower_network, rts_study, states_of
 

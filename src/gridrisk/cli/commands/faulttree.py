@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
 from gridrisk.problems import InputError, Problem
 
@@ -58,7 +59,7 @@ def command(
 
     tree = _read(file, top)
     if time is None:
-        time = 1.0 if tree.form == "galileo" else 8760.0
+        time = 1.0 if tree.form == "galileo" else HOURS_PER_YEAR
     if cut_sets is None:
         cut_sets = 100 if as_json else _ROWS_SHOWN
     load_solvers(tree)

@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Make a study to edit: templates, an example, or a mapping for your files. Nothing is overwritten."""
     from gridrisk.data import copy_example
-    from gridrisk.study.proposal import NOT_READ
+    from gridrisk.study.mappings.proposal import NOT_READ
     from gridrisk.study.templates import template_files
 
     if example is not None and registers:
@@ -49,7 +49,7 @@ def command(
 
 def _mapped_files(folder: Path, registers: list[Path]) -> dict[str, bytes]:
     """The proposed `study.toml`, and a copy of each file that is not in the folder already."""
-    from gridrisk.study.proposal import propose_mapping
+    from gridrisk.study.mappings.proposal import propose_mapping
 
     files = {}
     for path in registers:

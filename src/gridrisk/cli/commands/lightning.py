@@ -79,8 +79,8 @@ def command(
 
 def _catalogue(path: Path | None) -> "Catalogue":
     from gridrisk.lightning import Catalogue
+    from gridrisk.reading.text import read_toml, validate
     from gridrisk.settings import Settings
-    from gridrisk.study.text import read_toml, validate
 
     if path is None:
         return Catalogue()

@@ -102,7 +102,7 @@ def _names(text: str, network: "Network") -> list[str]:
 
 def _from_sources(network: "Network", sources: list[str]) -> Result:
     from gridrisk.network import assess_sources
-    from gridrisk.network.structure import load_compiled_code
+    from gridrisk.network.engine.structure import load_compiled_code
 
     load_compiled_code()
     start = time.perf_counter()

@@ -68,8 +68,8 @@ def command(
 
 
 def _settings(path: Path | None, options: Mapping[str, Any]) -> "WeatherSettings":
+    from gridrisk.reading.text import read_toml, validate
     from gridrisk.settings.weather import WeatherFileSettings, WeatherSettings
-    from gridrisk.study.text import read_toml, validate
 
     section = read_toml(read_bytes(path), str(path)).get("weather", {}) if path else {}
     base = validate(WeatherSettings, section, str(path))

@@ -16,7 +16,7 @@ from gridrisk.network.classical.paths_cuts import path_and_cut_bounds
 from gridrisk.network.classical.transformations import decompose, transform
 from gridrisk.network.model import Network
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.text import did_you_mean, quote
+from gridrisk.reading.text import did_you_mean, quote
 
 METHODS = ("node-elimination", "nested-matrices", "transformations", "paths-cuts", "decomposition")
 MOST_EXACT_PAIR_NODES, MOST_CLASSICAL_PAIR_NODES = 500, 30

@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from gridrisk import lightning
+from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import write_plan_page
 from gridrisk.pipeline import steps
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.digest import code_version, digest
 from gridrisk.pipeline.runner import Runner
-from gridrisk.plain_json import jsonable
+from gridrisk.reading.text import validate
 from gridrisk.results.run import Run, write_csv
 from gridrisk.risk.planning.actions import FOOTING, list_actions
 from gridrisk.risk.planning.appraisal import LAST_MODELLED_YEAR, Appraiser
@@ -22,7 +23,6 @@ from gridrisk.risk.planning.search import Steps, choose
 from gridrisk.risk.planning.tables import plan_table, years_table
 from gridrisk.settings.decisions import PlanSettings
 from gridrisk.study import Study
-from gridrisk.study.text import validate
 
 _HALF_YEAR = timedelta(days=182)
 _MUCH_UNSPENT = 0.1

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from gridrisk import supply
-from gridrisk.background import in_background
-from gridrisk.frames import only_columns, with_columns
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.base.background import in_background
 from gridrisk.pipeline.assessment import Assessment, start_network, with_other_loads
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Runner
@@ -105,9 +104,7 @@ class WholeNetwork:
         """By load point, the run's yearly interruptions and hours that the states leave out."""
         study, equipment, lighter, *_ = self._remainders[NOTHING, None]
         tables = (
-            only_columns(self.assessment.supply.load_points, ["id", *_OF_CAPACITY]).rename(
-                columns=_OF_CAPACITY
-            ),
+            self.assessment.supply.load_points[["id", *_OF_CAPACITY]].rename(columns=_OF_CAPACITY),
             lighter.start_loads(study, equipment, capacity_only=True)(),
         )
         run, seen = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
@@ -146,9 +143,7 @@ class WholeNetwork:
     def _dated(self, equipment: pd.DataFrame, months: Floats) -> pd.DataFrame:
         """On known dates the rates are the season's, and only the log's work is under way."""
         stations, settings = self.assessment.rates.groundwork.weather.stations, self.assessment.study.settings
-        return with_columns(
-            seasonal_rates(equipment, stations, settings, months), maintenance_rate_per_year=0.0
-        )
+        return seasonal_rates(equipment, stations, settings, months).assign(maintenance_rate_per_year=0.0)
 
     def _indices(
         self, out: frozenset[str], study: Study, rated: pd.DataFrame, supplied: supply.SupplyResult

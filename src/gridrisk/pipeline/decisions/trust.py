@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridrisk.background import in_background
-from gridrisk.frames import only_columns
+from gridrisk.base.background import in_background
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.risk.trust import record
@@ -42,7 +41,7 @@ def _assess_years(
     if not customers:
         return Answer(summary, tables)
 
-    equipment = only_columns(assessment.rates.equipment, ["id", *_OF_FAILED]).set_index("id")
+    equipment = assessment.rates.equipment[["id", *_OF_FAILED]].set_index("id")
     listed = split_overloads(assessment.supply.events, assessment.supply, equipment["failure_rate_per_year"])
     of_lines = equipment["bad_weather_share"].where(equipment["type"] == "line")
     bad_weather = of_lines.reindex(listed["id"]).to_numpy(float)

@@ -13,11 +13,11 @@ from gridrisk.pipeline.decisions.windows import assess_window
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.results.store import file_digests
 from gridrisk.risk.operating.exposure import new_overloads, new_single_points
 from gridrisk.risk.operating.schedule import DAY, Period
 from gridrisk.study import Study
-from gridrisk.study.text import did_you_mean, quote
 
 Edits = dict[tuple[str | None, str, str], str]
 _TABLES = ("equipment", "load_points", "sources", "substations")

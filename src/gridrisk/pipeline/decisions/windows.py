@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from gridrisk.base.tables import stacked
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.decisions.states import Area, WholeNetwork
 from gridrisk.pipeline.runner import Runner
-from gridrisk.pipeline.stacking import stacked
 from gridrisk.risk.operating import exposure
 from gridrisk.risk.operating.adjusting import at_load_level
 from gridrisk.risk.operating.schedule import DAY, Period, coming_outages, periods_within

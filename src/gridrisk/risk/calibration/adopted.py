@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from gridrisk.frames import with_columns
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.calibration import CalibrationSettings
 
@@ -33,8 +32,7 @@ def apply_calibration(equipment: pd.DataFrame, settings: CalibrationSettings) ->
         )
         for kind in sorted(set(kinds[share + equipment["wear_share"] > 1 + 1e-9]))
     )
-    return with_columns(
-        equipment,
+    return equipment.assign(
         calibration_factor=factor,
         failure_rate_per_year=equipment["failure_rate_per_year"] * factor,
         active_failure_rate_per_year=equipment["active_failure_rate_per_year"] * factor,

@@ -7,10 +7,10 @@ uncalibrated study expects of it, θ is its type's factor and uᵢ its own. Both
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import betaincinv, gammaincinv, gammaln, softmax
 
-Floats = NDArray[np.float64]
+from gridrisk.base.arrays import Floats
 
 # Equally likely prior weights of an asset: from rates that scatter by 200 % to rates within 6 %.
 _WEIGHTS = np.geomspace(0.25, 256, 21)

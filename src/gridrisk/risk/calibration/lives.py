@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
+from gridrisk.reading.cells import Cells, read_cells
+from gridrisk.reading.text import quote
 from gridrisk.risk.calibration.weibull import NoFit, WeibullFit, fit_weibull
-from gridrisk.study.cells import Cells, read_cells
-from gridrisk.study.text import quote
 
 FEWEST_FOR_SHAPE = 10
 FEWEST_TO_ADOPT = 5

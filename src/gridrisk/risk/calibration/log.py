@@ -7,11 +7,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.problems import InputError, Problem
 from gridrisk.settings.calibration import CalibrationSettings
 
 DAY = pd.Timedelta(days=1)
-YEAR = pd.Timedelta(days=365.25)
+YEAR = pd.Timedelta(days=DAYS_PER_YEAR)
 FAILURE = "failure"
 
 _SHORTEST_INFERRED = 30 * DAY

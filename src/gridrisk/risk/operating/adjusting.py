@@ -8,8 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gridrisk import lightning
-from gridrisk.frames import with_columns
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.risk.rates import rate_multiplier
 from gridrisk.study import Study
 
@@ -27,7 +26,7 @@ def with_fewer_lines(
     `thunder_days` follows the study's whole equipment.
     """
     rows = pd.Index(study.equipment["id"]).get_indexer(pd.Index(rated["id"]))
-    typed = with_columns(rated, **{_DENSITY: study.equipment[_DENSITY].to_numpy()[rows]})
+    typed = rated.assign(**{_DENSITY: study.equipment[_DENSITY].to_numpy()[rows]})
     days = thunder_days.iloc[rows].reset_index(drop=True)
     struck = lightning.assess_lightning(
         typed, study.substations, solved, days, study.settings.lightning
@@ -35,7 +34,7 @@ def with_fewer_lines(
     multiplier = rate_multiplier(rated, rated["wear_multiplier"], struck)
     factor = (multiplier / rated["rate_multiplier"]).where(rated["rate_multiplier"] > 0, 1.0)
     rates = {name: rated[name] * factor for name in ("failure_rate_per_year", "active_failure_rate_per_year")}
-    return with_columns(rated, lightning_multiplier=struck, rate_multiplier=multiplier, **rates)
+    return rated.assign(lightning_multiplier=struck, rate_multiplier=multiplier, **rates)
 
 
 def at_load_level(load_points: pd.DataFrame, level: float | None) -> pd.DataFrame:
@@ -68,5 +67,5 @@ def within_window(study: Study, equipment: pd.DataFrame, hours: float) -> tuple[
     sources = study.sources.assign(repair_hours=cut(study.sources["repair_hours"]))
     return (
         replace(study, sources=sources, settings=study.settings.model_copy(update={"supply": supply})),
-        with_columns(equipment, repair_hours=cut(equipment["repair_hours"])),
+        equipment.assign(repair_hours=cut(equipment["repair_hours"])),
     )

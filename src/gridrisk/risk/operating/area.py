@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from gridrisk.network.graph import Flags, Ints
+from gridrisk.base.arrays import Flags, Ints
 from gridrisk.supply.topology.layout import ENDS
 
 

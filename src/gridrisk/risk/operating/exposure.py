@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import only_columns, rows_of_kind
+from gridrisk.base.tables import rows_of_kind
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.supply.capacity import Capacity
 
-HOURS_PER_YEAR = 8760.0
 _NOTICEABLE = 0.01
 _PER_CUSTOMER = ("saifi", "saidi_hours", "maifi")
 _UNFED_COLUMNS = ["id", "substation", "category", "customers", "load_mw", "cost_per_day"]
@@ -83,7 +83,7 @@ def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.D
     normal = np.vstack([usual[sizes].to_numpy(), [0.0, 0.0]])[rows]
     more = table[sizes].to_numpy() > (1 + _NOTICEABLE) * normal + 1e-9
     table = table.assign(normal_customers=normal[:, 0], normal_peak_mw=normal[:, 1])[more.any(axis=1)]
-    known = only_columns(assets, ["id", "name", "type", "substation"])[assets["id"].isin(table["id"])]
+    known = assets[["id", "name", "type", "substation"]][assets["id"].isin(table["id"])]
     table = table.join(known.drop_duplicates("id").set_index("id"), on="id")
     table["type"] = table["type"].fillna(table["kind"])
     table[["name", "substation"]] = table[["name", "substation"]].fillna("")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
 from gridrisk.supply.capacity import Capacity

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.supply import Structure
 from gridrisk.supply.topology.operation import operate_without
 from gridrisk.supply.topology.walk import ALREADY, start_walk

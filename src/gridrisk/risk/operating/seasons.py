@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gridrisk.frames import with_columns
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.settings import Settings
 from gridrisk.settings.weather import WeatherSettings
 from gridrisk.weather import Station
@@ -47,7 +46,7 @@ def seasonal_rates(
     if (typed := settings.whatif.line_factors_by_month) is not None:
         factor = factor.mask(is_line, float(np.array(typed) @ weights))
     rates = ("failure_rate_per_year", "active_failure_rate_per_year")
-    return with_columns(equipment, **{name: equipment[name] * factor for name in rates})
+    return equipment.assign(**{name: equipment[name] * factor for name in rates})
 
 
 def _monthly_ratios(station: Station, settings: WeatherSettings) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gridrisk import configs
-from gridrisk.network.graph import Flags, Floats
+from gridrisk.base.arrays import Flags, Floats
 from gridrisk.problems import Problem, refuse_errors
+from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.settings.decisions import PlanSettings
 from gridrisk.study import Study
 from gridrisk.study.columns import TYPES
-from gridrisk.study.text import did_you_mean, quote
 
 KINDS = REPLACE, REMOTE, SPARE, FOOTING = ("replace", "remote_control", "spare", "footing")
 _NEEDS = {

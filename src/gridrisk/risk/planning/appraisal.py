@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk import supply, wear
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints
 from gridrisk.risk.planning.actions import FOOTING, REMOTE, REPLACE, SPARE, failure_costs
 from gridrisk.risk.planning.footings import Footings
 from gridrisk.risk.planning.switches import remote_savings

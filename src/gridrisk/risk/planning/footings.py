@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gridrisk import lightning
+from gridrisk.base.arrays import Floats
 from gridrisk.lightning.line import SOIL_PER_FOOTING_M
-from gridrisk.network.graph import Floats
 from gridrisk.study import Study
 
 Solver = Callable[[Sequence[lightning.Design]], Mapping[lightning.Design, lightning.Solved]]

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.risk.planning.actions import REMOTE
 from gridrisk.risk.planning.appraisal import RISK, Appraiser, Chosen
 

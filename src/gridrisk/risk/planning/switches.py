@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
 from gridrisk.supply.ledger import by_load, running

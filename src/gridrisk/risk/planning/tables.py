@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.risk.planning.actions import describe
 from gridrisk.risk.planning.appraisal import MEAN_YEAR, RISK, SAIDI, SAIFI, Appraiser, Chosen
 from gridrisk.risk.planning.search import Steps

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import InputError
 from gridrisk.risk.calibration.log import Window, classify, find_window
 from gridrisk.risk.trust.years import Events, central_range, draw_periods

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats
+from gridrisk.base.arrays import Floats
+from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import SupplyResult
-from gridrisk.supply.rates import HOURS_PER_YEAR
 
 _MOST_DRAWN = 40
 """The events of a period that are drawn one by one."""

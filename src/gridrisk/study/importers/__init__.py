@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.limits import check_size
 from gridrisk.study.importers import completion, powsybl_files
 from gridrisk.study.importers.draft import Draft, inert
 from gridrisk.study.importers.matpower import convert_matpower
@@ -12,7 +13,6 @@ from gridrisk.study.importers.matpower_files import read_m_file, read_mat_file
 from gridrisk.study.importers.pandapower_json import read_pandapower
 from gridrisk.study.importers.powsybl import convert_powsybl
 from gridrisk.study.importers.writing import study_files
-from gridrisk.study.limits import check_size
 
 __all__ = ["Imported", "import_network"]
 

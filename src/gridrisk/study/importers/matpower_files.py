@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.text import decode_text, quote
+from gridrisk.reading.text import decode_text, quote
 
 _NUMERIC = ("baseMVA", "bus", "gen", "branch", "dcline")
 _TOKEN = re.compile(r"""'(?:[^'\n]|'')*'|"[^"\n]*"|[%#].*|\.\.\..*\n?|[\[\](){},;\n]""")

@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 from gridrisk.problems import Problem, refuse_errors
+from gridrisk.reading.text import quote
 from gridrisk.study.importers.draft import BASE_MVA, Draft, Node, Row, rating_mva, reactance_pu
 from gridrisk.study.importers.pandapower_tables import Element, read_tables
-from gridrisk.study.text import quote
 
 _ENDS = {
     "line": ("from_bus", "to_bus"),

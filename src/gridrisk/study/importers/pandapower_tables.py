@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.limits import check_shape
-from gridrisk.study.text import decode_text, quote
+from gridrisk.reading.limits import check_shape
+from gridrisk.reading.text import decode_text, quote
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from gridrisk.problems import InputError, Problem
-from gridrisk.study.limits import MAX_UNPACKED_BYTES, check_size, unzip
-from gridrisk.study.text import decode_text
+from gridrisk.reading.limits import MAX_UNPACKED_BYTES, check_size, unzip
+from gridrisk.reading.text import decode_text
 
 SUFFIXES = (".xiidm", ".iidm", ".jiidm", ".xml", ".raw", ".rawx")
 _PARAMETERS = {"iidm.import.cgmes.post-processors": "cgmesGLImport"}  # Reads the coordinates.

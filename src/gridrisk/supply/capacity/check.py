@@ -5,25 +5,25 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.capacity import CapacitySettings
 from gridrisk.supply.capacity import remarks, tables
-from gridrisk.supply.capacity.budget import most_pairs, new_budget
-from gridrisk.supply.capacity.cases import Cases, Singles, intact_states
-from gridrisk.supply.capacity.circuit import (
+from gridrisk.supply.capacity.contingencies.budget import most_pairs, new_budget
+from gridrisk.supply.capacity.contingencies.cases import Cases, Singles, intact_states
+from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
+from gridrisk.supply.capacity.contingencies.pairs import choose_pairs
+from gridrisk.supply.capacity.contingencies.screening import Screened, peak_flows, screen
+from gridrisk.supply.capacity.load_shedding.curtailment import curtail
+from gridrisk.supply.capacity.load_shedding.shedding import Curtailment
+from gridrisk.supply.capacity.power_flow.circuit import (
     EQUIPMENT_COLUMNS,
     LOAD_COLUMNS,
     SOURCE_COLUMNS,
     Circuit,
     build_circuit,
 )
-from gridrisk.supply.capacity.curtailment import curtail
-from gridrisk.supply.capacity.dispatch import TOLERANCE_MW
-from gridrisk.supply.capacity.grid import States
-from gridrisk.supply.capacity.pairs import choose_pairs
-from gridrisk.supply.capacity.screening import Screened, peak_flows, screen
-from gridrisk.supply.capacity.shedding import Curtailment
+from gridrisk.supply.capacity.power_flow.grid import States
 from gridrisk.supply.outages import incidence
 from gridrisk.supply.zones import Zones
 

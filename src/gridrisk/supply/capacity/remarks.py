@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from gridrisk.problems import Problem, warning
-from gridrisk.supply.capacity.shedding import Curtailment
+from gridrisk.supply.capacity.load_shedding.shedding import Curtailment
 from gridrisk.supply.topology.layout import BRANCHES
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.supply.capacity.shedding import Curtailment
+from gridrisk.supply.capacity.load_shedding.shedding import Curtailment
 
 
 class Overload(NamedTuple):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import inner
-from gridrisk.network.graph import Flags, Ints
+from gridrisk.base.arrays import Flags, Ints, Records
+from gridrisk.base.compiling import inner
 from gridrisk.supply.topology.codes import AUTOMATIC, RECLOSING, REPAIR, TRIP, UNAFFECTED
 from gridrisk.supply.topology.failures import Outages
-from gridrisk.supply.topology.walk import ALREADY, EMITTED, STAGES, Records, Walk, emit, probe
+from gridrisk.supply.topology.walk import ALREADY, EMITTED, STAGES, Walk, emit, probe
 
 
 class Context(NamedTuple):

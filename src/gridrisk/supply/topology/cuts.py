@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.network.compiled import compiled, inner
-from gridrisk.network.graph import Flags, Ints
+from gridrisk.base.arrays import Flags, Ints, Records
+from gridrisk.base.compiling import compiled, inlined, inner
+from gridrisk.supply.incremental.reuse import Search, Searches
 from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
 from gridrisk.supply.topology.gathering import gather
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.operation import mark_routes, release
-from gridrisk.supply.topology.reuse import Search, Searches
 from gridrisk.supply.topology.search import lose
 from gridrisk.supply.topology.tree import offsets
 from gridrisk.supply.topology.walk import (
@@ -29,7 +28,6 @@ from gridrisk.supply.topology.walk import (
     REMOVED,
     ROUTE,
     ROW,
-    Records,
     Walk,
     add_range,
     copy,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.compiled import inner
-from gridrisk.network.graph import Floats, Ints
+from gridrisk.base.arrays import Floats, Ints
+from gridrisk.base.compiling import inner
 from gridrisk.supply.topology.codes import ACTIVE, FUSE, PASSIVE, RECLOSED, TEMPORARY
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.tree import Numbering, offsets

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints, Records
 from gridrisk.supply.threads import in_shares
-from gridrisk.supply.topology.walk import EMITTED, READ, ROW, Records, Tree, Walk, joined, start_walk
+from gridrisk.supply.topology.walk import EMITTED, READ, ROW, Tree, Walk, joined, start_walk
 
 # A larger batch costs less to call, and more to repeat when something that it has read changes.
 BATCH_UNITS = 64

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridrisk.network.graph import Flags, Floats, Ints, components
+from gridrisk.base.arrays import Flags, Floats, Ints
+from gridrisk.network.graph import components
 from gridrisk.supply.topology.codes import (
     AUTOMATIC,
     BREAKER,

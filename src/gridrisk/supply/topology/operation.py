@@ -1,9 +1,8 @@
 """What protection and operators do: spread a trip, close open points, and bypass what is out."""
 
-from gridrisk.network.compiled import compiled, inner
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints
+from gridrisk.base.compiling import compiled, inlined, inner
 from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZERO, ZONE
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
 from gridrisk.supply.topology.walk import (
     ALREADY,

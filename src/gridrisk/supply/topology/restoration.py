@@ -4,7 +4,7 @@ All faults within one region drop the same loads, so the last answer of each ste
 feeder of n sections would be flooded n times alone, and n² times for its double outages.
 """
 
-from gridrisk.network.compiled import inner
+from gridrisk.base.compiling import inlined, inner
 from gridrisk.supply.topology.bands import Context, usual_band
 from gridrisk.supply.topology.codes import (
     AUTOMATIC,
@@ -21,7 +21,6 @@ from gridrisk.supply.topology.codes import (
     ZERO,
 )
 from gridrisk.supply.topology.failures import list_touching, remove_outage
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.operation import find_feeding, mark_routes, spread
 from gridrisk.supply.topology.search import chance_unfed, lose, split
 from gridrisk.supply.topology.walk import (

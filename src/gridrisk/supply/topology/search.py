@@ -6,9 +6,8 @@ the links and ports of the dead parts, not on the size of the network. A part is
 vertices; the live part is 0.
 """
 
-from gridrisk.network.compiled import inner
+from gridrisk.base.compiling import inlined, inner
 from gridrisk.supply.topology.codes import AUTOMATIC, MANUAL, NOBODY, REPAIR, ZERO
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.walk import (
     BLOCKED,
     CLOSING,

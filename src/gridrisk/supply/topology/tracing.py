@@ -4,8 +4,8 @@ Every row says that mode `second` moves a range of loads from band `before` to t
 `first` is the outage already in force and `third` the device that sticks, or -1.
 """
 
-from gridrisk.network.compiled import compiled, inner
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints
+from gridrisk.base.compiling import compiled, inlined, inner
 from gridrisk.supply.topology.bands import Context, emit_changes, may_worsen
 from gridrisk.supply.topology.codes import (
     ACTIVE,
@@ -20,7 +20,6 @@ from gridrisk.supply.topology.codes import (
     ZONE,
 )
 from gridrisk.supply.topology.failures import list_touching, remove_outage
-from gridrisk.supply.topology.inlining import inlined
 from gridrisk.supply.topology.operation import mark_routes, operate, release, spread, use_neighbours
 from gridrisk.supply.topology.restoration import forget, restore_in_steps, trip
 from gridrisk.supply.topology.search import lose

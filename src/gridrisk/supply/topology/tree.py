@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from gridrisk.network.graph import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import VERTEX, Tree
 

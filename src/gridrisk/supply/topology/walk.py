@@ -4,13 +4,10 @@ import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gridrisk.network.compiled import inner
-from gridrisk.network.graph import Ints
+from gridrisk.base.arrays import Ints, Records
+from gridrisk.base.compiling import inner
 from gridrisk.supply.topology.codes import REPAIR, numbers
-
-Records = NDArray[Any]
 
 # `neighbour`, `link`, `port`, `load` and `watts` are running totals: a vertex owns up to the next's.
 # `depth` counts the lines, cables and transformers in the zones between a vertex and its source.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gridrisk.study.text import decode_text
+from gridrisk.reading.text import decode_text
 from gridrisk.weather.daily import first_known, from_daily_rows
 from gridrisk.weather.sheet import Sheet, Table, heading_key, numeric_id
 from gridrisk.weather.station import Record

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import warning
 from gridrisk.weather.daily import first_known, highest
-from gridrisk.weather.sheet import Floats, Sheet
+from gridrisk.weather.sheet import Sheet
 from gridrisk.weather.station import EVENTS, QUANTITIES, Record, Screened
 from gridrisk.weather.units import TENTHS, Units, with_overrides
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.daily import from_daily_rows
 from gridrisk.weather.formats import ghcn
-from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.sheet import Sheet, Table
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import METRIC, SYSTEMS, TENTHS, US, Units, report_guess, with_overrides
 

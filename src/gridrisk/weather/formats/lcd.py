@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.daily import from_reports, sum_by_day
 from gridrisk.weather.events import METAR_CODES, find_events
-from gridrisk.weather.sheet import Floats, Sheet, Table, numeric_id
+from gridrisk.weather.sheet import Sheet, Table, numeric_id
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import METRIC, SYSTEMS, US, Units, report_guess, with_overrides
 

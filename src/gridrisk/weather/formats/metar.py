@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.daily import first_known, from_reports, highest, sum_by_day
 from gridrisk.weather.events import METAR_CODES, find_events
-from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.sheet import Sheet, Table
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import to_metric
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.daily import first_known, from_daily_rows, from_reports, sum_by_day
-from gridrisk.weather.sheet import Floats, Row, Sheet, Table, heading_key
+from gridrisk.weather.sheet import Row, Sheet, Table, heading_key
 from gridrisk.weather.station import EVENTS, Record
 from gridrisk.weather.units import kind_of, to_metric, unit_named
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridrisk.problems import InputError, Problem, warning
-from gridrisk.study.text import did_you_mean, quote
+from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.weather.daily import from_daily_rows
 from gridrisk.weather.sheet import Sheet, heading_key
 from gridrisk.weather.station import EVENTS, QUANTITY_OF, Record

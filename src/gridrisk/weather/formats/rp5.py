@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gridrisk.base.arrays import Floats
 from gridrisk.weather.daily import from_reports, highest, sum_periods
 from gridrisk.weather.events import find_events
-from gridrisk.weather.sheet import Floats, Sheet, Table
+from gridrisk.weather.sheet import Sheet, Table
 from gridrisk.weather.station import Record
 from gridrisk.weather.units import METRIC, with_overrides
 

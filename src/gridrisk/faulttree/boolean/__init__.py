@@ -1,0 +1,1 @@
+"""Static trees, solved on binary decision diagrams."""

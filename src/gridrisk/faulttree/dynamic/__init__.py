@@ -1,0 +1,1 @@
+"""Trees with order, spares, load sharing or repair, solved as Markov chains or by simulation."""

@@ -1,0 +1,1 @@
+"""The readers of TOML, Galileo and Open-PSA trees."""

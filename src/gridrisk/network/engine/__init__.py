@@ -1,0 +1,1 @@
+"""The exact engine: node elimination, recorded once and replayed for any probabilities."""

@@ -1,0 +1,1 @@
+"""The minimal cuts of a network, up to an order."""

@@ -1,0 +1,252 @@
+"""One reader for every table: delimited text or a workbook, as cells of text with their row numbers."""
+
+import csv
+import io
+import re
+import sys
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import cast
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from gridrisk.problems import InputError, Problem, warning
+from gridrisk.reading.header import find_header
+from gridrisk.reading.layout import split_units, tidy_table, without_column_numbers
+from gridrisk.reading.limits import check_shape, check_size
+from gridrisk.reading.numbers import AmbiguousNumber, decimal_marks, plain_number
+from gridrisk.reading.text import decode_text, did_you_mean, guess_encoding, name_key, quote
+from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
+
+_DELIMITERS = ",;\t|"
+_LARGE_TEXT = 100_000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A table as typed. `frame` holds trimmed text under the file's own headings, indexed by row number."""
+
+    file: str
+    frame: pd.DataFrame
+    header_row: int = 1
+    delimiter: str = ""
+    """Empty for a workbook."""
+    known: frozenset[str] = frozenset()
+    """The keys of the headings that the caller knows."""
+    warnings: tuple[Problem, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    """What a row of units below the header says, by heading."""
+    number_headings: tuple[str, ...] | None = None
+    """The columns that tell the decimal mark; all the known ones if None."""
+
+    def find(self, *names: str) -> str | None:
+        """The heading of the first of these columns that is there, whatever its letter case and spacing."""
+        for name in names:
+            found = name if name in self.frame.columns else self._headings.get(name_key(name))
+            if found is not None:
+                return found
+        return None
+
+    def decimal_mark(self, texts: Iterable[str]) -> str:
+        """The mark that these cells prove, else the one that the known columns prove; "" if in doubt."""
+        marks = decimal_marks(texts) or self._marks
+        return next(iter(marks)) if len(marks) == 1 else ""
+
+    def number_texts(self, heading: str, decimal: str = "") -> tuple[list[str], list[Problem]]:
+        """A column's numbers with all their digits, fit for `Decimal`; "" where blank or refused."""
+        texts = self.frame[heading].tolist()
+        mark = decimal or self.decimal_mark(texts)
+        numbers, problems = [], []
+        for row, text in zip(self.frame.index.tolist(), texts, strict=True):
+            try:
+                numbers.append(self.plain(text, mark))
+            except ValueError as error:
+                code = "ambiguous-number" if isinstance(error, AmbiguousNumber) else "not-a-number"
+                problems.append(Problem(code, str(error), self.file, row, heading))
+                numbers.append("")
+        return numbers, problems
+
+    def numbers(self, heading: str, decimal: str = "") -> tuple[NDArray[np.float64], list[Problem]]:
+        """A column's numbers; NaN where blank or refused."""
+        texts, problems = self.number_texts(heading, decimal)
+        return np.array([float(text or "nan") for text in texts], dtype=np.float64), problems
+
+    def plain(self, text: str, mark: str) -> str:
+        """As `plain_number`; with no sign of a decimal comma, 1.234 between commas or tabs is a decimal."""
+        if not mark and "." in text and self.delimiter != ";" and "," not in self._marks:
+            mark = "."
+        return plain_number(text, mark)
+
+    @cached_property
+    def _headings(self) -> dict[str, str]:
+        return {name_key(heading): heading for heading in reversed(self.frame.columns.tolist())}
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        headings = [name for name in self.frame.columns if not self.known or name_key(name) in self.known]
+        if self.number_headings is not None:
+            headings = list(self.number_headings)
+        return set().union(*(decimal_marks(self.frame[name].tolist()) for name in headings))
+
+
+def read_cells(
+    data: bytes,
+    file: str,
+    known_columns: Collection[str] = (),
+    *,
+    sheet: str = "",
+    encoding: str = "",
+    delimiter: str = "",
+    header_row: int | None = None,
+    likely_sheets: Sequence[str] = (),
+    numbered_columns: bool = False,
+) -> Cells:
+    """Read a table, leaving out titles, blank rows, totals and footnotes.
+
+    The header is the first row that names most of `known_columns`. Of a workbook's sheets, `sheet` is read,
+    else one named in `likely_sheets`, else the one whose header is best known. With `numbered_columns`, a
+    row of 1, 2, 3 below the header is not data.
+    """
+    check_size(len(data), file)
+    known = frozenset(map(name_key, known_columns))
+    notes: list[Problem] = []
+    rows: Sequence[Sequence[str]]
+    if is_workbook(data):
+        file, rows = _choose_sheet(data, file, known, sheet, likely_sheets)
+        numbers, delimiter = list(range(1, len(rows) + 1)), ""
+    else:
+        text = _decode(data, file, encoding, notes)
+        if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+            text, delimiter = text[stated.end() :], delimiter or stated[1]
+        delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, known))
+        numbers, rows = _split(text, delimiter, file)
+    frame, header_row, found = tidy_table(rows, numbers, file, known, header_row, delimiter)
+    if numbered_columns:
+        frame, skipped = without_column_numbers(frame, file)
+        notes += skipped
+    frame, units = split_units(frame)
+    return Cells(file, frame, header_row, delimiter, known, (*notes, *found), units)
+
+
+def _decode(data: bytes, file: str, encoding: str, notes: list[Problem]) -> str:
+    used = encoding or guess_encoding(data)
+    text = decode_text(data, used)
+    if "\x00" in text:
+        text = re.sub(
+            r'(?<=[^\x00\n])\x00{1,255}(?=[,;\t|"\n])', "", text
+        )  # The padding of fixed-width exports.
+    if "\x00" in text:
+        raise InputError(
+            Problem("unreadable", "the file is neither text nor a workbook, or is damaged", file)
+        )
+    if text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc", "<tabl", "%pdf-"):
+        raise InputError(
+            Problem("unreadable", "this is a web page or a document; save it as CSV or .xlsx", file)
+        )
+    if "\ufffd" in text:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        message = f"some letters are not valid {used}; save the file as UTF-8, or set `encoding`"
+        notes.append(warning("encoding", message, file, row))
+    elif (
+        not encoding and used.startswith("cp") and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text))
+    ):
+        message = f"read as Windows-{used[2:]}; if {quote(word[0])} is wrong, save as UTF-8 or set `encoding`"
+        notes.append(warning("encoding", message, file))
+    return text
+
+
+def _fit(text: str, delimiter: str, known: frozenset[str]) -> tuple[int, int, int]:
+    """How well a delimiter suits: known headings found, rows as wide as the header, and that width."""
+    try:
+        rows = list(
+            islice(csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter, skipinitialspace=True), 200)
+        )
+    except csv.Error:
+        return 0, 0, 0
+    position, hits = find_header(rows, known)
+    width = len(rows[position]) if rows else 0
+    return hits, sum(len(row) == width for row in rows) if width > 1 else 0, width
+
+
+def _split(
+    text: str, delimiter: str, file: str, strict: bool = True
+) -> tuple[list[int], Sequence[Sequence[str]]]:
+    """The records and the line on which each starts. A stray quote must not swallow the lines after it."""
+    check_shape(text.count("\n") - 1, 1, file)
+    check_shape(1, text.count(delimiter) // (text.count("\n") + 1), file)
+    if len(text) >= _LARGE_TEXT and (grid := _plain_grid(text, delimiter)) is not None:
+        return list(range(1, len(grid) + 1)), cast(Sequence[Sequence[str]], grid)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    rows: list[Sequence[str]] = []
+    numbers, line = [], 1
+    try:
+        for row in reader:
+            if not strict and (reader.line_num > line or any("\n" in cell for cell in row)):
+                raise csv.Error
+            numbers.append(line)
+            rows.append(tuple(map(sys.intern, row)))  # Shared texts and tuples are quick to scan and collect.
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            return _split(text, delimiter, file, strict=False)
+        message = 'a quotation mark (") is not closed, or a cell is too long'
+        raise InputError(Problem("open-quote", message, file, line)) from error
+    return numbers, rows
+
+
+def _plain_grid(text: str, delimiter: str) -> NDArray[np.object_] | None:
+    """The same cells, faster, where nothing is quoted and every line has as many as the others."""
+    width = text.partition("\n")[0].count(delimiter) + 1
+    if '"' in text or delimiter == " " or not delimiter.isascii() or width == 1:
+        return None
+    data, names = text.encode(), [str(position) for position in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except (pa.ArrowException, ValueError):
+        return None
+    if text.count(delimiter) != len(table) * (width - 1):  # Arrow fills up a blank line.
+        return None
+    grid = np.empty((len(table), width), dtype=object, order="F")
+    for position, column in enumerate(table.columns):
+        coded = column.combine_chunks().dictionary_encode()  # Shared texts are quick to scan.
+        if pc.max(pc.binary_length(coded.dictionary)).as_py() > csv.field_size_limit():
+            return None
+        distinct = pc.ascii_ltrim(coded.dictionary, " ").to_numpy(zero_copy_only=False)
+        grid[:, position] = distinct[coded.indices.to_numpy()]
+    return grid
+
+
+def _choose_sheet(
+    data: bytes, file: str, known: frozenset[str], wanted: str, likely: Sequence[str]
+) -> tuple[str, list[list[str]]]:
+    """The name for messages, and the rows."""
+    names = sheet_names(data, file)
+    keys = {name_key(name) for name in ([wanted] if wanted else likely)}
+    named = [wanted] if wanted in names else [name for name in names if name_key(name) in keys]
+    if wanted and not named:
+        raise InputError(
+            Problem("unknown-sheet", f"no sheet {quote(wanted)}{did_you_mean(wanted, names)}", file)
+        )
+    sheets = {name: read_sheet(data, file, name) for name in named or names}
+    hits = {name: find_header(rows, known)[1] for name, rows in sheets.items() if any(map(any, rows))}
+    best = [name for name in hits if hits[name] == max(hits.values())]
+    if len(best) > 1:
+        message = (
+            f"the table could be on sheet {' or '.join(map(quote, best))}; set `sheet`, or keep only one"
+        )
+        raise InputError(Problem("ambiguous-sheet", message, file))
+    if not best:
+        return (f"{file}, sheet {named[0]}" if named and len(names) > 1 else file), []
+    return (f"{file}, sheet {best[0]}" if len(names) > 1 else file), sheets[best[0]]

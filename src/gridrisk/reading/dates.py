@@ -1,0 +1,148 @@
+"""Dates as people type them: years, ISO, day or month first, month names, and Excel's serial numbers."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from gridrisk.reading.numbers import BLANKS, plain_number
+from gridrisk.reading.text import quote
+
+FIRST_YEAR, LAST_YEAR = 1850, 2200
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_STOCK = re.compile(r"(0|-1|1|1900|9999|0000-00-00|00[./]00[./]0000)(\.0)?( 00:00:00)?|00:00:00")
+_STOCK_DAYS = frozenset({(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)})
+_TIME = re.compile(
+    r"(?:T|,? +)(?:(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? *([ap]m)? *"
+    r"(Z|UTC|[+-]\d\d(?::?\d\d)?)?|(0?\.\d+|0))$",
+    re.IGNORECASE,
+)
+_THREE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)\.?")
+_MONTHS = {
+    name: month
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "січ лют бер кві тра чер лип сер вер жов лис гру",
+    )
+    for month, name in enumerate(names.split(), 1)
+}
+
+
+class AmbiguousDate(ValueError):
+    """A date such as 03/04/2020 where nothing tells which is the month."""
+
+
+class PlaceholderDate(ValueError):
+    """A date that programs write for "none", such as 1900-01-01 or 9999-12-31."""
+
+
+def find_date_order(texts: Iterable[str]) -> str:
+    """ "dmy" or "mdy" if some of these dates prove it and none prove the other; else nothing."""
+    orders = set()
+    for parts in filter(None, map(_THREE.match, texts)):
+        first, second = int(parts[1]), int(parts[3])
+        if (first > 12) != (second > 12):
+            orders.add("dmy" if first > 12 else "mdy")
+    return orders.pop() if len(orders) == 1 else ""
+
+
+def parse_date(text: str, order: str, latest_year: int) -> datetime | None:
+    """The moment that a cell names, or None for a blank. A time with a zone is turned to UTC.
+
+    A year of two digits is the last such year up to `latest_year`. Raises ValueError, worded for users.
+    """
+    if text.casefold() in BLANKS:
+        return None
+    if _STOCK.fullmatch(text):
+        raise PlaceholderDate
+    clock = _TIME.search(text)
+    try:
+        moment = _day(
+            re.sub(r" ?(р|року|г)\.?$", "", text[: clock.start()] if clock else text), order, latest_year
+        )
+        if (moment.year, moment.month, moment.day) in _STOCK_DAYS or moment.year in (2999, 4712, 9999):
+            raise PlaceholderDate
+        moment = _at_time(moment, clock) if clock else moment
+    except (AmbiguousDate, PlaceholderDate):
+        raise
+    except (ValueError, OverflowError, KeyError) as error:
+        raise ValueError(f"{quote(text)} is not a date; write it as 2024-12-31") from error
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise ValueError(f"{quote(text)} is not between the years {FIRST_YEAR} and {LAST_YEAR}")
+    return moment
+
+
+def _day(text: str, order: str, latest_year: int) -> datetime:
+    def year_of(digits: str) -> int:
+        return int(digits) if len(digits) == 4 else latest_year - (latest_year - int(digits)) % 100
+
+    if parts := re.fullmatch(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})|(\d{4})(\d\d)(\d\d)", text):
+        return datetime(int(parts[1] or parts[5]), int(parts[3] or parts[6]), int(parts[4] or parts[7]))
+    if parts := re.fullmatch(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/.](\d{4})", text):
+        return datetime(int(parts[1] or parts[4]), int(parts[2] or parts[3]), 1)
+    if parts := _THREE.fullmatch(text):
+        first, second = int(parts[1]), int(parts[3])
+        order = order or (
+            "dmy" if parts[2] == "." or first > 12 or first == second else "mdy" * (second > 12)
+        )
+        if not order:
+            raise AmbiguousDate(f"{quote(text)} could have the day or the month first")
+        return datetime(year_of(parts[4]), *((second, first) if order == "dmy" else (first, second)))
+    if parts := re.fullmatch(
+        r"(?:(\d\d?)(?:st|nd|rd|th)?\W*)?([^\W\d]{3,9})\W*(?:(\d\d?)\w{0,2}\W+)?(\d{4}|\d\d)", text
+    ):
+        return datetime(year_of(parts[4]), _MONTHS[parts[2][:3].casefold()], int(parts[1] or parts[3] or 1))
+    return _from_number(float(plain_number(text, "." if "," in text else ",")))
+
+
+def _from_number(number: float) -> datetime:
+    """A year, or else a count of days as Excel keeps them."""
+    if number in (1900, 9999):
+        raise PlaceholderDate
+    if 1000 <= number < 3000:
+        return datetime(int(number), 1, 1)
+    if number < 3000:
+        raise ValueError
+    return _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
+
+
+def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
+    if clock[6]:
+        return day + timedelta(seconds=round(float(clock[6]) * 86_400))
+    hour, minute, second = int(clock[1]), int(clock[2]), int(clock[3] or 0)
+    if hour > (12 if clock[4] else 24) or minute > 59 or second > 60:
+        raise ValueError
+    if clock[4]:
+        hour = hour % 12 + 12 * (clock[4].lower() == "pm")
+    moment = day + timedelta(hours=hour, minutes=minute, seconds=second)
+    if clock[5] and clock[5][0] in "+-":
+        return datetime.fromisoformat(moment.isoformat() + clock[5]).astimezone(UTC).replace(tzinfo=None)
+    return moment
+
+
+def year_shown_as_date(text: str, order: str) -> int | None:
+    """The year behind a day of 1905: a cell formatted as a date shows 1985 as 7 June 1905."""
+    if "1905" not in text or len(text) < 8:
+        return None
+    with suppress(ValueError):
+        moment = parse_date(text, order, 1905)
+        if moment and 1900 < (year := (moment - _EXCEL_EPOCH).days) < 2100:
+            return year
+    return None
+
+
+def repeated_dates(texts: Sequence[str]) -> dict[str, bool]:
+    """The full dates that stand out by how many rows share them, and whether each is surely a placeholder.
+
+    One stands out in at least 10 rows and 5 % of all, five times as many as the median of the others. It is
+    sure in at least 50 rows, ten times as many as any of 30 or more others: no fleet enters service so.
+    """
+    counts = Counter(texts)
+    for text in [text for text in counts if len(text) < 5 or re.fullmatch(r"\d{4}[.,]0+", text)]:
+        del counts[text]
+    others = sorted(counts.values(), reverse=True)[1:] or [0]
+    sure = max(50, 10 * others[0]) if len(counts) > 30 else math.inf
+    least = min(sure, max(10, 5 * others[len(others) // 2], counts.total() / 20))
+    return {text: count >= sure for text, count in sorted(counts.items()) if count >= least}

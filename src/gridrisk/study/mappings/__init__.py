@@ -1,0 +1,1 @@
+"""From a file's own headings and words to the declared columns."""

@@ -1,0 +1,1 @@
+"""Which single and double outages overload something."""

@@ -1,0 +1,1 @@
+"""The load that an overloaded state must shed."""

@@ -1,0 +1,1 @@
+"""The DC power flow of a network in any state of outage."""

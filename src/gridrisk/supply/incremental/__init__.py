@@ -1,0 +1,1 @@
+"""Taking over from an earlier version of a network every search whose answer still holds."""

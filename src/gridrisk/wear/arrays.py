@@ -1,9 +1,0 @@
-"""Names for the arrays of this package."""
-
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.integer[Any]]
