@@ -9,16 +9,10 @@ import pytest
 
 from gridrisk.problems import InputError
 from gridrisk.settings.supply import CommonMode
-from gridrisk.supply import (
-    CLASSES,
-    assess_supply,
-    build_structure,
-    heaviest,
-    list_outages,
-    listing,
-    structure_key,
-)
+from gridrisk.supply import CLASSES, assess_supply, build_structure, list_outages, structure_key
 from gridrisk.supply.assess import assess_loads
+from gridrisk.supply.indices import heaviest
+from gridrisk.supply.reporting import cut_table
 from gridrisk.supply.topology import cuts as cut_search
 from tests.supply.networks import assess, dual_transformers, item, meshed, study_of, tables_of, tangle
 
@@ -171,7 +165,7 @@ def test_dropping_light_terms_early_leaves_the_list_as_it_was(count, monkeypatch
     pruned = assess_supply(*arguments).cuts
     monkeypatch.setattr(heaviest, "_MOST_BUCKETS", 1)
     monkeypatch.setattr(heaviest, "_weigh_buckets", lambda *_: None)
-    monkeypatch.setattr(listing, "least_listed_mwh", lambda *_: 0.0)
+    monkeypatch.setattr(cut_table, "least_listed_mwh", lambda *_: 0.0)
     pd.testing.assert_frame_equal(pruned, assess_supply(*arguments).cuts)
 
 

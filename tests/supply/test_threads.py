@@ -1,7 +1,8 @@
 import pandas as pd
 
 from gridrisk.pipeline import run_study
-from gridrisk.supply import repair, threads
+from gridrisk.supply import threads
+from gridrisk.supply.indices import repair
 from tests.studies import AS_OF, assert_same_results, write_small_study
 
 

@@ -9,18 +9,22 @@ import pandas as pd
 from gridrisk.base.arrays import Ints
 from gridrisk.problems import Problem
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.supply import listing
-from gridrisk.supply.curtailed import by_class, curtailed_alone, curtailed_states, tidy_curtailments
-from gridrisk.supply.entries import OVERLOAD
-from gridrisk.supply.events import list_events
-from gridrisk.supply.faults import Faults, book_faults
-from gridrisk.supply.ledger import CAPACITY, ENERGY, Ledger, open_ledger
-from gridrisk.supply.omitted import estimate_omitted
-from gridrisk.supply.rates import Rates, arrange_rates, rated_rows
-from gridrisk.supply.remarks import find_notes, find_warnings
-from gridrisk.supply.repair import Repair, book_planned, book_repair, book_repair_of_loads
-from gridrisk.supply.structure import Structure
-from gridrisk.supply.tables import (
+from gridrisk.supply.indices.curtailed import (
+    by_capacity_case,
+    curtailed_alone,
+    curtailed_states,
+    tidy_curtailments,
+)
+from gridrisk.supply.indices.entries import OVERLOAD
+from gridrisk.supply.indices.failure_data import FailureData, arrange_rates, rated_rows
+from gridrisk.supply.indices.faults import Faults, add_faults
+from gridrisk.supply.indices.omitted import estimate_omitted
+from gridrisk.supply.indices.repair import Repair, add_planned, add_repair, add_repair_of_loads
+from gridrisk.supply.indices.totals import CAPACITY, ENERGY, Totals, empty_totals
+from gridrisk.supply.reporting import cut_table
+from gridrisk.supply.reporting.events import list_events
+from gridrisk.supply.reporting.remarks import find_notes, find_warnings
+from gridrisk.supply.reporting.tables import (
     asset_table,
     load_point_table,
     load_totals,
@@ -28,6 +32,7 @@ from gridrisk.supply.tables import (
     single_outages,
     system_indices,
 )
+from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.walk import joined
 
 
@@ -47,14 +52,14 @@ class SupplyResult:
     warnings: tuple[Problem, ...]
 
 
-class Booked(NamedTuple):
+class _Uncurtailed(NamedTuple):
     """An assessment that still lacks the capacity class. It can be completed once."""
 
     structure: Structure
     equipment: pd.DataFrame
     settings: SupplySettings
-    rates: Rates
-    ledger: Ledger
+    rates: FailureData
+    totals: Totals
     faults: Faults
     repair: Repair
     listed: int
@@ -76,11 +81,12 @@ def assess_supply(
     The tables must have the rows that the structure was built from; rates, times and loads may differ.
     `curtailments` has a row for each state and load point: the outages `first` and `second` (numbers of
     `list_outages`, -1 for none), the row `load`, the `probability` of curtailment, its mean `expected_mw`
-    and its size at the peak, `peak_mw`. `same_as` gives for each outage the one that stands for it there.
+    and its size at the peak, `peak_mw`. Outages with the same effect share one capacity case: `same_as[i]` is
+    the outage under which `curtailments` lists outage i.
     Without `list_cuts` the table of cuts stays empty, which is quicker.
     """
-    booked = book_failures(structure, equipment, load_points, sources, settings, list_cuts)
-    return complete(booked, curtailments, same_as)
+    uncurtailed = book_failures(structure, equipment, load_points, sources, settings, list_cuts)
+    return complete(uncurtailed, curtailments, same_as)
 
 
 def book_failures(
@@ -90,42 +96,44 @@ def book_failures(
     sources: pd.DataFrame,
     settings: SupplySettings,
     list_cuts: bool = True,
-) -> Booked:
+) -> _Uncurtailed:
     """The interruptions of every class but capacity, which need not wait for its check."""
     equipment = rated_rows(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
-    ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
+    totals = empty_totals(load_points, structure.numbering.loads, len(structure.ids))
     listed = settings.max_cuts if list_cuts else 0
-    faults = book_faults(structure, rates, ledger, listed)
-    repair = book_repair(structure, rates, ledger, listed)
-    book_planned(structure, rates, ledger)
-    return Booked(structure, equipment, settings, rates, ledger, faults, repair, listed)
+    faults = add_faults(structure, rates, totals, listed)
+    repair = add_repair(structure, rates, totals, listed)
+    add_planned(structure, rates, totals)
+    return _Uncurtailed(structure, equipment, settings, rates, totals, faults, repair, listed)
 
 
-def complete(booked: Booked, curtailments: pd.DataFrame | None, same_as: Ints | None) -> SupplyResult:
+def complete(
+    uncurtailed: _Uncurtailed, curtailments: pd.DataFrame | None, same_as: Ints | None
+) -> SupplyResult:
     """Add the capacity class, and make the tables."""
-    structure, equipment, settings, rates, ledger, faults, repair, listed = booked
-    members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
-    curtailed = curtailed_states(structure, members, ledger, overloads, settings)
+    structure, equipment, settings, rates, totals, faults, repair, listed = uncurtailed
+    members, overloads = by_capacity_case(rates.members, same_as), tidy_curtailments(structure, curtailments)
+    curtailed = curtailed_states(structure, members, totals, overloads, settings)
     entries = [joined([faults.entries, repair.entries])]
-    least_mwh = listing.least_listed_mwh(ledger, entries[0], listed) if listed else 0.0
+    least_mwh = cut_table.least_listed_mwh(totals, entries[0], listed) if listed else 0.0
     for states in curtailed:
-        states.book(ledger, CAPACITY)
-        entries += [states.entries(OVERLOAD, ledger.weights[ENERGY], listed, least_mwh)] if listed else []
+        states.add_to(totals, CAPACITY)
+        entries += [states.entries(OVERLOAD, totals.weights[ENERGY], listed, least_mwh)] if listed else []
 
     types = equipment["type"].to_numpy(object)
-    cuts, listed_hours = listing.list_cuts(structure, types, ledger, joined(entries), listed)
-    system, alone = system_indices(ledger, repair, listed_hours), single_outages(structure, rates, ledger)
-    omitted = estimate_omitted(structure, rates, ledger, curtailed, same_as)
+    cuts, listed_hours = cut_table.list_cuts(structure, types, totals, joined(entries), listed)
+    system, alone = system_indices(totals, repair, listed_hours), single_outages(structure, rates, totals)
+    omitted = estimate_omitted(structure, rates, totals, curtailed, same_as)
     return SupplyResult(
         system=system,
-        load_points=load_point_table(structure, ledger, repair, listed_hours),
-        assets=asset_table(structure, ledger, alone),
+        load_points=load_point_table(structure, totals, repair, listed_hours),
+        assets=asset_table(structure, totals, alone),
         common_modes=rates.common_modes,
         cuts=cuts,
-        n_minus_1=n_minus_1_table(alone, curtailed_alone(structure, members, ledger, overloads)),
-        events=list_events(structure, rates, ledger, faults.moments, curtailed),
+        n_minus_1=n_minus_1_table(alone, curtailed_alone(structure, members, totals, overloads)),
+        events=list_events(structure, rates, totals, faults.moments, curtailed),
         defaults=rates.defaults,
         notes=find_notes(structure, rates, system, settings, omitted),
         warnings=find_warnings(structure, rates, equipment, system, settings),
@@ -147,14 +155,14 @@ def assess_loads(
     equipment = rated_rows(equipment)
     _check_rows(structure, equipment, load_points, sources)
     rates = arrange_rates(structure, equipment, sources, settings)
-    ledger = open_ledger(load_points, structure.numbering.loads, len(structure.ids))
+    totals = empty_totals(load_points, structure.numbering.loads, len(structure.ids))
     if not capacity_only:
-        book_faults(structure, rates, ledger, 0)
-        book_repair_of_loads(structure, rates, ledger)
-    members, overloads = by_class(rates.members, same_as), tidy_curtailments(structure, curtailments)
-    for states in curtailed_states(structure, members, ledger, overloads, settings):
-        states.book(ledger, CAPACITY)
-    return load_totals(structure, ledger)
+        add_faults(structure, rates, totals, 0)
+        add_repair_of_loads(structure, rates, totals)
+    members, overloads = by_capacity_case(rates.members, same_as), tidy_curtailments(structure, curtailments)
+    for states in curtailed_states(structure, members, totals, overloads, settings):
+        states.add_to(totals, CAPACITY)
+    return load_totals(structure, totals)
 
 
 def _check_rows(

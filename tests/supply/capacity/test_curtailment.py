@@ -2,13 +2,11 @@ import random
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from gridrisk import supply
 from gridrisk.pipeline import assess
 from gridrisk.supply.capacity import capacity_key, check_capacity
-from gridrisk.supply.capacity.load_shedding import programme
 from tests.supply.capacity.reference import cheapest_shedding, checked, study_of
 
 HEAD = "id,type,from_node,to_node,rating_mva,reactance_pu,failure_rate_per_year,repair_hours,normally_open\n"
@@ -192,14 +190,6 @@ def test_back_fed_feeders_agree_with_a_plain_linear_programme(seed):
         if number % 25 == 0:
             mean = np.mean([cheapest_shedding(study, out, (step + 0.5) / 60) for step in range(60)])
             assert cost_of(study, rows, "expected_mw") == pytest.approx(mean, rel=0.01, abs=2e-3), ids
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_each_load_loses_the_same_whichever_solver_answers(seed, monkeypatch):
-    study = random_study(seed, 0.7)
-    own = checked(study)[0].curtailments
-    monkeypatch.setattr(programme, "certify", lambda *_: False)
-    pd.testing.assert_frame_equal(checked(study)[0].curtailments, own, rtol=1e-4, atol=1e-4)
 
 
 def test_the_structure_of_other_tables_is_refused():

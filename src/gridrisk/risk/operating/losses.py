@@ -7,8 +7,8 @@ from gridrisk.base.arrays import Floats
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
 from gridrisk.supply.capacity import Capacity
-from gridrisk.supply.ledger import running
-from gridrisk.supply.rates import arrange_rates, rated_rows
+from gridrisk.supply.indices.failure_data import arrange_rates, rated_rows
+from gridrisk.supply.ranges import running
 from gridrisk.supply.topology.codes import PASSIVE, REPAIR
 
 _KINDS = np.array(["equipment", "source", "common_mode"], object)

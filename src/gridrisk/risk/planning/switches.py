@@ -6,8 +6,8 @@ import pandas as pd
 from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
-from gridrisk.supply.ledger import by_load, running
-from gridrisk.supply.rates import arrange_rates
+from gridrisk.supply.indices.failure_data import arrange_rates
+from gridrisk.supply.ranges import by_load, running
 from gridrisk.supply.topology.codes import DISCONNECTOR, MANUAL, REMOTE
 
 

@@ -39,6 +39,7 @@ class Capacity:
     curtailments: pd.DataFrame | None = None
     """For `assess_supply`; None if capacity was not checked."""
     same_as: Ints | None = None
+    """Outages with the same effect share one case. `curtailments` lists outage i as `same_as[i]`."""
     overloads: pd.DataFrame = field(default_factory=lambda: tables.overload_table([]))
     notes: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
@@ -124,8 +125,8 @@ class _Check:
 
     def double_outages(self, singles: Singles, once: Screened) -> None:
         grid = self.circuit.grid
-        most, room_mw = most_pairs(grid, self.effort), grid.rating_mw - self.intact_mw
-        pairs, left_out_mw = choose_pairs(singles.cases.removed, once, room_mw, most)
+        most, headroom_mw = most_pairs(grid, self.effort), grid.rating_mw - self.intact_mw
+        pairs, left_out_mw = choose_pairs(singles.cases.removed, once, headroom_mw, most)
         doubles = singles.paired(pairs)
         twice = screen(grid, doubles.states(), self.intact_mw)
         apart_mw = self._beyond_intact(once).clip(0)[:, pairs].sum(axis=2)

@@ -19,7 +19,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.base.arrays import Flags, Ints, Records
-from gridrisk.supply.ledger import expand
+from gridrisk.supply.ranges import expand
 from gridrisk.supply.topology.failures import Failures
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import Tree

@@ -52,7 +52,7 @@ class Tree(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """A private copy of a tree, with room to search it and to write down what is found."""
+    """A private copy of a tree, with lists to search it and to write down what is found."""
 
     vertices: Records
     neighbours: Ints
@@ -64,10 +64,10 @@ class Walk(NamedTuple):
     rows: Records
 
 
-def start_walk(tree: Tree, room: int = 0) -> Walk:
-    """Fresh working memory, whose lists can also hold `room` entries."""
+def start_walk(tree: Tree, extra: int = 0) -> Walk:
+    """Fresh working memory, whose lists can also hold `extra` entries."""
     # The lists are mostly short. NumPy would ask for huge pages, and have 2 MB cleared for each list.
-    size_bytes = 8 * _LIST_COUNT * (4 * len(tree.vertices) + len(tree.neighbours) + room)
+    size_bytes = 8 * _LIST_COUNT * (4 * len(tree.vertices) + len(tree.neighbours) + extra)
     lists = np.frombuffer(mmap.mmap(-1, size_bytes, access=mmap.ACCESS_COPY), np.int64).reshape(
         _LIST_COUNT, -1
     )

@@ -46,7 +46,7 @@ class Singles:
         own = np.unique(first)
         self.cases = Cases(forced.outages[:, None], removed, closed, lost).pick(own)
         self.same_as = np.arange(zones.failures.outage_count)
-        """By outage, the first that does the same."""
+        """Outages with the same effect share one case. `same_as[i]` is the first outage of the case of i."""
         self.same_as[forced.outages[matter]] = forced.outages[first]
         self._vertices = forced.vertices[own]
         members = incidence(np.searchsorted(own, first), matter, len(own), len(forced.outages))

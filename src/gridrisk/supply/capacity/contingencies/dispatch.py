@@ -1,4 +1,4 @@
-"""How the sources share a state's peak load, and a quick redispatch that mends most overloads."""
+"""How the sources share a state's peak load, and a quick redispatch that clears most overloads."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ TOLERANCE_MW = 1e-5
 _ROUNDS = 24
 _LEAST_LEVERAGE = 0.01
 _WORTH_A_PROBE, _NO_RESPONSE = 3, 1e-7
-_AIM = 0.99  # Redispatch a little past the rating, so that mending one overload rarely undoes another.
+_AIM = 0.99  # Redispatch a little past the rating, so that clearing one overload rarely undoes another.
 
 
 class Operation(NamedTuple):
@@ -32,7 +32,7 @@ def dispatch(grid: Grid, factor: Factor) -> Operation:
     """In each island, sources give their `dispatch_mw`, and those without one share the rest by capacity.
 
     If all have a dispatch, or it exceeds the load, it is scaled to the load. What a source cannot give
-    goes to those with room. A source without a capacity counts as able to carry its island alone.
+    goes to those with spare capacity. A source without a capacity counts as able to carry its island alone.
     """
     nodes, sources = len(factor.peak_mw), len(factor.source_at)
     operation = Operation(
@@ -51,15 +51,15 @@ def redispatch(grid: Grid, factor: Factor, operation: Operation) -> Ints:
     """
     edges, nodes = len(factor.edges), len(factor.peak_mw)
     over, given_up, response = np.empty(edges, np.int64), np.empty(edges, np.bool_), np.empty(edges)
-    return over[: _mend(grid, factor, operation, over, given_up, response, np.empty(nodes))]
+    return over[: _relieve_overloads(grid, factor, operation, over, given_up, response, np.empty(nodes))]
 
 
 @inner
 def _share_load(grid: Grid, factor: Factor, operation: Operation, sums: Floats, limit_mw: Floats) -> None:
     island, (output_mw, injection_mw, shortage_mw, _) = factor.island, operation
-    load, fixed, sharing, given, room, served = sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]
+    load, fixed, sharing, given, spare, served = sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]
     for home in range(factor.islands):
-        load[home] = fixed[home] = sharing[home] = given[home] = room[home] = 0.0
+        load[home] = fixed[home] = sharing[home] = given[home] = spare[home] = 0.0
         served[home] = shortage_mw[home] = 0.0
     _sum_loads(factor, load)
     for source, node in enumerate(factor.source_at):
@@ -80,13 +80,13 @@ def _share_load(grid: Grid, factor: Factor, operation: Operation, sums: Floats, 
                 wanted_mw *= load[home] / max(fixed[home], 1e-300)
             output_mw[source] = min(wanted_mw, limit_mw[source])
             given[home] += output_mw[source]
-            room[home] += limit_mw[source] - output_mw[source]
+            spare[home] += limit_mw[source] - output_mw[source]
     for source, node in enumerate(factor.source_at):
         if node >= 0:
             home = island[node]
-            share = min(1.0, max(0.0, load[home] - given[home]) / max(room[home], 1e-300))
+            share = min(1.0, max(0.0, load[home] - given[home]) / max(spare[home], 1e-300))
             output_mw[source] += share * (limit_mw[source] - output_mw[source])
-            lack_mw = load[home] - given[home] - room[home]
+            lack_mw = load[home] - given[home] - spare[home]
             shortage_mw[home] = lack_mw if lack_mw > TOLERANCE_MW else 0.0
             served[home] = 1 - shortage_mw[home] / load[home] if load[home] > 0 else 0.0
     for node in range(len(island)):
@@ -109,7 +109,7 @@ def _sum_loads(factor: Factor, load_mw: Floats) -> None:
 
 
 @inner
-def _mend(
+def _relieve_overloads(
     grid: Grid,
     factor: Factor,
     operation: Operation,

@@ -12,13 +12,13 @@ _SHIFTS_A_PAIR = 5  # Only so many of the largest shifts, for each pair allowed,
 
 
 def choose_pairs(
-    removed: Incidence, screened: Screened, room_mw: Floats, most: int
+    removed: Incidence, screened: Screened, headroom_mw: Floats, most: int
 ) -> tuple[Ints, float | None]:
     """All pairs if there are at most `most`; else those that interact most, and the largest MW left out.
 
     Two outages interact by the flow that one shifts onto an edge that the other removes, or by the lesser
     of their shifts onto an edge that the two together would overload. `removed` holds the edges of each
-    single case; `room_mw` is by edge, with all in service.
+    single case; `headroom_mw` is by edge, with all in service.
     """
     count = len(screened.added_mw)
     if count * (count - 1) // 2 <= most:
@@ -29,11 +29,11 @@ def choose_pairs(
         {"case": case, "edge": screened.shifted_to[case, place], "mw": screened.shifted_mw[case, place]}
     )
     removals = pd.DataFrame(np.column_stack(removed.nonzero()), columns=["other", "edge"], dtype=np.int64)
-    shifts["room_mw"] = room_mw[shifts["edge"]]
-    tight = shifts[shifts["mw"] + shifts.groupby("edge")["mw"].transform("max") > shifts["room_mw"]]
+    shifts["headroom_mw"] = headroom_mw[shifts["edge"]]
+    tight = shifts[shifts["mw"] + shifts.groupby("edge")["mw"].transform("max") > shifts["headroom_mw"]]
     largest = tight.sort_values("mw", ascending=False, kind="stable").groupby("edge").head(_PARTNERS)
     shared = tight.merge(largest[["case", "edge", "mw"]].set_axis(["other", "edge", "other_mw"], axis=1))
-    shared = shared[shared["mw"] + shared["other_mw"] > shared["room_mw"]]
+    shared = shared[shared["mw"] + shared["other_mw"] > shared["headroom_mw"]]
     found = pd.concat(
         [shifts.merge(removals), shared.assign(mw=np.minimum(shared["mw"], shared["other_mw"]))]
     )

@@ -1,4 +1,4 @@
-"""Which states overload something at peak load, and which of those a quick redispatch does not mend."""
+"""Which states overload something at peak load, and which of those a quick redispatch does not clear."""
 
 from typing import NamedTuple
 

@@ -11,7 +11,7 @@ from gridrisk.supply.capacity.contingencies.budget import OVERHEAD_NODES, Budget
 from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
 from gridrisk.supply.capacity.contingencies.overloads import Overloaded, find_overloads
 from gridrisk.supply.capacity.load_shedding.limits import find_limits
-from gridrisk.supply.capacity.load_shedding.load_groups import form_lots
+from gridrisk.supply.capacity.load_shedding.load_groups import group_loads
 from gridrisk.supply.capacity.load_shedding.optimiser import Optimiser, Point
 from gridrisk.supply.capacity.load_shedding.programme import Unsolved
 from gridrisk.supply.capacity.load_shedding.radial import curtail_radially
@@ -62,17 +62,17 @@ def _curtail_directly(
 
 def _curtail_by_solver(circuit: Circuit, found: Overloaded, budget: Budget) -> Curtailment:
     """The optimum at each bend of the cost, which is convex and piecewise linear along the load curve."""
-    lots = form_lots(circuit, found)
-    optimiser = Optimiser(circuit.grid, found, lots, budget)
+    groups = group_loads(circuit, found)
+    optimiser = Optimiser(circuit.grid, found, groups, budget)
     points = [optimiser.solve(0.0)]
     noise_mw = max(TOLERANCE_MW, 1e-4 * points[0].shed_mw)
     while len(points) < _MOST_POINTS and (time := _next_time(points, noise_mw)) is not None:
         points = sorted([*points, optimiser.solve(time)], key=lambda point: point.time)
     times = np.array([point.time for point in points])
     shares = np.column_stack([point.share for point in points])
-    loads = np.flatnonzero(np.append(shares.max(axis=1) > 0, False)[lots.of_load])
+    loads = np.flatnonzero(np.append(shares.max(axis=1) > 0, False)[groups.of_load])
     peak_mw, fall_mw = circuit.loads.peak_mw[loads, None], circuit.loads.fall_mw[loads, None]
-    shed_mw = shares[lots.of_load[loads]] * np.maximum(0, peak_mw - fall_mw * times)
+    shed_mw = shares[groups.of_load[loads]] * np.maximum(0, peak_mw - fall_mw * times)
     real = (shed_mw > 1e-3 * shed_mw.max(axis=1, keepdims=True)) & (shed_mw > 1e-6 * peak_mw)
     real &= [point.shed_mw > noise_mw for point in points]
     return integrate(loads, times, shed_mw * real)

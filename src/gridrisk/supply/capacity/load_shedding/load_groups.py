@@ -10,14 +10,14 @@ from gridrisk.supply.capacity.contingencies.overloads import Overloaded
 from gridrisk.supply.capacity.power_flow.circuit import Circuit
 from gridrisk.supply.capacity.power_flow.factor import place_of
 from gridrisk.supply.capacity.power_flow.grid import Grid, Loads
-from gridrisk.supply.ledger import sum_by
+from gridrisk.supply.ranges import sum_by
 
 _GRAIN = 1e-5
 _SPREAD = 0x61C8864680B583EB  # Odd, with its bits well mixed, for hashing.
 
 
-class Lots(NamedTuple):
-    """A lot is the loads of one cost at one node, in an island that is overloaded or short of supply."""
+class LoadGroups(NamedTuple):
+    """A group is the loads of one cost at one node, in an island that is overloaded or short of supply."""
 
     of_load: Ints
     """-1 in the other islands."""
@@ -26,65 +26,67 @@ class Lots(NamedTuple):
     cost: Floats
     """In units of the cheapest that costs anything."""
     curves_mw: Floats
-    """The peaks and, below them, the falls of straight lines: each lot's sum, then loads that reach zero."""
-    curve_lot: Ints
+    """Straight lines, as peaks over falls: each group's sum, then the loads that reach zero."""
+    curve_group: Ints
 
     def demand(self, share_of_year: float) -> tuple[Floats, Floats]:
-        """By lot, the MW that are exceeded for that share of the year, and how fast they fall there."""
+        """By group, the MW that are exceeded for that share of the year, and how fast they fall there."""
         peak_mw, fall_mw = self.curves_mw
         demand_mw = np.maximum(0, peak_mw - fall_mw * share_of_year)
-        lot, count = self.curve_lot, len(self.node)
-        return sum_by(lot, demand_mw, count), sum_by(lot, fall_mw * (demand_mw > 0), count)
+        group, count = self.curve_group, len(self.node)
+        return sum_by(group, demand_mw, count), sum_by(group, fall_mw * (demand_mw > 0), count)
 
 
-def form_lots(circuit: Circuit, found: Overloaded) -> Lots:
-    """The lots of a state."""
+def group_loads(circuit: Circuit, found: Overloaded) -> LoadGroups:
+    """The groups of a state."""
     factor, loads = found.factor, circuit.loads
     troubled = found.operation.shortage_mw != 0
     troubled[factor.island[factor.links.low[found.edges]]] = True
-    of_load, node, rank, sums_mw = _number_lots(circuit.grid, loads, factor.cell_at, troubled[factor.island])
+    of_load, node, rank, sums_mw = _number_groups(
+        circuit.grid, loads, factor.cell_at, troubled[factor.island]
+    )
     cost = circuit.cost_per_mwh[rank]
     cost = np.maximum(cost / cost[cost > 0].min(initial=np.inf), 0.01)  # Free load is not shed idly.
     steep = np.flatnonzero((loads.fall_mw >= loads.peak_mw) & (of_load >= 0))
     curves_mw = np.hstack([sums_mw, [loads.peak_mw[steep], loads.fall_mw[steep]]])
-    return Lots(of_load, node, rank, cost, curves_mw, np.append(np.arange(len(node)), of_load[steep]))
+    return LoadGroups(of_load, node, rank, cost, curves_mw, np.append(np.arange(len(node)), of_load[steep]))
 
 
 @compiled
-def split_groups(group: Ints, effects: Floats) -> Ints:
-    """Split the lots' groups, in place, where a row of `effects` differs; return each group's first lot."""
-    count, bits = len(group), 2
+def split_variables(variable: Ints, effects: Floats) -> Ints:
+    """Give groups that share a `variable` their own where their `effects` differ; return each one's first."""
+    count, bits = len(variable), 2
     while 1 << bits < 4 * count:
         bits += 1
-    table, first, groups = np.empty(1 << bits, np.int64), np.empty(count, np.int64), 0
+    table, first, variables = np.empty(1 << bits, np.int64), np.empty(count, np.int64), 0
     grains, old = np.empty((count, len(effects)), np.int64), np.empty(count, np.int64)
     for slot in range(len(table)):
         table[slot] = -1
-    for lot in range(count):
-        key = old[lot] = group[lot]
+    for group in range(count):
+        key = old[group] = variable[group]
         for row in range(len(effects)):
-            grains[lot, row] = np.rint(effects[row, lot] / _GRAIN)
-            key = (key * _SPREAD) ^ grains[lot, row]
+            grains[group, row] = np.rint(effects[row, group] / _GRAIN)
+            key = (key * _SPREAD) ^ grains[group, row]
         slot = ((key * _SPREAD) >> (64 - bits)) & (len(table) - 1)
         while table[slot] >= 0:
             other = first[table[slot]]
-            alike = old[other] == old[lot]
+            alike = old[other] == old[group]
             for row in range(len(effects)):
-                alike &= grains[other, row] == grains[lot, row]
+                alike &= grains[other, row] == grains[group, row]
             if alike:
                 break
             slot = (slot + 1) & (len(table) - 1)
         if table[slot] < 0:
-            table[slot], first[groups] = groups, lot
-            groups += 1
-        group[lot] = table[slot]
-    return first[:groups]
+            table[slot], first[variables] = variables, group
+            variables += 1
+        variable[group] = table[slot]
+    return first[:variables]
 
 
 @compiled
-def _number_lots(grid: Grid, loads: Loads, cell_at: Ints, inside: Flags) -> tuple[Ints, Ints, Ints, Floats]:
-    """Each load's lot; by lot its node and rank of cost; and the sums of the curves that stay above zero."""
-    count, lots = len(loads.node), 0
+def _number_groups(grid: Grid, loads: Loads, cell_at: Ints, inside: Flags) -> tuple[Ints, Ints, Ints, Floats]:
+    """Each load's group; each group's node and rank of cost; the sums of the curves that stay above zero."""
+    count, groups = len(loads.node), 0
     of_load, at, rank = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
     latest, sums_mw, load_at = (
         np.empty(len(inside), np.int64),
@@ -95,18 +97,23 @@ def _number_lots(grid: Grid, loads: Loads, cell_at: Ints, inside: Flags) -> tupl
     for node in range(len(latest)):
         latest[node] = -1
     for load in loads.by_home:  # The loads of a node come in order of cost.
-        node, lot = load_at[load], -1
+        node, group = load_at[load], -1
         if inside[node]:
-            lot = latest[node]
-            if lot < 0 or rank[lot] != loads.cost_rank[load]:
-                lot = latest[node] = lots
-                at[lot], rank[lot], sums_mw[0, lot], sums_mw[1, lot] = node, loads.cost_rank[load], 0.0, 0.0
-                lots += 1
+            group = latest[node]
+            if group < 0 or rank[group] != loads.cost_rank[load]:
+                group = latest[node] = groups
+                at[group], rank[group], sums_mw[0, group], sums_mw[1, group] = (
+                    node,
+                    loads.cost_rank[load],
+                    0.0,
+                    0.0,
+                )
+                groups += 1
             if loads.fall_mw[load] < loads.peak_mw[load]:
-                sums_mw[0, lot] += loads.peak_mw[load]
-                sums_mw[1, lot] += loads.fall_mw[load]
-        of_load[load] = lot
-    return of_load, at[:lots], rank[:lots], sums_mw[:, :lots]
+                sums_mw[0, group] += loads.peak_mw[load]
+                sums_mw[1, group] += loads.fall_mw[load]
+        of_load[load] = group
+    return of_load, at[:groups], rank[:groups], sums_mw[:, :groups]
 
 
 @inner

@@ -15,7 +15,7 @@ def share_equally(programme: Programme, solution: Solution, groups: int, budget:
 
     The first `groups` variables are MW shed, and their upper bounds the MW that there are.
     """
-    costs, matrix, room_mw, upper, equal = programme
+    costs, matrix, rhs_mw, upper, equal = programme
     values = solution.values.copy()
     is_tied = (np.abs(solution.reduced_costs[:groups]) < _TIED * costs[:groups]) & (upper[:groups] > 0)
     tied = np.flatnonzero(is_tied)
@@ -30,15 +30,15 @@ def share_equally(programme: Programme, solution: Solution, groups: int, budget:
     sharing = Programme(
         costs=np.concatenate([np.zeros(len(tied)), costs[groups:], [size_mw.sum()]]),
         matrix=np.zeros((caps[-1] + 1, len(free) + 1)),
-        room=np.zeros(caps[-1] + 1),
+        rhs=np.zeros(caps[-1] + 1),
         upper=np.append(upper[free], 1.0),
         equal=equal,
     )
     sharing.matrix[:rows, :-1], sharing.matrix[rows, : len(tied)] = matrix[:, free], costs[tied]
     sharing.matrix[caps, caps - caps[0]], sharing.matrix[caps, -1] = 1, -size_mw
-    sharing.room[:rows] = room_mw - (matrix[:, settled] * values[settled]).sum(axis=1)
+    sharing.rhs[:rows] = rhs_mw - (matrix[:, settled] * values[settled]).sum(axis=1)
     spent = costs[:groups] * values[:groups]
-    sharing.room[rows] = spent[tied].sum() + 1e-7 * spent.sum()
+    sharing.rhs[rows] = spent[tied].sum() + 1e-7 * spent.sum()
     waiting = len(tied)
     for _ in range(_SHARES):
         budget.programmes -= 1

@@ -15,7 +15,7 @@ import numpy as np
 from gridrisk.base.arrays import Flags, Floats, Ints, Records
 from gridrisk.base.compiling import compiled, inlined, inner
 from gridrisk.base.units import HOURS_PER_YEAR
-from gridrisk.supply.entries import (
+from gridrisk.supply.indices.entries import (
     ALONE,
     DURING_MAINTENANCE,
     DURING_REPAIR,
@@ -24,8 +24,9 @@ from gridrisk.supply.entries import (
     STICKS,
     UNMOVED,
 )
-from gridrisk.supply.heaviest import heaviest_rows
-from gridrisk.supply.ledger import (
+from gridrisk.supply.indices.failure_data import FailureData
+from gridrisk.supply.indices.heaviest import heaviest_rows
+from gridrisk.supply.indices.totals import (
     CUSTOMER_HOURS,
     CUSTOMERS,
     ENERGY,
@@ -36,12 +37,9 @@ from gridrisk.supply.ledger import (
     STORM,
     STUCK,
     SWITCHED,
-    Ledger,
-    add_to_range,
-    leaves,
-    running,
+    Totals,
 )
-from gridrisk.supply.rates import Rates
+from gridrisk.supply.ranges import add_to_range, leaves, running
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import REPAIR, UNAFFECTED, numbers
 from gridrisk.supply.topology.tree import offsets
@@ -66,7 +64,7 @@ class _Terms(NamedTuple):
     storm: Floats
     hours: Floats
     sustained: Flags
-    totals: Floats
+    running_weights: Floats
     vertex_item: Ints
 
 
@@ -85,7 +83,7 @@ class _Sums(NamedTuple):
 
     counts: Floats
     hours: Floats
-    drops: Floats
+    reductions: Floats
     shares: Floats
     moments: Floats
     row: Floats
@@ -96,43 +94,43 @@ class _Sums(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Faults:
-    """What remains of the terms once they are booked."""
+    """What remains of the terms once they are added to the totals."""
 
     moments: Floats
     entries: Records
     """The terms of the heaviest cuts."""
 
 
-def book_faults(structure: Structure, rates: Rates, ledger: Ledger, listed: int) -> Faults:
-    """Add every traced row to the ledger, and keep the terms of about `listed` cuts."""
-    terms, sums = _arrange(structure, rates, ledger), _blank(ledger, len(rates.cause_rate), 0)
+def add_faults(structure: Structure, rates: FailureData, totals: Totals, listed: int) -> Faults:
+    """Add every traced row to the totals, and keep the terms of about `listed` cuts."""
+    terms, sums = _arrange(structure, rates, totals), _blank(totals, len(rates.cause_rate), 0)
     tables = (structure.bands, structure.transfers, structure.stuck, structure.overlaps)
     peaks = [np.full(len(rows), -1.0) for rows in tables]
     for rows, peak in zip(tables, peaks, strict=True):
-        _book_rows(rows, terms, sums, peak)
-    ledger.counts[:] += leaves(sums.counts)
-    ledger.hours[:] += leaves(sums.hours)
-    ledger.drops[:] += sums.drops.T
-    ledger.shares[:] += sums.shares.T
+        _add_rows(rows, terms, sums, peak)
+    totals.counts[:] += leaves(sums.counts)
+    totals.hours[:] += leaves(sums.hours)
+    totals.reductions[:] += sums.reductions.T
+    totals.shares[:] += sums.shares.T
     if not listed:
         return Faults(sums.moments, sums.entries)
     rows = heaviest_rows(structure, tables, peaks, listed)
-    again = _blank(ledger, len(rates.cause_rate), _MOST_ENTRIES)
-    _book_rows(rows, terms, again, np.zeros(len(rows)))
+    again = _blank(totals, len(rates.cause_rate), _MOST_ENTRIES)
+    _add_rows(rows, terms, again, np.zeros(len(rows)))
     return Faults(sums.moments, again.entries[: again.entry_count[0]].copy())
 
 
-def _blank(ledger: Ledger, causes: int, entries: int) -> _Sums:
-    classes, loads = ledger.counts.shape
+def _blank(totals: Totals, causes: int, entries: int) -> _Sums:
+    classes, loads = totals.counts.shape
     return _Sums(
         *(np.zeros((classes, 2 * loads)), np.zeros((classes, 2 * loads))),
-        *(np.zeros(ledger.drops.shape[::-1]), np.zeros(ledger.shares.shape[::-1])),
+        *(np.zeros(totals.reductions.shape[::-1]), np.zeros(totals.shares.shape[::-1])),
         *(np.zeros((causes, DURING_STORM + 1, UNSERVED + 1)), np.zeros((2, classes))),
         *(np.empty(entries, ENTRY), np.zeros(1, np.int64)),
     )
 
 
-def _arrange(structure: Structure, rates: Rates, ledger: Ledger) -> _Terms:
+def _arrange(structure: Structure, rates: FailureData, totals: Totals) -> _Terms:
     """A storm is one more condition: the excess probability that a line is out when another one fails.
 
     The weather's effect on the rates is correlated over a time τ, the mean bad spell times the share of
@@ -164,7 +162,7 @@ def _arrange(structure: Structure, rates: Rates, ledger: Ledger) -> _Terms:
         storm=rates.storm[failures.cause_item],
         hours=rates.cause_hours,
         sustained=rates.cause_sustained,
-        totals=running(ledger.weights).T.copy(),
+        running_weights=running(totals.weights).T.copy(),
         vertex_item=structure.layout.row[np.argsort(structure.numbering.number)],
     )
 
@@ -182,13 +180,13 @@ def _conditions(item: Ints, kind: int, column: int, chance: Floats | float, hour
 
 
 @compiled
-def _book_rows(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
-    """Book each row's terms. `peak` gets the energy of a row's heaviest term that belongs in the cuts."""
-    _book_each(rows, t, s, peak)
+def _add_rows(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
+    """Add each row's terms. `peak` gets the energy of a row's heaviest term that belongs in the cuts."""
+    _add_each(rows, t, s, peak)
 
 
 @inner
-def _book_each(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
+def _add_each(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
     size = 0.0
     for index in range(len(rows)):
         row = rows[index]
@@ -196,7 +194,8 @@ def _book_each(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
             size, other = 0.0, index
             while other < len(rows) and _same_event(row, rows[other]):
                 size += (
-                    t.totals[rows[other].stop, CUSTOMER_HOURS] - t.totals[rows[other].start, CUSTOMER_HOURS]
+                    t.running_weights[rows[other].stop, CUSTOMER_HOURS]
+                    - t.running_weights[rows[other].start, CUSTOMER_HOURS]
                 )
                 other += 1
         first = t.condition_start[-1] + (1 + t.vertex_item[row.third] if row.third >= 0 else 0)
@@ -204,14 +203,14 @@ def _book_each(rows: Records, t: _Terms, s: _Sums, peak: Floats) -> None:
         if row.first >= 0:
             first, last = t.condition_start[row.first], t.condition_start[row.first + 1]
         loss = _Loss(
-            t.totals[row.stop, ENERGY] - t.totals[row.start, ENERGY],
-            t.totals[row.stop, RISK] - t.totals[row.start, RISK],
-            t.totals[row.stop, CUSTOMER_HOURS] - t.totals[row.start, CUSTOMER_HOURS],
+            t.running_weights[row.stop, ENERGY] - t.running_weights[row.start, ENERGY],
+            t.running_weights[row.stop, RISK] - t.running_weights[row.start, RISK],
+            t.running_weights[row.stop, CUSTOMER_HOURS] - t.running_weights[row.start, CUSTOMER_HOURS],
             size,
         )
         for condition in range(first, last):
             for cause in range(t.cause_start[row.second], t.cause_start[row.second + 1]):
-                peak[index] = max(peak[index], _book_term(row, t, s, condition, cause, loss))
+                peak[index] = max(peak[index], _add_term(row, t, s, condition, cause, loss))
         for column in range(MOMENTARY + 1):
             if s.row[0, column] or s.row[1, column]:
                 add_to_range(s.counts[column], int(row.start), int(row.stop), s.row[0, column])
@@ -225,8 +224,8 @@ def _same_event(one: Any, other: Any) -> bool:
 
 
 @inlined
-def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, loss: _Loss) -> float:
-    """Book one cause under one condition; return its energy, or -1 if it is no cut."""
+def _add_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, loss: _Loss) -> float:
+    """Add one cause under one condition; return its energy, or -1 if it is no cut."""
     given, item = t.conditions[condition], t.item[cause]
     rate = row.share * given.chance * t.rate[cause] * (t.storm[cause] if given.kind == DURING_STORM else 1.0)
     if rate == 0 or (given.item == item and given.kind != STICKS):
@@ -269,10 +268,10 @@ def _book_term(row: Any, t: _Terms, s: _Sums, condition: int, cause: int, loss: 
     for side in range(1 + shared):
         owner = given.item if side else item
         if owner == item or given.kind != DURING_MAINTENANCE:
-            s.drops[owner, ENERGY] += hours * mw
-            s.drops[owner, RISK] += hours * cost
-            s.drops[owner, CUSTOMER_HOURS] += hours * customers
-            s.drops[owner, CUSTOMERS] += count * customers
+            s.reductions[owner, ENERGY] += hours * mw
+            s.reductions[owner, RISK] += hours * cost
+            s.reductions[owner, CUSTOMER_HOURS] += hours * customers
+            s.reductions[owner, CUSTOMERS] += count * customers
         part = 0.5 if shared and not replaced else 1.0 * (owner == item)
         s.shares[owner, ENERGY] += part * hours * mw
         s.shares[owner, RISK] += part * hours * cost

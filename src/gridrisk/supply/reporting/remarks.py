@@ -6,8 +6,8 @@ import pandas as pd
 from gridrisk.problems import Problem, warning
 from gridrisk.reading.text import did_you_mean
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.supply.omitted import Omitted
-from gridrisk.supply.rates import Rates
+from gridrisk.supply.indices.failure_data import FailureData
+from gridrisk.supply.indices.omitted import Omitted
 from gridrisk.supply.structure import Structure
 
 _MOST_UNAVAILABILITY = 0.05
@@ -16,7 +16,7 @@ _MOST_BOUND_SHARE = 0.001
 
 def find_notes(
     structure: Structure,
-    rates: Rates,
+    rates: FailureData,
     system: dict[str, float],
     settings: SupplySettings,
     omitted: Omitted,
@@ -65,7 +65,7 @@ def _omission_notes(omitted: Omitted) -> list[str]:
 
 def find_warnings(
     structure: Structure,
-    rates: Rates,
+    rates: FailureData,
     equipment: pd.DataFrame,
     system: dict[str, float],
     settings: SupplySettings,

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.supply.entries import ALONE, CLASS_OF_KIND, DURING_REPAIR
-from gridrisk.supply.faults import HOURS, INTERRUPTED, REPAIR_HOURS, SIZES, UNSERVED
-from gridrisk.supply.ledger import CAPACITY, CUSTOMER_HOURS, ENERGY, Ledger, over_ranges
-from gridrisk.supply.rates import Rates
-from gridrisk.supply.states import Overlap
+from gridrisk.supply.indices.entries import ALONE, CLASS_OF_KIND, DURING_REPAIR
+from gridrisk.supply.indices.failure_data import FailureData
+from gridrisk.supply.indices.faults import HOURS, INTERRUPTED, REPAIR_HOURS, SIZES, UNSERVED
+from gridrisk.supply.indices.states import Overlap
+from gridrisk.supply.indices.totals import CAPACITY, CUSTOMER_HOURS, ENERGY, Totals
+from gridrisk.supply.ranges import over_ranges
 from gridrisk.supply.structure import Structure
 
 
 def list_events(
-    structure: Structure, rates: Rates, ledger: Ledger, moments: Floats, curtailed: list[Overlap]
+    structure: Structure, rates: FailureData, totals: Totals, moments: Floats, curtailed: list[Overlap]
 ) -> pd.DataFrame:
     """One event for each cause alone, and one for each kind of coincidence that it takes part in.
 
@@ -28,20 +29,20 @@ def list_events(
     ids = structure.ids[structure.failures.cause_item[cause]]
     classes = np.where(waits, "repair", np.array(CLASS_OF_KIND, object)[kind])
 
-    customers = ledger.weights[CUSTOMER_HOURS]
-    totals = np.zeros((CAPACITY + 1, UNSERVED + 1))
-    totals[:, INTERRUPTED] = ledger.counts[: CAPACITY + 1] @ customers
-    totals[:, HOURS] = totals[:, REPAIR_HOURS] = ledger.hours[: CAPACITY + 1] @ customers
-    totals[:, UNSERVED] = ledger.hours[: CAPACITY + 1] @ ledger.weights[ENERGY]
-    others = totals[:CAPACITY].sum(axis=0)
+    customers = totals.weights[CUSTOMER_HOURS]
+    by_class = np.zeros((CAPACITY + 1, UNSERVED + 1))
+    by_class[:, INTERRUPTED] = totals.counts[: CAPACITY + 1] @ customers
+    by_class[:, HOURS] = by_class[:, REPAIR_HOURS] = totals.hours[: CAPACITY + 1] @ customers
+    by_class[:, UNSERVED] = totals.hours[: CAPACITY + 1] @ totals.weights[ENERGY]
+    others = by_class[:CAPACITY].sum(axis=0)
     for column in (INTERRUPTED, HOURS, UNSERVED):
         scale = others[column] / (sums[:, column].sum() or 1)
         sums[:, [column, REPAIR_HOURS] if column == HOURS else [column]] *= scale
     tables = [_table(ids, classes, size, sums)]
     if not len(sums) and others[INTERRUPTED] > 0:
         tables.append(_table([""], ["repair"], customers[customers > 0].mean(keepdims=True), others[None]))
-    if totals[CAPACITY, INTERRUPTED] > 0:
-        tables.append(_table([""], ["capacity"], _curtailed_size(curtailed, customers), totals[CAPACITY:]))
+    if by_class[CAPACITY, INTERRUPTED] > 0:
+        tables.append(_table([""], ["capacity"], _curtailed_size(curtailed, customers), by_class[CAPACITY:]))
     return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
 
 

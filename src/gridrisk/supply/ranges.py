@@ -1,43 +1,9 @@
-"""Running totals by load and by item, for events whose loads are ranges of the tree's order."""
-
-from typing import NamedTuple
+"""Sums by key and over ranges. The loads behind any point of the network are one range of numbers."""
 
 import numpy as np
-import pandas as pd
 
 from gridrisk.base.arrays import Floats, Indices, Ints
 from gridrisk.base.compiling import compiled, inner
-from gridrisk.supply.topology.codes import numbers
-
-CLASSES = ("repair", "switching", "stuck", "maintenance", "storm", "capacity")
-"""The classes of sustained, unplanned interruption."""
-REPAIRED, SWITCHED, STUCK, MAINTAINED, STORM, CAPACITY, MOMENTARY, PLANNED = numbers(8)
-# What an hour without supply costs; the last is what an interruption does.
-ENERGY, RISK, CUSTOMER_HOURS, CUSTOMERS = numbers(4)
-
-
-class Ledger(NamedTuple):
-    """The analysis of each class adds to these arrays in place."""
-
-    weights: Floats
-    """By ENERGY, RISK and CUSTOMER_HOURS and by load: MW, money an hour and customers."""
-    counts: Floats
-    hours: Floats
-    """By class and load, interruptions and hours a year."""
-    drops: Floats
-    """By measure and item, what would go away if it never failed."""
-    shares: Floats
-    """By ENERGY and RISK and by item, its equal share of each event that it takes part in."""
-
-
-def open_ledger(load_points: pd.DataFrame, order: Ints, item_count: int) -> Ledger:
-    """An empty ledger for the rows `order` of the load points."""
-    mw, cost, customers = load_points[["load_mw", "cost_per_mwh", "customers"]].to_numpy(float)[order].T
-    by_load = (PLANNED + 1, len(order))
-    weights = np.array([mw, mw * cost, customers])
-    return Ledger(
-        weights, np.zeros(by_load), np.zeros(by_load), np.zeros((4, item_count)), np.zeros((2, item_count))
-    )
 
 
 def sum_by(keys: Indices, values: Floats, count: int) -> Floats:

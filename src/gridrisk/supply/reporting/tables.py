@@ -1,11 +1,13 @@
-"""The ledger as tables of load points and assets, and as system indices."""
+"""The totals as tables of load points and assets, and as system indices."""
 
 import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
 from gridrisk.base.units import HOURS_PER_YEAR
-from gridrisk.supply.ledger import (
+from gridrisk.supply.indices.failure_data import FailureData
+from gridrisk.supply.indices.repair import Repair
+from gridrisk.supply.indices.totals import (
     CLASSES,
     CUSTOMER_HOURS,
     CUSTOMERS,
@@ -13,31 +15,28 @@ from gridrisk.supply.ledger import (
     MOMENTARY,
     PLANNED,
     RISK,
-    Ledger,
-    over_ranges,
-    sum_by,
+    Totals,
 )
-from gridrisk.supply.rates import Rates
-from gridrisk.supply.repair import Repair
+from gridrisk.supply.ranges import over_ranges, sum_by
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import MANUAL, PASSIVE, REPAIR
 
 
 def load_point_table(
-    structure: Structure, ledger: Ledger, repair: Repair, listed_hours: Floats
+    structure: Structure, totals: Totals, repair: Repair, listed_hours: Floats
 ) -> pd.DataFrame:
     """A load point that nothing feeds in the normal state has zeros, and `fed` false."""
-    counts, hours = _sustained(ledger)
+    counts, hours = _sustained(totals)
     columns = {
         "interruptions_per_year": counts,
         "outage_hours_per_year": hours,
-        "eens_mwh": hours * ledger.weights[ENERGY],
-        "risk": hours * ledger.weights[RISK],
+        "eens_mwh": hours * totals.weights[ENERGY],
+        "risk": hours * totals.weights[RISK],
     }
     for column, name in [*enumerate(CLASSES), (PLANNED, "planned")]:
-        columns[f"{name}_interruptions_per_year"] = ledger.counts[column].clip(0)
-        columns[f"{name}_hours_per_year"] = ledger.hours[column].clip(0)
-    columns["momentary_interruptions_per_year"] = ledger.counts[MOMENTARY].clip(0)
+        columns[f"{name}_interruptions_per_year"] = totals.counts[column].clip(0)
+        columns[f"{name}_hours_per_year"] = totals.hours[column].clip(0)
+    columns["momentary_interruptions_per_year"] = totals.counts[MOMENTARY].clip(0)
     columns["bound_hours_per_year"] = repair.bound_hours
     columns["explained_share"] = repair.explained
     columns["listed_share"] = np.divide(listed_hours, hours, out=np.ones(len(hours)), where=hours > 0).clip(
@@ -50,25 +49,25 @@ def load_point_table(
     return table
 
 
-def load_totals(structure: Structure, ledger: Ledger) -> pd.DataFrame:
+def load_totals(structure: Structure, totals: Totals) -> pd.DataFrame:
     """The first two figures of `load_point_table`."""
-    totals = np.zeros((len(structure.load_ids), 2))
-    totals[structure.numbering.loads] = np.column_stack(_sustained(ledger))
-    table = pd.DataFrame(totals, columns=["interruptions_per_year", "outage_hours_per_year"])
+    figures = np.zeros((len(structure.load_ids), 2))
+    figures[structure.numbering.loads] = np.column_stack(_sustained(totals))
+    table = pd.DataFrame(figures, columns=["interruptions_per_year", "outage_hours_per_year"])
     return table.assign(id=pd.Series(structure.load_ids, dtype=object))
 
 
-def _sustained(ledger: Ledger) -> tuple[Floats, Floats]:
+def _sustained(totals: Totals) -> tuple[Floats, Floats]:
     """By load, the interruptions and hours of all the classes."""
-    return ledger.counts[: len(CLASSES)].sum(axis=0), ledger.hours[: len(CLASSES)].sum(axis=0)
+    return totals.counts[: len(CLASSES)].sum(axis=0), totals.hours[: len(CLASSES)].sum(axis=0)
 
 
-def system_indices(ledger: Ledger, repair: Repair, listed_hours: Floats) -> dict[str, float]:
+def system_indices(totals: Totals, repair: Repair, listed_hours: Floats) -> dict[str, float]:
     """The indices of IEEE 1366, over the customers that are fed in the normal state."""
-    customers = ledger.weights[CUSTOMER_HOURS].sum()
-    share, mw = ledger.weights[CUSTOMER_HOURS] / (customers or 1), ledger.weights[ENERGY]
-    counts, hours = _sustained(ledger)
-    saifi, saidi, energy, risk = counts @ share, hours @ share, hours @ mw, hours @ ledger.weights[RISK]
+    customers = totals.weights[CUSTOMER_HOURS].sum()
+    share, mw = totals.weights[CUSTOMER_HOURS] / (customers or 1), totals.weights[ENERGY]
+    counts, hours = _sustained(totals)
+    saifi, saidi, energy, risk = counts @ share, hours @ share, hours @ mw, hours @ totals.weights[RISK]
 
     def beyond(total: float, part: float) -> float:
         return total - part if total - part > 1e-12 * total else 0.0
@@ -80,27 +79,27 @@ def system_indices(ledger: Ledger, repair: Repair, listed_hours: Floats) -> dict
         "asai": 1 - saidi / HOURS_PER_YEAR,
         "eens_mwh": energy,
         "risk": risk,
-        "maifi": max(ledger.counts[MOMENTARY] @ share, 0.0),
-        "planned_saifi": ledger.counts[PLANNED] @ share,
-        "planned_saidi_hours": ledger.hours[PLANNED] @ share,
-        "planned_eens_mwh": ledger.hours[PLANNED] @ mw,
+        "maifi": max(totals.counts[MOMENTARY] @ share, 0.0),
+        "planned_saifi": totals.counts[PLANNED] @ share,
+        "planned_saidi_hours": totals.hours[PLANNED] @ share,
+        "planned_eens_mwh": totals.hours[PLANNED] @ mw,
         "customers": customers,
         "eens_bound_mwh": repair.bound_hours @ mw,
-        "unattributed_eens_mwh": beyond(energy, ledger.shares[ENERGY].sum()),
-        "unattributed_risk": beyond(risk, ledger.shares[RISK].sum()),
+        "unattributed_eens_mwh": beyond(energy, totals.shares[ENERGY].sum()),
+        "unattributed_risk": beyond(risk, totals.shares[RISK].sum()),
         "unlisted_eens_mwh": beyond(energy, listed_hours @ mw),
     }
     for column, name in enumerate(CLASSES):
-        indices[f"{name}_saifi"] = max(ledger.counts[column] @ share, 0.0)
-        indices[f"{name}_saidi_hours"] = max(ledger.hours[column] @ share, 0.0)
-        indices[f"{name}_eens_mwh"] = max(ledger.hours[column] @ mw, 0.0)
+        indices[f"{name}_saifi"] = max(totals.counts[column] @ share, 0.0)
+        indices[f"{name}_saidi_hours"] = max(totals.hours[column] @ share, 0.0)
+        indices[f"{name}_eens_mwh"] = max(totals.hours[column] @ mw, 0.0)
     return {name: float(value) for name, value in indices.items()}
 
 
-def single_outages(structure: Structure, rates: Rates, ledger: Ledger) -> pd.DataFrame:
+def single_outages(structure: Structure, rates: FailureData, totals: Totals) -> pd.DataFrame:
     """By item, what its permanent failure alone drops: at once, and until repair."""
     failures, bands, count = structure.failures, structure.bands, len(structure.ids)
-    sizes = over_ranges(ledger.weights, bands["start"], bands["stop"])
+    sizes = over_ranges(totals.weights, bands["start"], bands["stop"])
     causes = np.flatnonzero((failures.cause_column <= PASSIVE) & (rates.cause_rate > 0))
 
     def worst(by_cause: Floats) -> Floats:
@@ -137,21 +136,21 @@ def n_minus_1_table(alone: pd.DataFrame, curtailed: Floats) -> pd.DataFrame:
     return table.loc[ranked.index].reset_index(drop=True)
 
 
-def asset_table(structure: Structure, ledger: Ledger, alone: pd.DataFrame) -> pd.DataFrame:
+def asset_table(structure: Structure, totals: Totals, alone: pd.DataFrame) -> pd.DataFrame:
     """`alone` is the table of `single_outages`. Sources that never fail are left out."""
-    group, shares = structure.failures.row_group, ledger.shares.copy()
+    group, shares = structure.failures.row_group, totals.shares.copy()
     first_group = len(structure.ids) - len(structure.failures.groups)
     members = np.flatnonzero(group >= 0)
     shares[:, members] += (
         shares[:, first_group + group[members]] / np.bincount(group[members])[group[members]]
     )
     shares[:, first_group:] = 0
-    drops, customers = ledger.drops.clip(0), ledger.weights[CUSTOMER_HOURS].sum() or 1
+    reductions, customers = totals.reductions.clip(0), totals.weights[CUSTOMER_HOURS].sum() or 1
     table = alone[["id", "kind"]].assign(
-        eens_mwh=drops[ENERGY],
-        risk=drops[RISK],
-        saifi=drops[CUSTOMERS] / customers,
-        saidi_hours=drops[CUSTOMER_HOURS] / customers,
+        eens_mwh=reductions[ENERGY],
+        risk=reductions[RISK],
+        saifi=reductions[CUSTOMERS] / customers,
+        saidi_hours=reductions[CUSTOMER_HOURS] / customers,
         eens_share=shares[ENERGY],
         risk_share=shares[RISK],
         customers_at_stake=alone["customers"],

@@ -10,9 +10,10 @@ import numpy as np
 
 from gridrisk.base.arrays import Floats, Indices, Ints, Records
 from gridrisk.base.units import HOURS_PER_YEAR
-from gridrisk.supply.entries import ENTRY
-from gridrisk.supply.ledger import CUSTOMER_HOURS, CUSTOMERS, Ledger, by_load, expand, over_ranges, sum_by
-from gridrisk.supply.rates import Members
+from gridrisk.supply.indices.entries import ENTRY
+from gridrisk.supply.indices.failure_data import Members
+from gridrisk.supply.indices.totals import CUSTOMER_HOURS, CUSTOMERS, Totals
+from gridrisk.supply.ranges import by_load, expand, over_ranges, sum_by
 from gridrisk.supply.topology.tree import offsets
 
 
@@ -58,12 +59,12 @@ class Overlap:
     def _by_member(self, place: int, values: Floats) -> Floats:
         return sum_by(self.states.outages[:, place], values, self.outage_count)[self.members.outage]
 
-    def _credit(self, weights: Floats, totals: Floats, share: float) -> None:
+    def _credit(self, weights: Floats, by_item: Floats, share: float) -> None:
         """Add to each item the weighted hours of the states that it is in."""
         sizes = over_ranges(weights, self.states.start, self.states.stop)
         for place in range(self.order):
             others = HOURS_PER_YEAR * share * self._product(place)
-            for size, total in zip(sizes, totals, strict=False):
+            for size, total in zip(sizes, by_item, strict=False):
                 np.add.at(total, self.members.item, self.members.q * self._by_member(place, others * size))
 
     def hours_by_load(self, count: int) -> Floats:
@@ -73,22 +74,22 @@ class Overlap:
         """By row, interruptions a year."""
         return self._frequency()
 
-    def book_shares(self, ledger: Ledger, scale: Floats | float = 1.0) -> None:
+    def add_shares(self, totals: Totals, scale: Floats | float = 1.0) -> None:
         """Split each state's energy and risk, scaled by load, equally among its items."""
-        self._credit(ledger.weights[:CUSTOMER_HOURS] * scale, ledger.shares, 1 / max(self.order, 1))
+        self._credit(totals.weights[:CUSTOMER_HOURS] * scale, totals.shares, 1 / max(self.order, 1))
 
-    def book(self, ledger: Ledger, column: int) -> None:
+    def add_to(self, totals: Totals, column: int) -> None:
         """Add the states to a class, and to the figures of their items."""
-        states, members, count = self.states, self.members, ledger.weights.shape[1]
-        ledger.hours[column] += self.hours_by_load(count)
-        ledger.counts[column] += by_load(self._frequency(), states.start, states.stop, count)
-        self._credit(ledger.weights, ledger.drops, 1.0)
-        self.book_shares(ledger)
-        customers = over_ranges(ledger.weights[CUSTOMER_HOURS], states.start, states.stop)
+        states, members, count = self.states, self.members, totals.weights.shape[1]
+        totals.hours[column] += self.hours_by_load(count)
+        totals.counts[column] += by_load(self._frequency(), states.start, states.stop, count)
+        self._credit(totals.weights, totals.reductions, 1.0)
+        self.add_shares(totals)
+        customers = over_ranges(totals.weights[CUSTOMER_HOURS], states.start, states.stop)
         for place in range(self.order):
             last = members.rate * self._by_member(place, customers * self._product(place))
             earlier = members.q * self._by_member(place, customers * self._frequency(place))
-            np.add.at(ledger.drops[CUSTOMERS], members.item, last + earlier)
+            np.add.at(totals.reductions[CUSTOMERS], members.item, last + earlier)
 
     def entries(self, kind: int, mw: Floats, count: int, least_mwh: float = 0.0) -> Records:
         """The `count` heaviest ways to put the states in force, with one item for each outage.

@@ -8,19 +8,11 @@ import numpy as np
 from gridrisk.base.arrays import Floats, Records
 from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.network import Evaluation
-from gridrisk.supply.entries import ENTRY, NO_ROUTE
-from gridrisk.supply.ledger import (
-    CUSTOMER_HOURS,
-    CUSTOMERS,
-    ENERGY,
-    PLANNED,
-    REPAIRED,
-    Ledger,
-    by_load,
-    sum_by,
-)
-from gridrisk.supply.rates import Members, Rates
-from gridrisk.supply.states import Overlap, States
+from gridrisk.supply.indices.entries import ENTRY, NO_ROUTE
+from gridrisk.supply.indices.failure_data import FailureData, Members
+from gridrisk.supply.indices.states import Overlap, States
+from gridrisk.supply.indices.totals import CUSTOMER_HOURS, CUSTOMERS, ENERGY, PLANNED, REPAIRED, Totals
+from gridrisk.supply.ranges import by_load, sum_by
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import REPAIR
 from gridrisk.supply.topology.cuts import outages_of
@@ -41,9 +33,9 @@ class Repair:
     entries: Records
 
 
-def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int) -> Repair:
-    """The totals and drops are exact. The cuts say who shares them, and add what interlocks forbid."""
-    exact_hours, bound_hours = _book_exact(structure, rates.members, ledger)
+def add_repair(structure: Structure, rates: FailureData, totals: Totals, listed: int) -> Repair:
+    """The totals and reductions are exact. The cuts say who shares them, and add what interlocks forbid."""
+    exact_hours, bound_hours = _add_exact(structure, rates.members, totals)
     cut_hours, entries = np.zeros(len(exact_hours)), [np.empty(0, ENTRY)]
     for cuts in _overlaps(structure, rates, plain=True):
         cut_hours += cuts.hours_by_load(len(exact_hours))
@@ -51,23 +43,23 @@ def book_repair(structure: Structure, rates: Rates, ledger: Ledger, listed: int)
     for plain in (False, True):
         for cuts in _overlaps(structure, rates, plain=plain):
             if plain:
-                cuts.book_shares(ledger, np.minimum(ratio, _MOST_STRETCH))
+                cuts.add_shares(totals, np.minimum(ratio, _MOST_STRETCH))
             else:
-                cuts.book(ledger, REPAIRED)
-            entries += [cuts.entries(NO_ROUTE, ledger.weights[ENERGY], listed)] if listed else []
-    total = ledger.hours[REPAIRED]
+                cuts.add_to(totals, REPAIRED)
+            entries += [cuts.entries(NO_ROUTE, totals.weights[ENERGY], listed)] if listed else []
+    total = totals.hours[REPAIRED]
     missed = np.divide((exact_hours - cut_hours).clip(0), total, out=np.zeros(len(total)), where=total > 0)
     return Repair(bound_hours, 1 - missed, np.concatenate(entries))
 
 
-def book_repair_of_loads(structure: Structure, rates: Rates, ledger: Ledger) -> None:
-    """Of what `book_repair` books, only the loads' figures are whole."""
-    _book_no_route(structure, rates.members, ledger, ledger.weights[:0])
+def add_repair_of_loads(structure: Structure, rates: FailureData, totals: Totals) -> None:
+    """Of what `add_repair` adds, only the loads' figures are whole."""
+    _add_no_route(structure, rates.members, totals, totals.weights[:0])
     for cuts in _overlaps(structure, rates, plain=False):
-        cuts.book(ledger, REPAIRED)
+        cuts.add_to(totals, REPAIRED)
 
 
-def _overlaps(structure: Structure, rates: Rates, *, plain: bool) -> Iterator[Overlap]:
+def _overlaps(structure: Structure, rates: FailureData, *, plain: bool) -> Iterator[Overlap]:
     """The cuts that leave no route, or else those due to an interlock; in batches that split no cut."""
     for order, listed in enumerate(structure.cuts.by_order, 1):
         bounds = np.searchsorted(listed["first"], listed["first"][_BATCH_ROWS::_BATCH_ROWS])
@@ -80,33 +72,33 @@ def _overlaps(structure: Structure, rates: Rates, *, plain: bool) -> Iterator[Ov
                 yield Overlap(states, rates.members, structure.failures.outage_count)
 
 
-def _book_no_route(structure: Structure, members: Members, ledger: Ledger, weights: Floats) -> Evaluation:
-    """Book the engine's figures by load. It also finds importances for each row of `weights`."""
+def _add_no_route(structure: Structure, members: Members, totals: Totals, weights: Floats) -> Evaluation:
+    """Add the engine's figures by load. It also finds importances for each row of `weights`."""
     count = structure.failures.outage_count
     down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
     found = structure.exact.evaluate(down, rate, weights)
-    ledger.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
-    ledger.counts[REPAIRED] += found.frequency
+    totals.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
+    totals.counts[REPAIRED] += found.frequency
     return found
 
 
-def _book_exact(structure: Structure, members: Members, ledger: Ledger) -> tuple[Floats, Floats]:
-    """Book the engine's figures, and return its hours and their bound by load.
+def _add_exact(structure: Structure, members: Members, totals: Totals) -> tuple[Floats, Floats]:
+    """Add the engine's figures, and return its hours and their bound by load.
 
     The frequency of loss is the rate at which its probability would grow if nothing were repaired, so an
     item's effect on the frequency is the growth of its effect on the probability.
     """
     count, growth = structure.failures.outage_count, members.rate * (1 - members.q)
-    found = _book_no_route(structure, members, ledger, ledger.weights)
-    drops = _drops(structure, members, members.q, found.importance)
-    ledger.drops[:CUSTOMERS] += HOURS_PER_YEAR * drops
+    found = _add_no_route(structure, members, totals, totals.weights)
+    reductions = _reductions(structure, members, members.q, found.importance)
+    totals.reductions[:CUSTOMERS] += HOURS_PER_YEAR * reductions
 
     later = members.q + _STEP_YEARS * growth
     moved = structure.exact.evaluate(
-        _unavailability(members, later, count), np.zeros(count), ledger.weights[CUSTOMER_HOURS:]
+        _unavailability(members, later, count), np.zeros(count), totals.weights[CUSTOMER_HOURS:]
     )
-    ledger.drops[CUSTOMERS] += (
-        _drops(structure, members, later, moved.importance)[0] - drops[CUSTOMER_HOURS]
+    totals.reductions[CUSTOMERS] += (
+        _reductions(structure, members, later, moved.importance)[0] - reductions[CUSTOMER_HOURS]
     ) / _STEP_YEARS
     return HOURS_PER_YEAR * found.unavailability, HOURS_PER_YEAR * found.bound
 
@@ -116,7 +108,7 @@ def _unavailability(members: Members, q: Floats, count: int) -> Floats:
     return np.asarray(-np.expm1(sum_by(members.outage, np.log1p(-q), count)) + 0.0)
 
 
-def _drops(structure: Structure, members: Members, q: Floats, importance: Floats) -> Floats:
+def _reductions(structure: Structure, members: Members, q: Floats, importance: Floats) -> Floats:
     """By row of importance and item, the fall in the weighted probability of loss if the item never failed.
 
     That probability is linear in each outage's. A switch has two outages: its fault, and its opening, which
@@ -134,10 +126,10 @@ def _drops(structure: Structure, members: Members, q: Floats, importance: Floats
     return np.array([sum_by(members.item, row, len(structure.ids)) for row in falls], float)
 
 
-def book_planned(structure: Structure, rates: Rates, ledger: Ledger) -> None:
+def add_planned(structure: Structure, rates: FailureData, totals: Totals) -> None:
     """Maintenance that leaves a load no route. A load that can be moved is moved beforehand."""
     failures, rows = structure.failures, structure.cuts.by_order[0]
     yearly = (rates.maintenance_rate, rates.maintenance_rate * rates.maintenance_hours)
-    for totals, values in zip((ledger.counts, ledger.hours), yearly, strict=True):
+    for by_class, values in zip((totals.counts, totals.hours), yearly, strict=True):
         by_outage = sum_by(failures.maintained_outage, values, failures.outage_count)
-        totals[PLANNED] += by_load(by_outage[rows["first"]], rows["start"], rows["stop"], totals.shape[1])
+        by_class[PLANNED] += by_load(by_outage[rows["first"]], rows["start"], rows["stop"], by_class.shape[1])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats, Indices, Ints, Records
-from gridrisk.supply.entries import (
+from gridrisk.supply.indices.entries import (
     ALONE,
     CLASS_OF_KIND,
     DURING_MAINTENANCE,
@@ -15,7 +15,8 @@ from gridrisk.supply.entries import (
     STICKS,
     UNMOVED,
 )
-from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, RISK, Ledger, by_load, expand, over_ranges
+from gridrisk.supply.indices.totals import CUSTOMER_HOURS, ENERGY, RISK, Totals
+from gridrisk.supply.ranges import by_load, expand, over_ranges
 from gridrisk.supply.structure import Structure
 
 # How many load points are named: for each of the heaviest cuts, and for each of the rest.
@@ -24,11 +25,11 @@ _ROUNDING_MARGIN = 0.999
 
 
 def list_cuts(
-    structure: Structure, types: np.ndarray, ledger: Ledger, entries: Records, count: int
+    structure: Structure, types: np.ndarray, totals: Totals, entries: Records, count: int
 ) -> tuple[pd.DataFrame, Floats]:
     """The `count` heaviest cuts, and by load the hours that they account for. `types` is by row."""
     keys, cut = _number_cuts(entries)
-    hourly = over_ranges(ledger.weights, entries["start"], entries["stop"])
+    hourly = over_ranges(totals.weights, entries["start"], entries["stop"])
     energy, risk = (
         np.bincount(cut, hourly[row] * entries["hours"]).astype(float).clip(0) for row in (ENERGY, RISK)
     )
@@ -47,18 +48,18 @@ def list_cuts(
         eens_mwh=energy[chosen],
         risk=risk[chosen],
         weight=size / (size.sum() or 1),
-        **_loads(structure, ledger, entries[kept], place[cut][kept], len(chosen)),
+        **_loads(structure, totals, entries[kept], place[cut][kept], len(chosen)),
     )
     hours = by_load(
-        entries["hours"][kept], entries["start"][kept], entries["stop"][kept], ledger.hours.shape[1]
+        entries["hours"][kept], entries["start"][kept], entries["stop"][kept], totals.hours.shape[1]
     )
     return table, hours
 
 
-def least_listed_mwh(ledger: Ledger, entries: Records, count: int) -> float:
-    """With these entries among its own, the table of `count` cuts has no room for one that costs less."""
+def least_listed_mwh(totals: Totals, entries: Records, count: int) -> float:
+    """The least that a cut must cost to be among the `count` heaviest, given that these entries compete."""
     cut = _number_cuts(entries)[1]
-    mwh = over_ranges(ledger.weights[ENERGY], entries["start"], entries["stop"]) * entries["hours"]
+    mwh = over_ranges(totals.weights[ENERGY], entries["start"], entries["stop"]) * entries["hours"]
     sure = np.bincount(cut, mwh)[np.bincount(cut, entries["rate"] <= 0) == 0]
     return _ROUNDING_MARGIN * float(np.sort(sure)[-count]) if len(sure) >= count else 0.0
 
@@ -91,20 +92,20 @@ def _frequencies(entries: Records, cut: Indices) -> Floats:
 
 
 def _loads(
-    structure: Structure, ledger: Ledger, entries: Records, cut: Ints, count: int
+    structure: Structure, totals: Totals, entries: Records, cut: Ints, count: int
 ) -> dict[str, pd.Series]:
     """The loads of each cut: the union of its entries' ranges."""
-    span = ledger.hours.shape[1] + 1
+    span = totals.hours.shape[1] + 1
     order = np.lexsort((entries["start"], cut))
     entries, cut = entries[order], cut[order]
     reach = np.maximum.accumulate(cut * span + entries["stop"])
     start = np.maximum(entries["start"], np.concatenate([[0], reach[:-1]]) - cut * span)
     stop = np.maximum(start, entries["stop"])
-    sizes = over_ranges(ledger.weights, start, stop)
+    sizes = over_ranges(totals.weights, start, stop)
     earlier = np.cumsum(stop - start) - (stop - start)
     earlier -= earlier[np.searchsorted(cut, cut)]
-    room = np.where(cut < _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST) - earlier
-    entry, load = expand(start, np.minimum(stop - start, room).clip(0))
+    names_left = np.where(cut < _HEAVIEST, _NAMED_FOR_HEAVIEST, _NAMED_FOR_REST) - earlier
+    entry, load = expand(start, np.minimum(stop - start, names_left).clip(0))
     names = structure.load_ids[structure.numbering.loads[load]].tolist()
     ends = np.searchsorted(cut[entry], np.arange(count + 1)).tolist()
     return {

@@ -9,7 +9,7 @@ import pandas as pd
 from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.base.units import HOURS_PER_YEAR
 from gridrisk.settings.supply import CommonMode, SupplySettings
-from gridrisk.supply.ledger import sum_by
+from gridrisk.supply.ranges import sum_by
 from gridrisk.supply.structure import Structure
 from gridrisk.supply.topology.codes import ACTIVE, AUTOMATIC, PASSIVE, REPAIR
 from gridrisk.supply.topology.failures import KINDS, rates_by_kind
@@ -34,7 +34,7 @@ class Members(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
+class FailureData:
     """Rates are per year."""
 
     cause_rate: Floats
@@ -62,7 +62,7 @@ def rated_rows(equipment: pd.DataFrame) -> pd.DataFrame:
 
 def arrange_rates(
     structure: Structure, equipment: pd.DataFrame, sources: pd.DataFrame, settings: SupplySettings
-) -> Rates:
+) -> FailureData:
     """`equipment` holds the `rated_rows`."""
     failures = structure.failures
     groups, defaults = _common_modes(structure, equipment, settings)
@@ -84,7 +84,7 @@ def arrange_rates(
     sustained = (hours * 60 >= settings.momentary_minutes * (1 - 1e-9)) & (np.arange(REPAIR + 1) >= AUTOMATIC)
     others = np.zeros(len(structure.ids) - first_source)
     spread, memory = _storms(equipment, settings)
-    return Rates(
+    return FailureData(
         cause_rate=rate,
         cause_hours=hours * sustained,
         cause_sustained=sustained,

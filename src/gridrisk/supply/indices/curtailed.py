@@ -5,16 +5,16 @@ import pandas as pd
 
 from gridrisk.base.arrays import Floats, Ints
 from gridrisk.settings.supply import SupplySettings
-from gridrisk.supply.ledger import CUSTOMER_HOURS, ENERGY, Ledger
-from gridrisk.supply.rates import Members
-from gridrisk.supply.states import Overlap, States
+from gridrisk.supply.indices.failure_data import Members
+from gridrisk.supply.indices.states import Overlap, States
+from gridrisk.supply.indices.totals import CUSTOMER_HOURS, ENERGY, Totals
 from gridrisk.supply.structure import Structure
 
 _COLUMNS = ("one", "two", "load", "expected_mw", "probability")
 
 
 def curtailed_states(
-    structure: Structure, members: Members, ledger: Ledger, table: pd.DataFrame, settings: SupplySettings
+    structure: Structure, members: Members, totals: Totals, table: pd.DataFrame, settings: SupplySettings
 ) -> list[Overlap]:
     """The states of no, one and two outages, each with what it curtails beyond the states within it.
 
@@ -31,7 +31,7 @@ def curtailed_states(
     intact = within(-1)
     both = np.maximum(within(one), intact) + np.maximum(within(two), intact) - intact
     added = expected - np.choose(order, [0 * intact, intact, both])
-    mw = ledger.weights[ENERGY][load]
+    mw = totals.weights[ENERGY][load]
     counted = (added > 1e-9 * expected) & (mw > 0) & (probability > 0)
     found = []
     for size in range(3):
@@ -55,8 +55,8 @@ def tidy_curtailments(structure: Structure, curtailments: pd.DataFrame | None) -
     return table[table["load"] >= 0].sort_values(["one", "two", "load"])
 
 
-def by_class(members: Members, same_as: Ints | None) -> Members:
-    """The members, each under the outage that stands for its own."""
+def by_capacity_case(members: Members, same_as: Ints | None) -> Members:
+    """The members, with those of outages that share a capacity case listed under one outage."""
     if same_as is None:
         return members
     merged = members._replace(outage=np.asarray(same_as, np.int64)[members.outage])
@@ -64,12 +64,12 @@ def by_class(members: Members, same_as: Ints | None) -> Members:
     return Members._make(column[order] for column in merged)
 
 
-def curtailed_alone(structure: Structure, members: Members, ledger: Ledger, table: pd.DataFrame) -> Floats:
+def curtailed_alone(structure: Structure, members: Members, totals: Totals, table: pd.DataFrame) -> Floats:
     """By item, the MW curtailed at peak while it alone is out, and the customers of those load points."""
     rows = table[(table["one"] < 0) & (table["two"] >= 0) & (table["peak_mw"] > 0)]
     found = np.zeros((2, len(structure.ids)))
     for worst, values in zip(
-        found, (rows["peak_mw"], ledger.weights[CUSTOMER_HOURS][rows["load"]]), strict=True
+        found, (rows["peak_mw"], totals.weights[CUSTOMER_HOURS][rows["load"]]), strict=True
     ):
         by_outage = np.bincount(rows["two"], values, structure.failures.outage_count)
         np.maximum.at(worst, members.item, by_outage[members.outage])

@@ -6,9 +6,10 @@ import numpy as np
 
 from gridrisk.base.arrays import Floats, Ints
 from gridrisk.base.units import HOURS_PER_YEAR
-from gridrisk.supply.ledger import ENERGY, Ledger, over_ranges, sum_by
-from gridrisk.supply.rates import Rates
-from gridrisk.supply.states import Overlap
+from gridrisk.supply.indices.failure_data import FailureData
+from gridrisk.supply.indices.states import Overlap
+from gridrisk.supply.indices.totals import ENERGY, Totals
+from gridrisk.supply.ranges import over_ranges, sum_by
 from gridrisk.supply.structure import Structure
 
 
@@ -27,7 +28,7 @@ class Omitted(NamedTuple):
 
 
 def estimate_omitted(
-    structure: Structure, rates: Rates, ledger: Ledger, curtailed: list[Overlap], same_as: Ints | None
+    structure: Structure, rates: FailureData, totals: Totals, curtailed: list[Overlap], same_as: Ints | None
 ) -> Omitted:
     """Weigh each state's curtailment by the time for which maintenance and storms put it in force.
 
@@ -35,9 +36,9 @@ def estimate_omitted(
     1 + c₁ c₂ (g₁ + g₂) / (r₁ + r₂), where g = r τ / (r + τ). Lines in series count with mean times.
     """
     count, members = structure.failures.outage_count, curtailed[0].members
-    stands_for = np.arange(count) if same_as is None else np.asarray(same_as, np.int64)
+    case_of = np.arange(count) if same_as is None else np.asarray(same_as, np.int64)
     planned_share = rates.maintenance_rate * rates.maintenance_hours / HOURS_PER_YEAR
-    planned = sum_by(stands_for[structure.failures.maintained_outage], planned_share, count)
+    planned = sum_by(case_of[structure.failures.maintained_outage], planned_share, count)
     forced = sum_by(members.outage, members.q, count)
 
     spread, memory = rates.storm[members.item], rates.storm_memory_hours[members.item]
@@ -49,7 +50,7 @@ def estimate_omitted(
 
     def yearly_mwh(overlap: Overlap, probability: Floats) -> float:
         states = overlap.states
-        shed_mw = over_ranges(ledger.weights[ENERGY], states.start, states.stop) * states.part
+        shed_mw = over_ranges(totals.weights[ENERGY], states.start, states.stop) * states.part
         return float(HOURS_PER_YEAR * shed_mw @ probability)
 
     single, pairs = curtailed[1].states.outages[:, 0], curtailed[2].states.outages

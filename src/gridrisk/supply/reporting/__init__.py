@@ -1,0 +1,1 @@
+"""The totals of an assessment as tables, notes and warnings."""
