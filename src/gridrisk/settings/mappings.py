@@ -38,6 +38,11 @@ class ReadingSettings(Section):
     """Cells that mean "not known", and are read as empty."""
     keep_repeated_dates: bool = False
     """Keep an installation date that far more rows share than any other, instead of blanking it."""
+    crs: str = ""
+    """The coordinate system of geometry that names none, such as "EPSG:25832". If empty, longitude and
+    latitude. "local" is a plane in metres that is not tied to the Earth, and holds for the whole study."""
+    snap_m: float = Field(default=0.05, gt=0, le=100)
+    """Shapes that lie this close together are joined, where their rows name no nodes."""
 
     @field_validator("encoding")
     @classmethod
@@ -119,6 +124,8 @@ class Origin(ReadingSettings):
     """The file, relative to the study. If empty, the table's usual file."""
     sheet: str = ""
     """The sheet of a workbook."""
+    layer: str = ""
+    """The layer of a GIS file that has several."""
     header_row: int | None = Field(default=None, ge=1)
     """The row that holds the headings. Found from the content if not given."""
     query: str = ""
@@ -134,6 +141,8 @@ class Origin(ReadingSettings):
     def _one_origin(self) -> Self:
         if self.file and self.query:
             raise ValueError("has both `file` and `query`")
+        if self.snap_m != ReadingSettings.model_fields["snap_m"].default:
+            raise ValueError("`snap_m` holds for the whole study; set it under [reading]")
         if bool(self.query) != bool(self.url_variable):
             raise ValueError("`query` and `url_variable` go together")
         if self.url_variable and not self.url_variable.isidentifier():

@@ -54,6 +54,8 @@ _ID = Column("id", "text", "Unique in its table, and kept as typed", required=Tr
 _NAME = Column("name", "text", "A name for people")
 _NODE = Column("node", "key", "The node that it is connected to", required=True)
 _SUBSTATION = Column("substation", "key", "The substation that it belongs to", empty="from the network")
+_FEEDER = Column("feeder", "key", "The feeder that it belongs to", empty="from the network")
+_GEOMETRY = Column("geometry", "text", "Its shape as WKT, or a point as `x y`", empty="from its nodes")
 _IN_SERVICE = _flag("in_service", "A row that is not in service is left out", True)
 _RETIRED = Column("retired_date", "date", "The row is left out from this day on")
 _STATION = Column("weather_station", "key", "The id of a station in `weather/`", empty="the nearest")
@@ -76,6 +78,8 @@ _EQUIPMENT = (
     Column("load_at_risk_mw", "number", "For an asset without nodes, the load that its failure cuts", "MW"),
     _NAME,
     _SUBSTATION,
+    _FEEDER,
+    _GEOMETRY,
     Column("voltage_kv", "number", "Nominal voltage; a transformer's highest", "kV", "not known",
            high=2000, positive=True, common=True),
     Column("length_km", "number", "Route length of a line or cable", "km", "not known",
@@ -139,6 +143,8 @@ _LOAD_POINTS = (
     Column("category", "text", "The kind of customer, which can set the cost", common=True),
     _NAME,
     _SUBSTATION,
+    _FEEDER,
+    _GEOMETRY,
     Column("cost_per_mwh", "number", "The cost of energy not supplied", "money/MWh", "the setting"),
     _IN_SERVICE,
     _RETIRED,
@@ -155,6 +161,7 @@ _SOURCES = (
     _hours("repair_hours", "The length of such a loss", "the setting"),
     _NAME,
     _SUBSTATION,
+    _GEOMETRY,
     _IN_SERVICE,
     _RETIRED,
 )
@@ -164,6 +171,7 @@ _SUBSTATIONS = (
     Column("name", "text", "A name for people", common=True),
     Column("latitude", "number", "North of the equator", "degrees", low=-90, high=90, common=True),
     Column("longitude", "number", "East of Greenwich", "degrees", low=-180, high=180, common=True),
+    Column("geometry", "text", "Its shape as WKT, whose centre fills an empty latitude and longitude"),
     _STATION,
     _FLASHES,
     _size("yard_length_m", "Length of the open-air yard", "m", 5000),
