@@ -7,6 +7,7 @@ from gridrisk.settings.capacity import CapacitySettings
 from gridrisk.settings.decisions import PlanSettings, TrustSettings, WhatIfSettings
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.settings.lightning import LightningSettings
+from gridrisk.settings.loads import VoltageSettings
 from gridrisk.settings.operation import (
     AlertSettings,
     DownloadSettings,
@@ -31,6 +32,8 @@ class Settings(RegisterSettings):
     """The unit of every cost. It is a label: nothing is converted."""
     seed: int = Field(default=0, ge=0)
     """The seed of every simulation."""
+    load_growth_percent_per_year: float = Field(default=0, ge=-20, le=20)
+    """How fast every load grows over the years of the plan."""
 
     weather: WeatherSettings = WeatherSettings()
     wear: WearSettings = WearSettings()
@@ -38,6 +41,7 @@ class Settings(RegisterSettings):
     faulttree: FaultTreeSettings = FaultTreeSettings()
     supply: SupplySettings = SupplySettings()
     capacity: CapacitySettings = CapacitySettings()
+    voltage: VoltageSettings = VoltageSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     whatif: WhatIfSettings = WhatIfSettings()
     plan: PlanSettings = PlanSettings()

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from gridrisk.settings.equipment_types import Amount, TypesSettings
+from gridrisk.settings.loads import LoadSettings
 from gridrisk.settings.mappings import ReadingSettings, TableSettings
 from gridrisk.settings.section import Section
 
@@ -24,6 +25,7 @@ class RegisterSettings(Section):
     default_voltage_kv: float = Field(default=11.0, gt=0, le=2000)
     """The voltage that selects the defaults where neither an item nor its neighbours have one."""
 
+    load: LoadSettings = LoadSettings()
     reading: ReadingSettings = ReadingSettings()
     tables: TableSettings = TableSettings()
     types: TypesSettings = TypesSettings()
