@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gridrisk.dashboards.wording import CLASSES, figure
+from gridrisk.dashboards.wording import figure
 from gridrisk.results import Run
+from gridrisk.results.shared_fields import CLASSES
 
 BANDS = 5
 _BAND_STEPS = ((1, 2, 5), (1, 3), (1,))

@@ -8,8 +8,10 @@ import pandas as pd
 from gridrisk.dashboards.breakdowns import risk_by_class
 from gridrisk.dashboards.overview import INDICES, has_customers, quality_of
 from gridrisk.dashboards.sheets import Book, Listing, Sheet
-from gridrisk.dashboards.wording import CLASSES, count, figure
+from gridrisk.dashboards.wording import count, figure
 from gridrisk.results import Run
+from gridrisk.results.earlier import completed
+from gridrisk.results.shared_fields import CLASSES
 
 _TOP_ASSETS = 10
 _TOP_SUBSTATIONS = 5
@@ -60,6 +62,7 @@ _LISTINGS = {
 
 def write_report(run: Run, path: Path) -> None:
     """Write the workbook. Cells hold whole values and show few digits; text never becomes a formula."""
+    run = completed(run)
     tables = dict(run.tables)
     tables["load_points"] = tables["load_points"].sort_values("risk", ascending=False, kind="stable")
     tables["cuts"] = tables["cuts"].assign(**{"class": tables["cuts"]["class"].map(CLASSES)})
@@ -67,7 +70,7 @@ def write_report(run: Run, path: Path) -> None:
         _write_summary(book.add_sheet("Summary", (7, 78, 16, 32)), run)
         for name, listing in _LISTINGS.items():
             if len(tables.get(name, ())):
-                book.add_listing(listing, tables[name], f"{name}.csv")
+                book.add_listing(listing, name, tables[name])
 
 
 def _write_summary(sheet: Sheet, run: Run) -> None:

@@ -9,7 +9,9 @@ from typing import Any, Self
 import pandas as pd
 import xlsxwriter
 
-from gridrisk.dashboards.wording import DIGITS, Kind, count, heading
+from gridrisk.dashboards.headings import Heading, heading
+from gridrisk.dashboards.wording import DIGITS, count
+from gridrisk.results.declared import declared_column
 
 _A4 = 9
 _LINE_POINTS = 15
@@ -69,16 +71,16 @@ class Book:
         cells.set_footer("&L&A&RPage &P of &N")
         return Sheet(self, cells, widths)
 
-    def add_listing(self, listing: Listing, table: pd.DataFrame, whole_file: str) -> None:
+    def add_listing(self, listing: Listing, table_name: str, table: pd.DataFrame) -> None:
         """A sheet with a frozen header and filters, which says so if it holds only the top of the table."""
         shown = table.head(listing.most_rows)[listing.columns.split()]
-        sheet = self.add_sheet(listing.title, tuple(_width(str(name), shown[name]) for name in shown))
+        headings = {name: heading(declared_column(table_name, name)) for name in shown.columns}
+        sheet = self.add_sheet(listing.title, tuple(_width(headings[name], shown[name]) for name in headings))
         sheet.write_title(listing.title)
-        part = f" The first {count(len(shown))} of {count(len(table))} rows: {whole_file} has all."
+        part = f" The first {count(len(shown))} of {count(len(table))} rows: {table_name}.csv has all."
         sheet.write_remark(listing.remark + (part if len(shown) < len(table) else ""))
         cells = sheet.cells
-        for position, name in enumerate(map(str, shown)):
-            label, unit, kind = heading(name)
+        for position, (name, (label, unit, kind)) in enumerate(headings.items()):
             align = "left" if kind in ("text", "flag") else "right"
             header = self._book.add_format(
                 _STYLES["band"] | {"text_wrap": True, "valign": "top", "align": align}
@@ -127,7 +129,7 @@ class Sheet:
         self.cells.set_row(self._row, lines * _LINE_POINTS + 2)
         self._row += 1
 
-    def write_cell(self, row: int, column: int, value: Any, kind: Kind) -> None:
+    def write_cell(self, row: int, column: int, value: Any, kind: str) -> None:
         """A value in the format of its kind; a missing one leaves the cell empty."""
         if kind == "flag":
             self.cells.write_string(row, column, "yes" if value else "no", self._book.style("text"))
@@ -144,7 +146,7 @@ class Sheet:
         self._row += 1
 
 
-def _number_format(value: float, kind: Kind) -> str:
+def _number_format(value: float, kind: str) -> str:
     """No more decimals than three significant digits need."""
     if kind == "percent":
         return "0.00%"
@@ -154,7 +156,7 @@ def _number_format(value: float, kind: Kind) -> str:
     return "0.00E+00" if decimals > 7 else "#,##0" + ("." + "0" * decimals if decimals > 0 else "")
 
 
-def _width(name: str, column: pd.Series) -> int:
-    if heading(name).kind != "text":
-        return max(10, *(len(word) + 3 for word in heading(name).label.split()), 14 if "risk" in name else 0)
+def _width(header: Heading, column: pd.Series) -> int:
+    if header.kind != "text":
+        return max(10, *(len(word) + 3 for word in header.label.split()), 14 if "¤" in header.unit else 0)
     return min(max(10, *(len(str(value)) + 2 for value in column.tolist())), _WIDEST_COLUMN)

@@ -9,11 +9,13 @@ import pandas as pd
 from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import resources
 from gridrisk.dashboards.breakdowns import Matrix, risk_matrix
+from gridrisk.dashboards.headings import page_headings
 from gridrisk.dashboards.lightning_plots import PLOTS
 from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.packing import pack, write_table
-from gridrisk.dashboards.wording import CLASSES, HEADINGS
 from gridrisk.results import Run
+from gridrisk.results.earlier import completed
+from gridrisk.results.shared_fields import CLASSES
 
 _EQUIPMENT_COLUMNS = [
     *("id", "type", "from_node", "to_node", "third_node", "from_substation", "to_substation", "in_network"),
@@ -29,6 +31,7 @@ _OPTIONAL_SUMMARY |= dict.fromkeys(("changes", "today", "planned_outages", "plan
 
 def write_dashboard(run: Run, folder: Path) -> None:
     """Write `index.html` and all that it loads into a folder. No file takes its name from the study."""
+    run = completed(run)
     (folder / "data").mkdir(parents=True, exist_ok=True)
     matrix = risk_matrix(run.tables["assets"])
     tables = _shown_tables(run, matrix)
@@ -78,5 +81,5 @@ def _page_content(run: Run) -> dict[str, Any]:
         **_OPTIONAL_SUMMARY,
         **jsonable(summary),
         "rows": {name: len(table) for name, table in run.tables.items()},
-        "headings": {name: heading._asdict() for name, heading in HEADINGS.items()},
+        **page_headings(),
     }

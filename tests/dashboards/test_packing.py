@@ -6,13 +6,11 @@ import pandas as pd
 import pytest
 
 from gridrisk.dashboards.packing import pack
-from gridrisk.results.arrow_text import with_arrow_text
 
 
 @pytest.mark.parametrize("text", ["plain", "", "ї😀\u2028", 'a","b', "back\\slash", "two\nlines", "\0", None])
-@pytest.mark.parametrize("held", [with_arrow_text, pd.DataFrame.copy])
-def test_any_text_unpacks_as_it_was(text, held):
-    table = held(pd.DataFrame({'a "name"': ["left out", "first", text, ""]})).iloc[1:]
+def test_any_text_unpacks_as_it_was(text):
+    table = (pd.DataFrame({'a "name"': ["left out", "first", text, ""]})).iloc[1:]
     (column,) = pack("table", table)["columns"]
     assert (column["name"], column["kind"]) == ('a "name"', "text")
     assert json.loads(zlib.decompress(base64.b64decode(column["data"]))) == ["first", text or "", ""]

@@ -84,7 +84,7 @@ def test_a_cell_of_the_matrix_leads_to_its_assets_and_defaults_are_marked(visit,
     ):
         tab.open("overview").open(route("assets", basis=basis))
         assert tab.column("assets", "id") == assets["id"][wanted].head(50).tolist() != []
-        assert all(words in text for text in tab.column("assets", "reason"))
+        assert all(words in text for text in tab.column("assets", "why"))
 
 
 def test_choosing_a_cut_by_keyboard_marks_its_elements_and_loads(visit, demo):

@@ -45,6 +45,6 @@ SUBSTATIONS = pd.DataFrame({"id": ["N", "S"], "name": ["North", ""]})
 
 def test_each_asset_gets_its_own_sentence_among_others_and_alone():
     assets = pd.DataFrame([USUAL | {"id": "Q"} | case for case in CASES.values()] * 2)
-    assert describe_assets(assets, SUBSTATIONS) == [*CASES] * 2
+    assert describe_assets(assets, SUBSTATIONS)["reason"].tolist() == [*CASES] * 2
     for row, sentence in enumerate(CASES):
-        assert describe_assets(assets.iloc[[row]], SUBSTATIONS) == [sentence]
+        assert describe_assets(assets.iloc[[row]], SUBSTATIONS)["reason"].tolist() == [sentence]

@@ -2,10 +2,13 @@
 
 const run = JSON.parse(document.getElementById("run").textContent);
 
+/** The key under which a row holds its table's name, by which its headings are found. */
+const TABLE_OF_ROW = Symbol("table");
+
 /** A table held by column. Rows are objects made on demand. */
 class Table {
-  constructor(columns, length, flags = new Set()) {
-    Object.assign(this, { columns, length, flags, indexes: new Map() });
+  constructor(columns, length, flags = new Set(), name = "") {
+    Object.assign(this, { columns, length, flags, name, indexes: new Map() });
   }
 
   static fromRows(rows) {
@@ -14,7 +17,8 @@ class Table {
   }
 
   row(position) {
-    return Object.fromEntries(Object.entries(this.columns).map(([name, values]) => [name, values[position]]));
+    const cells = Object.entries(this.columns).map(([name, values]) => [name, values[position]]);
+    return Object.fromEntries([...cells, [TABLE_OF_ROW, this.name]]);
   }
 
   positions() {
@@ -93,7 +97,7 @@ function loadTable(name) {
     const { columns, length } = packedTables.get(name);
     packedTables.delete(name);
     const flags = new Set(columns.filter((column) => column.kind === "flag").map((column) => column.name));
-    return new Table(Object.fromEntries(await Promise.all(columns.map(unpackColumn))), length, flags);
+    return new Table(Object.fromEntries(await Promise.all(columns.map(unpackColumn))), length, flags, name);
   });
 }
 

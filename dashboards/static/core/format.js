@@ -30,24 +30,24 @@ const FORMATS = {
   text: (value) => (Array.isArray(value) ? value.join(", ") : String(value ?? "")),
 };
 
-/** A column's label, unit and kind, from its name or from a description that overrides some of them. */
-function describeColumn(column) {
+/** A column's label, unit and kind, as declared for its table; a description may override some. */
+function describeColumn(column, table) {
   const own = typeof column === "string" ? { name: column } : column;
   const spelt = { label: capitalised(own.name.replaceAll("_", " ")), unit: "", kind: "text" };
-  const described = { ...spelt, ...run.headings[own.name], ...own };
+  const described = { ...spelt, ...run.headings[own.name], ...run.table_headings[table]?.[own.name], ...own };
   return { ...described, unit: described.unit.replace("¤", () => run.currency) };
 }
 
 /** [label, "value unit"] for a list of facts. */
 function fact(row, column) {
-  const { name, label, unit, kind } = describeColumn(column);
+  const { name, label, unit, kind } = describeColumn(column, row[TABLE_OF_ROW]);
   const text = FORMATS[kind](row[name]);
   return [label, text && text !== MISSING && `${text} ${unit}`.trim()];
 }
 
 /** [label, value, unit] for a tile. */
 function tile(row, column) {
-  const { name, label, unit, kind } = describeColumn(column);
+  const { name, label, unit, kind } = describeColumn(column, row[TABLE_OF_ROW]);
   return [label, FORMATS[kind](row[name]), unit];
 }
 

@@ -28,7 +28,7 @@ function frame(headers, body) {
 
 /** A few rows, shown whole. */
 function plainTable(rows, wanted) {
-  const columns = wanted.filter(Boolean).map(describeColumn);
+  const columns = wanted.filter(Boolean).map((column) => describeColumn(column, rows[0]?.[TABLE_OF_ROW]));
   const body = html(
     "tbody",
     null,
@@ -49,7 +49,7 @@ function dataTable(table, options) {
   if (!positions.length) return html("p", { class: "muted" }, empty);
   const columns = options.columns
     .filter(Boolean)
-    .map(describeColumn)
+    .map((column) => describeColumn(column, table.name))
     .filter((column) => column.name in table.columns);
   const search = searcher(table, [...columns.map((column) => column.name), ...(options.alsoSearch ?? [])]);
   const state = { q: "", sort: "", page: "", ...options.state };

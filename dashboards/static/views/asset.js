@@ -56,10 +56,7 @@ function dependantsSection(asset, item, grid, { cuts, outages, overloads }) {
   const substation = asset.substation || item.from_substation || NO_SUBSTATION;
   const diagram = singleLine(grid, { substation, centre: asset.id, height: 440, withKey: false });
   diagram.highlight([asset.id], dropped);
-  const names = (text) => text.split(/ or | and | \+ |, /);
-  const overloaded = overloads
-    .positions()
-    .filter((row) => overloads.columns.id[row] === asset.id || names(overloads.columns.outage[row]).includes(asset.id));
+  const overloaded = ascending([...overloads.where("id", asset.id), ...overloads.where("outage_ids", asset.id)]);
   const titled = (title, content) => [html("h3", null, title), content];
   return section(
     "Who depends on it",
@@ -82,7 +79,7 @@ function dependantsSection(asset, item, grid, { cuts, outages, overloads }) {
 function assetHeader(asset, grid) {
   const split = `${run.currency}/yr, of which repairs ${formatNumber(asset.repair_risk)}`;
   return [
-    heading(subjectOnly(asset), `${reasonOnly(asset)}.`, assetTags(asset)),
+    heading(asset.subject, `${capitalised(asset.why)}.`, assetTags(asset)),
     tiles([
       ["Rank", formatCount(asset.rank), `of ${counted(grid.assets.length, "asset")}`],
       asset.repair_risk > 0 ? ["Risk", formatNumber(asset.risk), split] : tile(asset, "risk"),
@@ -102,9 +99,7 @@ function assetHeader(asset, grid) {
 function commonModeView(group, grid, { cuts, outages }) {
   const members = grid.equipment.rows(grid.equipment.where("common_mode", group.name)).map((item) => item.id);
   const outage = outages.rows(outages.where("id", group.name)).find((row) => row.kind === "common_mode");
-  const own = cutsHolding(cuts, members).filter((row) =>
-    cuts.columns.description[row].includes(`(common mode ${group.name})`),
-  );
+  const own = cuts.where("common_modes", group.name);
   return [
     ...assetHeader(group, grid),
     section(

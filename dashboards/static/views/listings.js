@@ -12,14 +12,10 @@ const assetTags = (asset) => [
 const ASSET_ID = { name: "id", label: "Asset", cell: (row) => assetLink(row.id, row.type ?? row.kind) };
 const SUBSTATION = { name: "substation", cell: (row) => substationLink(row.substation) };
 
-/** An asset's sentence is "subject: reason", and only the subject holds names. */
-const subjectOnly = ({ reason }) => reason.slice(0, reason.lastIndexOf(": "));
-const reasonOnly = ({ reason }) => capitalised(reason.slice(reason.lastIndexOf(": ") + 1).trim());
-
 const ASSET_COLUMNS = [
   ...["rank", ASSET_ID, "type", SUBSTATION, "risk", { name: "eens_mwh", label: "Energy" }, "failure_rate_per_year"],
   ...["wear_multiplier", "lightning_multiplier"],
-  { name: "reason", long: true, cell: (row) => [reasonOnly(row), assetTags(row)] },
+  { name: "why", long: true, cell: (row) => [capitalised(row.why), assetTags(row)] },
 ];
 
 const LOAD_COLUMNS = [
@@ -62,7 +58,7 @@ const ascending = (positions) => distinct(positions).sort((a, b) => a - b);
 const cutsHolding = (cuts, ids) => ascending(ids.flatMap((id) => cuts.where("element_ids", id)));
 
 function assetTable(assets, options) {
-  return dataTable(assets, { name: "assets", columns: ASSET_COLUMNS, alsoSearch: ["name"], ...options });
+  return dataTable(assets, { name: "assets", columns: ASSET_COLUMNS, alsoSearch: ["name", "subject", "substation_name"], ...options });
 }
 
 function loadPointTable(loads, { positions = loads.positions(), ...options }) {

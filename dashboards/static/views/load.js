@@ -25,11 +25,7 @@ views.set("load", {
       "outage_hours_per_year",
       { name: "share", label: "Share of the time", kind: "percent" },
     ];
-    const beside = [
-      { name: "planned_interruptions_per_year", label: "Planned interruptions", unit: "per yr", kind: "number" },
-      { name: "planned_hours_per_year", label: "Planned time without supply", unit: "h/yr", kind: "number" },
-      { name: "momentary_interruptions_per_year", label: "Momentary interruptions", unit: "per yr", kind: "number" },
-    ];
+    const beside = ["planned_interruptions_per_year", "planned_hours_per_year", "momentary_interruptions_per_year"];
     return [
       heading(
         `Load point ${id}`,

@@ -35,8 +35,7 @@ function boundFacts() {
 function defaultsSection(defaults) {
   const owner = (row) =>
     row.table === "equipment" ? assetLink(row.id) : row.table === "load_points" ? loadLink(row.id) : row.id;
-  const value = typeof defaults.columns.value[0] === "number" ? { name: "value", kind: "number" } : "value";
-  const columns = ["table", { name: "id", cell: owner }, "column", value, { name: "basis", long: true }];
+  const columns = ["table", { name: "id", cell: owner }, "column", "value", { name: "basis", long: true }];
   const filters = [
     valueFilter(
       defaults,

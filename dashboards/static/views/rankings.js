@@ -118,11 +118,7 @@ views.set("outages", {
   tab: "cuts",
   async render(state) {
     const columns = [
-      ...[
-        ASSET_ID,
-        { name: "customers", label: "Customers waiting for repair" },
-        { name: "load_mw", label: "Load waiting for repair" },
-      ],
+      ...[ASSET_ID, "customers", "load_mw"],
       ...["hours", "tripped_customers", "tripped_load_mw", "switching_hours", run.capacity_checked && "curtailed_mw"],
     ];
     const table = dataTable(await loadTable("n_minus_1"), { name: "n_minus_1", columns, state, pageSize: 50 });

@@ -12,14 +12,8 @@ function idList(ids) {
 
 function singlePointTable(table, name, positions) {
   const columns = [
-    ...[ASSET_ID, "type", SUBSTATION, { name: "customers", label: "Customers at stake" }],
-    { name: "normal_customers", label: "Normally", kind: "count" },
-    ...[
-      { name: "peak_mw", label: "Peak load at stake" },
-      run.capacity_checked && { name: "curtailed_mw", label: "Of it, curtailed" },
-      "failure_rate_per_year",
-      "hours",
-    ],
+    ...[ASSET_ID, "type", SUBSTATION, "customers", "normal_customers", "peak_mw"],
+    ...[run.capacity_checked && "curtailed_mw", "failure_rate_per_year", "hours"],
   ];
   return [
     note(

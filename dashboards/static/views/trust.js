@@ -48,23 +48,18 @@ function spreadChart(spread, { name, label, unit }) {
 
 /** Recorded against predicted, for both indices, by whatever `first` names. */
 function recordTable(table, name, first) {
-  const columnsOf = ({ name: index, label }) => {
+  const columnsOf = ({ name: index }) => {
     const [low, high, inside] = ["low", "high", "inside"].map((prefix) => `${prefix}_${index}`);
     const range = (row) => [
       row[inside] === 0 && html("b", { class: "worse" }, "outside "),
       `${formatNumber(row[low])} to ${formatNumber(row[high])}`,
     ];
     return [
-      ...["recorded", "ordinary", "predicted"].map((prefix) => ({
-        name: `${prefix}_${index}`,
-        label: `${label} ${prefix}`,
-        unit: index === "saifi" ? "" : "h",
-        kind: "number",
-      })),
+      ...["recorded", "ordinary", "predicted"].map((prefix) => `${prefix}_${index}`),
       { name: low, label: "Range", kind: "number", cell: range },
     ];
   };
-  const columns = [...first, { name: "events", kind: "count" }, ...TRUST_INDICES.flatMap(columnsOf)];
+  const columns = [...first, "events", ...TRUST_INDICES.flatMap(columnsOf)];
   return dataTable(table, { name, columns, pageSize: 15 });
 }
 
@@ -85,7 +80,7 @@ function rankSection(ranks) {
       "rank",
       ASSET_ID,
       { name: "rank_low", label: "Range of ranks", cell: span },
-      { name: "top_share", label: "Draws in the top ten", kind: "percent" },
+      "top_share",
       "risk",
     ],
     {
@@ -160,7 +155,7 @@ views.set("trust", {
           "By cause",
           recordTable(causes, "trust_causes", ["cause"]),
           html("h3", null, "As the log names them"),
-          recordTable(logCauses, "trust_log_causes", ["cause", { name: "group", label: "Counted as" }]),
+          recordTable(logCauses, "trust_log_causes", ["cause", "group"]),
         ),
       ranks.length > 0 && rankSection(ranks),
       notesSection(trust.notes),

@@ -7,14 +7,14 @@ function plannedOutageSection(outage, singlePoints, overloads) {
     html(
       "span",
       null,
-      idList(outage.id.split(" + ")),
+      idList(outage.ids),
       outage.name && html("span", { class: "muted" }, ` ${outage.name}`),
     ),
     paragraph(
       `From ${outage.start} to ${outage.end}.`,
-      outage.also_out && ` Also out then: ${outage.also_out}.`,
-      outage.isolated && ` Out too, with no switch between: ${outage.isolated}.`,
-      outage.closed && ` Taken as closed: ${outage.closed}.`,
+      outage.also_out && [" Also out then: ", idList(outage.also_out_ids), "."],
+      outage.isolated && [" Out too, with no switch between: ", idList(outage.isolated_ids), "."],
+      outage.closed && [" Taken as closed: ", idList(outage.closed_ids), "."],
     ),
     outage.unfed_mw > 0 && banner(unfed),
     tiles([
@@ -95,13 +95,8 @@ views.set("whatif", {
     const name = (row) =>
       row.number === outage.number ? html("b", null, row.id) : link("whatif", { outage: row.number }, row.id);
     const columns = [
-      ...[{ name: "id", label: "Out of service", cell: name }, "start", { name: "days", kind: "number" }],
-      { name: "unfed_customers", label: "Customers without supply", kind: "count" },
-      { name: "chance", label: "Chance of an interruption", kind: "percent" },
-      { name: "normal_chance", label: "Normally", kind: "percent" },
-      { name: "added_risk", unit: "¤", kind: "number" },
-      { name: "new_single_points", kind: "count" },
-      run.capacity_checked && { name: "overloads", kind: "count" },
+      ...[{ name: "id", cell: name }, "start", "days", "unfed_customers", "chance", "normal_chance", "added_risk"],
+      ...["new_single_points", run.capacity_checked && "overloads"],
     ];
     return [
       heading(

@@ -72,7 +72,7 @@ def print_run(summary: Mapping[str, Any]) -> None:
             ("Risk", system["risk"], money),
         ],
     )
-    assets = read_table(folder, "assets", _SHOWN_COLUMNS, arrow_text=True).head(_SHOWN_ASSETS)
+    assets = read_table(folder, "assets", _SHOWN_COLUMNS).head(_SHOWN_ASSETS)
     assets["reason"] = assets["reason"].astype(object) + assets["uses_default"].map({True: " *", False: ""})
     print_table(
         "Assets: what would go if each never failed (these do not add up)",

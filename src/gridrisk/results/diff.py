@@ -6,10 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from gridrisk.results.arrow_text import positions_in
 from gridrisk.results.run import Run, read_summary, read_table
 
 LISTED = 50
@@ -31,13 +28,8 @@ _RANKING_COLUMNS = {
 
 def open_for_comparison(folder: Path) -> Run:
     """The parts of a stored run that `compare` reads."""
-    tables = {
-        name: read_table(folder, name, _RANKING_COLUMNS, arrow_text=True)
-        for name in ("assets", "substations")
-    }
-    tables |= {
-        f"register_{name}": read_table(folder, f"register_{name}", arrow_text=True) for name in _REGISTERS
-    }
+    tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in ("assets", "substations")}
+    tables |= {f"register_{name}": read_table(folder, f"register_{name}") for name in _REGISTERS}
     return Run(read_summary(folder), tables)
 
 
@@ -75,27 +67,9 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
 
 
 def _side_by_side(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """A row for each key of either table. `id` is shared; the other columns end in `_before` or `_after`."""
-    old_rows = positions_in(_keys(after, keys), _keys(before, keys))
-    gone = _unmatched(old_rows, len(before))
-    rows = {"before": np.r_[old_rows, gone], "after": np.r_[np.arange(len(after)), np.full(len(gone), -1)]}
-    ids = pa.concat_arrays([_keys(after, ["id"]), _keys(before, ["id"]).take(gone)])
-    columns: dict[str, Any] = {"id": pd.arrays.ArrowExtensionArray(ids)}
-    for name in _RANKING_COLUMNS.intersection(before, after).difference(keys):
-        for side, table in (("before", before), ("after", after)):
-            columns[f"{name}_{side}"] = table[name].array.take(rows[side], allow_fill=True)
-    return pd.DataFrame(columns, copy=False)
-
-
-def _keys(table: pd.DataFrame, columns: list[str]) -> pa.Array:
-    """One text for each row, which joins these columns."""
-    parts = [pa.array(table[name]).cast(pa.string()) for name in columns]
-    return pa.chunked_array(pc.binary_join_element_wise(*parts, "\0"), pa.string()).combine_chunks()
-
-
-def _unmatched(positions: np.ndarray, count: int) -> np.ndarray:
-    """The numbers below `count` that are not among the positions."""
-    return np.flatnonzero(np.bincount(positions[positions >= 0], minlength=count) == 0)
+    """A row for each key of either table. The other columns end in `_before` or `_after`."""
+    shared = sorted(_RANKING_COLUMNS.intersection(before, after))
+    return before[shared].merge(after[shared], how="outer", on=keys, suffixes=("_before", "_after"))
 
 
 def _single_point(assets: pd.DataFrame, side: str) -> "pd.Series[bool]":
@@ -170,17 +144,15 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
 
 def _changed_cells(table: str, before: pd.DataFrame, after: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
     """Rows added and removed, and values changed, after defaults are filled in."""
-    old_ids, new_ids = _keys(before, ["id"]), _keys(after, ["id"])
-    old_rows = positions_in(new_ids, old_ids)
-    added, removed = new_ids.filter(old_rows < 0), old_ids.take(_unmatched(old_rows, len(before)))
+    old_rows = pd.Index(before["id"]).get_indexer(pd.Index(after["id"]))
+    added, removed = after["id"][old_rows < 0], before["id"][~before["id"].isin(after["id"])]
     changes: list[dict[str, Any]] = [
         {"table": table, "id": key, "change": change}
         for change, ids in (("added", added), ("removed", removed))
-        for key in ids.sort()[:LISTED].to_pylist()
+        for key in sorted(ids)[:LISTED]
     ]
     count = len(added) + len(removed)
-    if not old_ids.equals(new_ids):
-        before, after = before.take(old_rows[old_rows >= 0]), after.take(np.flatnonzero(old_rows >= 0))
+    before, after = before.take(old_rows[old_rows >= 0]), after[old_rows >= 0]
     for column in before.columns.intersection(after.columns).drop("id"):
         rows = _differing(before[column], after[column])
         if not len(rows):

@@ -38,10 +38,5 @@ def flush_folder(folder: Path) -> None:
     """Force every file under the folder to disk."""
     for path in folder.rglob("*"):
         if path.is_file():
-            flush_file(path)
-
-
-def flush_file(path: Path) -> None:
-    """Force the file to disk."""
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())

@@ -22,6 +22,7 @@ _ASSET_COLUMNS = [
     *("voltage_kv", "age_years", "weather_station", "wear_out_stderr", "life_used", "mean_life_years"),
     *("limiting_part", "driving_disturbance", "flash_density_per_km2_year", "lightning_design"),
     *("lightning_sustained_per_year", "lightning_momentary_per_year"),
+    *("subject", "why", "from_substation", "to_substation"),
 ]
 _FROM_SUPPLY = [
     *("eens_mwh", "risk", "risk_share", "saifi", "saidi_hours"),
@@ -29,7 +30,7 @@ _FROM_SUPPLY = [
 ]
 _FROM_RATED = [
     *_ASSET_COLUMNS,
-    *("from_substation", "to_substation", "installation_year", "load_at_risk_mw", "repair_cost"),
+    *("installation_year", "load_at_risk_mw", "repair_cost"),
 ]
 _RANK_DIGITS = 10
 
@@ -51,11 +52,14 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     splits each event equally among its items, and does; a substation's `risk_caused` sums that.
     """
     assets = asset_risks(study, rated, supply)
-    assets["reason"] = describe_assets(assets, study.substations)
-    listed = _with_rows(assets[_ASSET_COLUMNS], _common_modes(rated, supply))
-    known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh"]
+    assets = assets.assign(**describe_assets(assets, study.substations))
+    listed = _with_rows(assets.loc[:, _ASSET_COLUMNS], _common_modes(rated, supply))
+    known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh", "name"]
     figures = supply.load_points.drop(columns=known[1:], errors="ignore")
     load_points = figures.merge(study.load_points[known], on="id", validate="1:1")
+    names = study.substations.set_index("id")["name"]
+    for table in (listed, load_points):
+        table["substation_name"] = table["substation"].map(names).fillna("")
     return Rankings(
         system_indices(assets, supply),
         _ranked(listed, ["risk", "eens_mwh", "failure_rate_per_year"]),
@@ -66,7 +70,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
 
 def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
-    equipment = rated[[name for name in _FROM_RATED if name in rated]]
+    equipment = rated.filter(_FROM_RATED).copy()
     assets = _with_sources(equipment, study.sources)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
     for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
@@ -138,7 +142,7 @@ def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
         uses_default=groups["id"].isin(supply.defaults["id"]),
     )
     reasons = describe_common_modes(groups, by_group["id"].agg(list).to_dict())
-    return groups.assign(id=[f"{name} (common mode)" for name in groups["id"]], reason=reasons)
+    return groups.assign(id=[f"{name} (common mode)" for name in groups["id"]], **reasons)
 
 
 def _with_rows(assets: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

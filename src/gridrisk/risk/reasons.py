@@ -15,31 +15,25 @@ _RAISED = 1.25  # A multiplier is worth a mention once it raises the failure rat
 _LONG_REPAIR_HOURS = 48
 
 
-def describe_assets(assets: pd.DataFrame, substations: pd.DataFrame) -> list[str]:
-    """For example "Transformer T2 at Northgate: 41 years old; a fault trips 3,200 customers…"."""
+def describe_assets(assets: pd.DataFrame, substations: pd.DataFrame) -> dict[str, Texts]:
+    """`subject`, `why`, and both as `reason`: "Transformer T2 at Northgate: 41 years old; a fault trips…"."""
     names = {key: name for key, name in zip(substations["id"], substations["name"], strict=True) if name}
     whereabouts = (assets[name] for name in ("type", "substation", "from_substation", "to_substation"))
-    phrases = (
-        _worded(lambda kind: "Asset" if kind == "other" else kind.capitalize(), assets["type"]),
-        assets["id"],
-        _worded(partial(_place, names), *whereabouts),
-        _likelihoods(assets),
-        _consequences(assets),
-    )
-    return [
-        f"{kind} {key}{place}: {likelihood}{'; ' if likelihood else ''}{consequence}"
-        for kind, key, place, likelihood, consequence in zip(
-            *(part.tolist() for part in phrases), strict=True
-        )
-    ]
+    kinds = _worded(lambda kind: "Asset " if kind == "other" else f"{kind.capitalize()} ", assets["type"])
+    subjects = kinds + assets["id"].to_numpy(object) + _worded(partial(_place, names), *whereabouts)
+    likelihoods = _likelihoods(assets)
+    return _sentences(subjects, np.where(likelihoods == "", "", likelihoods + "; ") + _consequences(assets))
 
 
-def describe_common_modes(groups: pd.DataFrame, members: dict[Any, list[str]]) -> list[str]:
-    """For example "Common mode North towers: L1, L2 fail together; a fault trips 3,200 customers…"."""
-    return [
-        f"Common mode {key}: {', '.join(members[key])} fail together; {consequence}"
-        for key, consequence in zip(groups["id"], _consequences(groups.assign(in_network=True)), strict=True)
-    ]
+def describe_common_modes(groups: pd.DataFrame, members: dict[Any, list[str]]) -> dict[str, Texts]:
+    """The same for groups: "Common mode North towers: L1, L2 fail together; a fault trips…"."""
+    together = _worded(lambda key: f"{', '.join(members[key])} fail together; ", groups["id"])
+    subjects = _worded("Common mode {}".format, groups["id"])
+    return _sentences(subjects, together + _consequences(groups.assign(in_network=True)))
+
+
+def _sentences(subjects: Texts, whys: Texts) -> dict[str, Texts]:
+    return {"reason": subjects + ": " + whys, "subject": subjects, "why": whys}
 
 
 def _worded(words: Callable[..., str], *columns: pd.Series, where: "pd.Series[bool] | None" = None) -> Texts:

@@ -80,9 +80,10 @@ def assess_planned(assessment: Assessment, runner: Runner) -> Answer | None:
         answers.append(assess_window(area, outage, settings.load_level))
         row = dict(answers[-1].summary)
         notes += [*row.pop("notes"), *area.notes()]
-        row |= {key: ", ".join(row[key]) for key in ("also_out", "isolated", "closed")}
+        for key in ("also_out", "isolated", "closed"):
+            row |= {key: ", ".join(row[key]), f"{key}_ids": tuple(row[key])}
         name = " + ".join(names.get(item, "") or item for item in ids)
-        rows.append({"number": number, "id": " + ".join(ids), "name": name} | row)
+        rows.append({"number": number, "id": " + ".join(ids), "name": name} | row | {"ids": tuple(ids)})
     if len(rows) < len(coming):
         notes.append(
             f"{len(coming) - len(rows):,} later outages are not shown; whatif.most_outages shows more."

@@ -98,12 +98,12 @@ def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.D
 def new_overloads(before: State, after: State) -> pd.DataFrame:
     """The overloads of `after`, except those that the same failure causes as badly in `before`."""
     usual: dict[tuple[str, str], float] = {}
-    for outage, name, flow_mw in before.capacity.overloads[["outage", "id", "flow_mw"]].to_numpy():
-        usual |= {(item, name): max(flow_mw, usual.get((item, name), 0.0)) for item in outage.split(" or ")}
+    for failed, name, flow_mw in before.capacity.overloads[["outage_ids", "id", "flow_mw"]].to_numpy():
+        usual |= {(item, name): max(flow_mw, usual.get((item, name), 0.0)) for item in failed or [""]}
     table = after.capacity.overloads
     worse = [
-        flow_mw > (1 + _NOTICEABLE) * min(usual.get((item, name), 0.0) for item in outage.split(" or "))
-        for outage, name, flow_mw in table[["outage", "id", "flow_mw"]].to_numpy()
+        flow_mw > (1 + _NOTICEABLE) * min(usual.get((item, name), 0.0) for item in failed or [""])
+        for failed, name, flow_mw in table[["outage_ids", "id", "flow_mw"]].to_numpy()
     ]
     return table[np.array(worse, bool)].drop_duplicates(["outage", "id"], ignore_index=True)
 

@@ -24,8 +24,9 @@ def overload_table(overloads: list[Overload]) -> pd.DataFrame:
     table = pd.DataFrame(overloads, columns=list(Overload._fields))
     table = table.astype({"flow_mw": float, "rating_mw": float, "curtailed_mw": float})
     table.insert(0, "outage", [" or ".join(overload.failed) for overload in overloads])
+    table["outage_ids"] = table.pop("failed")
     order = np.lexsort([-table["curtailed_mw"], table["outage"] != ""])
-    return table.iloc[order].drop(columns="failed").reset_index(drop=True)
+    return table.iloc[order].reset_index(drop=True)
 
 
 def curtailment_table(found: list[tuple[tuple[int, ...], Curtailment]]) -> pd.DataFrame:

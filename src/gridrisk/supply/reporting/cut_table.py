@@ -145,9 +145,12 @@ def _describe(structure: Structure, types: np.ndarray, heads: Ints) -> pd.DataFr
             )
         plural = len(items) > 1 or len(elements) > 1
         text = _sentence(kind, names, plural, len(types) <= items[0] < first_group)
-        rows.append((" + ".join(elements), elements, len(elements), CLASS_OF_KIND[kind], text))
+        groups = tuple(ids[item] for item in items if item in members)
+        rows.append((" + ".join(elements), elements, groups, len(elements), CLASS_OF_KIND[kind], text))
     table = pd.DataFrame(
-        rows, columns=["elements", "element_ids", "order", "class", "description"], dtype=object
+        rows,
+        columns=["elements", "element_ids", "common_modes", "order", "class", "description"],
+        dtype=object,
     )
     return table.astype({"order": np.int64})
 

@@ -1,0 +1,102 @@
+"""The network as it is today, and during planned outages."""
+
+from gridrisk.results import shared_fields as shared
+from gridrisk.results.declaration import Subject, Table, count, flag, group, number, share, text, texts, time
+
+# fmt: off
+_ITEM = (shared.ID, shared.NAME, shared.TYPE, shared.SUBSTATION)
+_NUMBER = count("number", "Number", "The planned outage's number, in order of its start")
+_UNFED = (
+    count("unfed_customers", "Customers without supply", "Those whom no switching gives a route"),
+    number("unfed_mw", "Load without supply", "MW", "Their average load"),
+)
+_COUNTS = (
+    count("new_single_points", "New single points of failure", "How many there are"),
+    count("overloads", "New or worse overloads", "How many there are"),
+)
+
+_SINGLE_POINTS = (
+    *_ITEM,
+    count("customers", "Customers at stake", "Left without a route, or curtailed, by its failure"),
+    count("normal_customers", "Normally", "The same with nothing else out"),
+    number("peak_mw", "Peak load at stake", "MW", "The peak load that its failure costs"),
+    number("normal_peak_mw", "Normally", "MW", "The same with nothing else out"),
+    number("curtailed_mw", "Of it, curtailed", "MW", "The part of `peak_mw` that has a route but is shed"),
+    shared.FAILURE_RATE, shared.HOURS,
+)
+
+_REPAIRS = (
+    count("order", "Order", "The order in which to repair"),
+    *_ITEM,
+    time("since", "Out since", "The start of the outage"),
+    flag("planned", "Planned", "A planned outage, not a failure"),
+    text("cause", "Cause", "The cause, as logged"),
+    count("customers_restored", "Customers restored", "By this repair, after those before it"),
+    number("load_restored_mw", "Load restored", "MW", "Their average load"),
+    number("risk_removed_per_day", "Risk removed", "¤/day", "By this repair, after those before it"),
+)
+
+_UNFED_LOADS = (
+    shared.ID, shared.SUBSTATION, shared.CATEGORY, shared.CUSTOMERS, shared.LOAD,
+    number("cost_per_day", "Cost", "¤/day", "The cost of its energy not supplied"),
+)
+
+_PLANNED = (
+    _NUMBER,
+    text("id", "Out of service", "`ids` as one text"),
+    texts("ids", "Out of service", "The items that are taken out"),
+    text("name", "Name", "Their names, as one text"),
+    time("start", "Start", "When the outage begins"),
+    time("end", "End", "When it ends"),
+    number("days", "Length", "days", "From start to end"),
+    text("also_out", "Also out", "`also_out_ids` as one text"),
+    texts("also_out_ids", "Also out", "The log's other outages in that window"),
+    text("isolated", "Isolated", "`isolated_ids` as one text"),
+    texts("isolated_ids", "Isolated", "Items that go out too, since no switch lies between"),
+    text("closed", "Closed", "`closed_ids` as one text"),
+    texts("closed_ids", "Closed", "Open points that are taken as closed"),
+    *_UNFED,
+    number("unfed_energy_mwh", "Energy lost for certain", "MWh", "What those customers lose in the window"),
+    text("most_exposed", "Most exposed", "The load point whose chance of an interruption rises most"),
+    share("chance", "Chance of an interruption", "At that load point, within the window"),
+    share("normal_chance", "Normally", "The same without this outage"),
+    count("customers_exposed", "Customers more exposed", "Those whose chance of an interruption rises"),
+    number("energy_at_risk_mwh", "Energy at risk", "MWh", "Expected energy not supplied in the window"),
+    number("normal_energy_at_risk_mwh", "Normally", "MWh", "The same without this outage"),
+    number("added_risk", "Added risk", "¤", "The expected cost that the outage adds"),
+    *_COUNTS,
+)
+
+_TODAY = group(
+    "today", "Today", "The state with the open outages; null if there are none",
+    texts("out", "Out of service", "The items that are out"),
+    texts("isolated", "Isolated", "Items that are out too, since no switch lies between"),
+    texts("closed", "Closed", "Open points that are taken as closed"),
+    count("unfed_load_points", "Load points without supply", "Those that no switching gives a route"),
+    *_UNFED, *_COUNTS,
+    number("risk_per_day", "Risk today", "¤/day", "With these outages"),
+    number("normal_risk_per_day", "Normally", "¤/day", "Without them, at this season"),
+    shared.NOTES,
+)
+
+_COMING = group(
+    "planned_outages", "Planned outages", "The coming outages; null if there are none",
+    count("count", "Count", "How many were assessed"),
+    count("days_ahead", "Days ahead", "How far ahead they were sought"),
+    shared.NOTES,
+)
+# fmt: on
+
+SUBJECT = Subject(
+    "Outages, today and planned",
+    (
+        Table("today_repairs", "item that is out", _REPAIRS),
+        Table("today_unfed", "load point without supply", _UNFED_LOADS),
+        Table("today_single_points", "item whose failure now costs more load than normally", _SINGLE_POINTS),
+        Table("today_overloads", "overload that is new or worse today", shared.OVERLOAD),
+        Table("planned_outages", "planned outage", _PLANNED),
+        Table("planned_single_points", "new single point of a planned outage", (_NUMBER, *_SINGLE_POINTS)),
+        Table("planned_overloads", "new or worse overload of a planned outage", (_NUMBER, *shared.OVERLOAD)),
+    ),
+    (_TODAY, _COMING),
+)
