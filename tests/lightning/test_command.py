@@ -25,7 +25,7 @@ def run(cli, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251"])
 def test_toml_as_people_save_it_equals_json(run, encoding):
-    saved = TOML.replace("\n", "\r\n").encode(encoding)
+    saved = f"# Лінія до підстанції Північна\n{TOML}".replace("\n", "\r\n").encode(encoding)
     assert run(saved, "--json", name="line.toml").json == run(LINE, "--json").json
 
 

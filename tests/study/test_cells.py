@@ -18,6 +18,7 @@ from gridrisk.reading.numbers import AmbiguousNumber, plain_number
 from gridrisk.reading.text import decode_text
 from gridrisk.study import read_files
 from tests.study.samples import as_csv, as_xlsx, codes, column, errors, line, line_table, saved, study
+from tests.weather.samples import summary
 
 
 def refusal(action, *arguments, **options):
@@ -31,13 +32,22 @@ def refusal(action, *arguments, **options):
     [
         ("Т1,Північна", "cp1251"),
         ("ТП-12", "cp1251"),
-        ("Tromsø,Ærø", "cp1252"),
-        ("Conceição", "cp1252"),
+        ("id,name\nL1,Tromsø\n", "cp1252"),
+        ("id,name\nL1,Conceição\n", "cp1252"),
         ("Київ,1", "utf-16-le"),
+        ("|✓||✓\n|✓|✓|✓\n", "utf-8"),
+        ("-\t=1+1\t=1+1\t-\n-\t-\t-\t=1+1", "ascii"),
     ],
 )
 def test_an_encoding_without_a_mark_is_found(text, encoding):
     assert decode_text(text.encode(encoding)) == text
+
+
+def test_a_code_page_that_one_short_word_cannot_tell_is_named_beside_the_error():
+    table = line_table(in_service="так").encode("cp1251")
+    with pytest.raises(InputError, match="set `encoding`"):
+        study(equipment=table)
+    assert len(study('reading.encoding = "cp1251"', equipment=table).equipment) == 1
 
 
 def test_a_code_page_is_named_and_can_be_set():
@@ -129,7 +139,7 @@ def test_ids_stay_as_typed_and_nodes_match_a_spreadsheets():
     ],
 )
 def test_dates(text, expected):
-    assert parse_date(text, "", 2026) == datetime.fromisoformat(expected)
+    assert parse_date(text) == datetime.fromisoformat(expected)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +157,16 @@ def test_dates(text, expected):
 )
 def test_dates_that_are_not_read(text, fault):
     with pytest.raises(fault):
-        parse_date(text, "", 2026)
+        parse_date(text)
+
+
+def test_a_short_year_means_the_same_in_registers_and_weather_or_is_refused():
+    year = datetime.now().year + 9 - 100
+    text = f"01.02.{year % 100:02}"
+    assert line(installation_year=text)["installation_year"] == year
+    assert summary(f"date,rain (mm)\n{text},1\n")["first_date"] == f"{year}-02-01"
+    (problem,) = errors(equipment=line_table(retired_date=text))
+    assert f"{year} or {year + 100}" in problem.message
 
 
 def test_an_ambiguous_date_names_the_setting_unless_only_its_year_counts():

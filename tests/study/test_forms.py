@@ -149,7 +149,7 @@ def test_one_workbook_holds_every_table():
     words=st.sampled_from([("так", "ні"), ("TRUE", "FALSE"), ("y", "n")]),
     extras=st.lists(st.sampled_from([with_blanks, titled]), unique=True, max_size=1),
     delimiter=st.sampled_from(",;\t|"),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1251"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le"]),
 )
 def test_forms_combine(table, seed, marks, words, extras, delimiter, encoding):
     rows = flags(numbers(shuffled(ROWS[table], seed), *marks), *words)

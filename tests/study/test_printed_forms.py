@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from gridrisk.reading import cells as reader
+from gridrisk.reading.rows import DelimitedText
 from gridrisk.study.mappings.proposal import propose_mapping
 from tests.study.samples import as_csv, as_xlsx, codes, errors, line, saved, study
 
@@ -168,7 +169,7 @@ def test_the_quick_split_of_large_files_gives_the_same_cells(monkeypatch, delimi
         *([chance.choice(pieces) + chance.choice(pieces) for _ in "ipq"] for _ in range(300)),
     ]
     text = "".join(delimiter.join(row) + "\n" for row in rows)
-    assert reader._plain_grid(text, delimiter) is not None
+    assert DelimitedText(text, delimiter).plain_grid() is not None
     usual = reader.read_cells(text.encode(), "t.csv", ["id", "p"])
     monkeypatch.setattr(reader, "_LARGE_TEXT", 0)
     quick = reader.read_cells(text.encode(), "t.csv", ["id", "p"])
@@ -178,4 +179,4 @@ def test_the_quick_split_of_large_files_gives_the_same_cells(monkeypatch, delimi
 
 @pytest.mark.parametrize("odd", ["", "x", "x,y", "w,x,y,z", 'x,"y",z', "x,y," + "z" * 200_000], ids=len)
 def test_the_quick_split_leaves_an_odd_line_to_the_full_reader(odd):
-    assert reader._plain_grid(f"id,p,q\n{odd}\na,b,c\n", ",") is None
+    assert DelimitedText(f"id,p,q\n{odd}\na,b,c\n", ",").plain_grid() is None

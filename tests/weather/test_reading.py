@@ -10,8 +10,9 @@ from pytest import approx
 
 from gridrisk.problems import InputError
 from gridrisk.settings.weather import WeatherSettings
-from gridrisk.weather import bad_weather_share, packing, read_file, read_weather, thunder_days_per_year
-from gridrisk.weather.daily import sum_periods
+from gridrisk.weather import bad_weather_share, read_file, read_weather, thunder_days_per_year
+from gridrisk.weather.files import unpacking
+from gridrisk.weather.files.days import sum_periods
 from tests.weather.samples import AS_OF, SAMPLES, codes, read, station, summary
 
 DEFAULTS = WeatherSettings()
@@ -170,7 +171,7 @@ def test_a_setting_for_no_file_draws_a_warning():
 
 
 def test_a_gzip_file_is_unpacked_only_to_the_limit(monkeypatch):
-    monkeypatch.setattr(packing, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         read(gzip.compress(b"0" * 100_000))
 

@@ -1,31 +1,24 @@
 """One reader for every table: delimited text or a workbook, as cells of text with their row numbers."""
 
-import csv
-import io
-import re
 import sys
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 from numpy.typing import NDArray
 
-from gridrisk.problems import InputError, Problem, warning
+from gridrisk.problems import InputError, Problem
 from gridrisk.reading.header import find_header
 from gridrisk.reading.layout import split_units, tidy_table, without_column_numbers
 from gridrisk.reading.limits import check_shape, check_size
 from gridrisk.reading.numbers import AmbiguousNumber, decimal_marks, plain_number
-from gridrisk.reading.text import decode_text, did_you_mean, guess_encoding, name_key, quote
+from gridrisk.reading.rows import OPEN_QUOTE, DelimitedText, delimited, table_text
+from gridrisk.reading.text import did_you_mean, name_key, quote
 from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
 
-_DELIMITERS = ",;\t|"
 _LARGE_TEXT = 100_000
 
 
@@ -122,11 +115,9 @@ def read_cells(
         file, rows = _choose_sheet(data, file, known, sheet, likely_sheets)
         numbers, delimiter = list(range(1, len(rows) + 1)), ""
     else:
-        text = _decode(data, file, encoding, notes)
-        if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-            text, delimiter = text[stated.end() :], delimiter or stated[1]
-        delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, known))
-        numbers, rows = _split(text, delimiter, file)
+        text, notes = table_text(data, file, encoding)
+        source = delimited(text, partial(find_header, known=known), delimiter)
+        (numbers, rows), delimiter = _split(source, file), source.delimiter
     frame, header_row, found = tidy_table(rows, numbers, file, known, header_row, delimiter)
     if numbered_columns:
         frame, skipped = without_column_numbers(frame, file)
@@ -135,97 +126,21 @@ def read_cells(
     return Cells(file, frame, header_row, delimiter, known, (*notes, *found), units)
 
 
-def _decode(data: bytes, file: str, encoding: str, notes: list[Problem]) -> str:
-    used = encoding or guess_encoding(data)
-    text = decode_text(data, used)
-    if "\x00" in text:
-        text = re.sub(
-            r'(?<=[^\x00\n])\x00{1,255}(?=[,;\t|"\n])', "", text
-        )  # The padding of fixed-width exports.
-    if "\x00" in text:
-        raise InputError(
-            Problem("unreadable", "the file is neither text nor a workbook, or is damaged", file)
-        )
-    if text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc", "<tabl", "%pdf-"):
-        raise InputError(
-            Problem("unreadable", "this is a web page or a document; save it as CSV or .xlsx", file)
-        )
-    if "\ufffd" in text:
-        row = text.count("\n", 0, text.index("\ufffd")) + 1
-        message = f"some letters are not valid {used}; save the file as UTF-8, or set `encoding`"
-        notes.append(warning("encoding", message, file, row))
-    elif (
-        not encoding and used.startswith("cp") and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text))
-    ):
-        message = f"read as Windows-{used[2:]}; if {quote(word[0])} is wrong, save as UTF-8 or set `encoding`"
-        notes.append(warning("encoding", message, file))
-    return text
-
-
-def _fit(text: str, delimiter: str, known: frozenset[str]) -> tuple[int, int, int]:
-    """How well a delimiter suits: known headings found, rows as wide as the header, and that width."""
-    try:
-        rows = list(
-            islice(csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter, skipinitialspace=True), 200)
-        )
-    except csv.Error:
-        return 0, 0, 0
-    position, hits = find_header(rows, known)
-    width = len(rows[position]) if rows else 0
-    return hits, sum(len(row) == width for row in rows) if width > 1 else 0, width
-
-
-def _split(
-    text: str, delimiter: str, file: str, strict: bool = True
-) -> tuple[list[int], Sequence[Sequence[str]]]:
-    """The records and the line on which each starts. A stray quote must not swallow the lines after it."""
-    check_shape(text.count("\n") - 1, 1, file)
-    check_shape(1, text.count(delimiter) // (text.count("\n") + 1), file)
-    if len(text) >= _LARGE_TEXT and (grid := _plain_grid(text, delimiter)) is not None:
+def _split(source: DelimitedText, file: str) -> tuple[list[int], Sequence[Sequence[str]]]:
+    """The line on which each row starts, and the rows."""
+    lines = source.text.count("\n")
+    check_shape(lines - 1, 1, file)
+    check_shape(1, source.text.count(source.delimiter) // (lines + 1), file)
+    if len(source.text) >= _LARGE_TEXT and (grid := source.plain_grid()) is not None:
         return list(range(1, len(grid) + 1)), cast(Sequence[Sequence[str]], grid)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    rows: list[Sequence[str]] = []
-    numbers, line = [], 1
-    try:
-        for row in reader:
-            if not strict and (reader.line_num > line or any("\n" in cell for cell in row)):
-                raise csv.Error
-            numbers.append(line)
-            rows.append(tuple(map(sys.intern, row)))  # Shared texts and tuples are quick to scan and collect.
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            return _split(text, delimiter, file, strict=False)
-        message = 'a quotation mark (") is not closed, or a cell is too long'
-        raise InputError(Problem("open-quote", message, file, line)) from error
+    numbers, rows = [], []
+    for number, cells in source:
+        if cells is OPEN_QUOTE:
+            message = 'a quotation mark (") is not closed, or a cell is too long'
+            raise InputError(Problem("open-quote", message, file, number))
+        numbers.append(number)
+        rows.append(tuple(map(sys.intern, cells)))  # Shared texts and tuples are quick to scan and collect.
     return numbers, rows
-
-
-def _plain_grid(text: str, delimiter: str) -> NDArray[np.object_] | None:
-    """The same cells, faster, where nothing is quoted and every line has as many as the others."""
-    width = text.partition("\n")[0].count(delimiter) + 1
-    if '"' in text or delimiter == " " or not delimiter.isascii() or width == 1:
-        return None
-    data, names = text.encode(), [str(position) for position in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except (pa.ArrowException, ValueError):
-        return None
-    if text.count(delimiter) != len(table) * (width - 1):  # Arrow fills up a blank line.
-        return None
-    grid = np.empty((len(table), width), dtype=object, order="F")
-    for position, column in enumerate(table.columns):
-        coded = column.combine_chunks().dictionary_encode()  # Shared texts are quick to scan.
-        if pc.max(pc.binary_length(coded.dictionary)).as_py() > csv.field_size_limit():
-            return None
-        distinct = pc.ascii_ltrim(coded.dictionary, " ").to_numpy(zero_copy_only=False)
-        grid[:, position] = distinct[coded.indices.to_numpy()]
-    return grid
 
 
 def _choose_sheet(

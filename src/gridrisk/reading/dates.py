@@ -5,18 +5,20 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from gridrisk.reading.numbers import BLANKS, plain_number
 from gridrisk.reading.text import quote
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _EXCEL_EPOCH = datetime(1899, 12, 30)
-_STOCK = re.compile(r"(0|-1|1|1900|9999|0000-00-00|00[./]00[./]0000)(\.0)?( 00:00:00)?|00:00:00")
+_STOCK = re.compile(r"(0|-1|1|1900|9999|0000-00-00|00[./]00[./]0000)([.,]0+)?( 00:00:00)?|00:00:00")
 _STOCK_DAYS = frozenset({(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)})
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3])(?::[0-5]\d){0,2})?", re.ASCII)
 _TIME = re.compile(
-    r"(?:T|,? +)(?:(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? *([ap]m)? *"
-    r"(Z|UTC|[+-]\d\d(?::?\d\d)?)?|(0?\.\d+|0))$",
+    r"(?:T|,? +)(?:(?P<fraction>0?\.\d+|0)|"
+    r"(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? *(?P<half>[ap]m)? *"
+    r"(?:Z|UTC|(?P<offset>[+-]\d\d(?::?\d\d)?))?)$",
     re.IGNORECASE,
 )
 _THREE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)\.?")
@@ -48,37 +50,45 @@ def find_date_order(texts: Iterable[str]) -> str:
     return orders.pop() if len(orders) == 1 else ""
 
 
-def parse_date(text: str, order: str, latest_year: int) -> datetime | None:
-    """The moment that a cell names, or None for a blank. A time with a zone is turned to UTC.
+def parse_time(text: str, order: str = "") -> datetime:
+    """The moment that a text names, with its offset from UTC if it states one.
 
-    A year of two digits is the last such year up to `latest_year`. Raises ValueError, worded for users.
+    `order` is "dmy", "mdy" or "". A year of two digits is the latest such year up to next year:
+    in 2026, 27 is 2027 and 35 is 1935. Raises ValueError, worded for users.
     """
+    try:
+        if _ISO.fullmatch(text):
+            return datetime.fromisoformat(text)
+        clock = _TIME.search(text)
+        day = _day(re.sub(r" ?(р|року|г)\.?$", "", text[: clock.start()] if clock else text), order)
+        return _at_time(day, clock) if clock else day
+    except AmbiguousDate:
+        raise
+    except (ValueError, OverflowError, KeyError) as error:
+        raise ValueError(f"{quote(text)} is not a date; write it as 2024-12-31") from error
+
+
+def parse_date(text: str, order: str = "") -> datetime | None:
+    """As `parse_time`, for a register: None for a blank, zones turned to UTC, and placeholders refused."""
     if text.casefold() in BLANKS:
         return None
     if _STOCK.fullmatch(text):
         raise PlaceholderDate
-    clock = _TIME.search(text)
-    try:
-        moment = _day(
-            re.sub(r" ?(р|року|г)\.?$", "", text[: clock.start()] if clock else text), order, latest_year
-        )
-        if (moment.year, moment.month, moment.day) in _STOCK_DAYS or moment.year in (2999, 4712, 9999):
-            raise PlaceholderDate
-        moment = _at_time(moment, clock) if clock else moment
-    except (AmbiguousDate, PlaceholderDate):
-        raise
-    except (ValueError, OverflowError, KeyError) as error:
-        raise ValueError(f"{quote(text)} is not a date; write it as 2024-12-31") from error
+    moment = parse_time(text, order)
+    if (moment.year, moment.month, moment.day) in _STOCK_DAYS or moment.year in (2999, 4712, 9999):
+        raise PlaceholderDate
     if not FIRST_YEAR <= moment.year <= LAST_YEAR:
         raise ValueError(f"{quote(text)} is not between the years {FIRST_YEAR} and {LAST_YEAR}")
-    return moment
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-def _day(text: str, order: str, latest_year: int) -> datetime:
-    def year_of(digits: str) -> int:
-        return int(digits) if len(digits) == 4 else latest_year - (latest_year - int(digits)) % 100
+def _year(digits: str) -> int:
+    latest = date.today().year + 1
+    return int(digits) if len(digits) == 4 else latest - (latest - int(digits)) % 100
 
-    if parts := re.fullmatch(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})|(\d{4})(\d\d)(\d\d)", text):
+
+def _day(text: str, order: str) -> datetime:
+    if parts := re.fullmatch(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0)?", text):
         return datetime(int(parts[1] or parts[5]), int(parts[3] or parts[6]), int(parts[4] or parts[7]))
     if parts := re.fullmatch(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/.](\d{4})", text):
         return datetime(int(parts[1] or parts[4]), int(parts[2] or parts[3]), 1)
@@ -89,18 +99,16 @@ def _day(text: str, order: str, latest_year: int) -> datetime:
         )
         if not order:
             raise AmbiguousDate(f"{quote(text)} could have the day or the month first")
-        return datetime(year_of(parts[4]), *((second, first) if order == "dmy" else (first, second)))
+        return datetime(_year(parts[4]), *((second, first) if order == "dmy" else (first, second)))
     if parts := re.fullmatch(
         r"(?:(\d\d?)(?:st|nd|rd|th)?\W*)?([^\W\d]{3,9})\W*(?:(\d\d?)\w{0,2}\W+)?(\d{4}|\d\d)", text
     ):
-        return datetime(year_of(parts[4]), _MONTHS[parts[2][:3].casefold()], int(parts[1] or parts[3] or 1))
+        return datetime(_year(parts[4]), _MONTHS[parts[2][:3].casefold()], int(parts[1] or parts[3] or 1))
     return _from_number(float(plain_number(text, "." if "," in text else ",")))
 
 
 def _from_number(number: float) -> datetime:
     """A year, or else a count of days as Excel keeps them."""
-    if number in (1900, 9999):
-        raise PlaceholderDate
     if 1000 <= number < 3000:
         return datetime(int(number), 1, 1)
     if number < 3000:
@@ -109,17 +117,15 @@ def _from_number(number: float) -> datetime:
 
 
 def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
-    if clock[6]:
-        return day + timedelta(seconds=round(float(clock[6]) * 86_400))
-    hour, minute, second = int(clock[1]), int(clock[2]), int(clock[3] or 0)
-    if hour > (12 if clock[4] else 24) or minute > 59 or second > 60:
+    if clock["fraction"]:
+        return day + timedelta(seconds=round(float(clock["fraction"]) * 86_400))
+    hour, minute, second = int(clock["hour"]), int(clock["minute"]), int(clock["second"] or 0)
+    if hour > (12 if clock["half"] else 24) or minute > 59 or second > 60:
         raise ValueError
-    if clock[4]:
-        hour = hour % 12 + 12 * (clock[4].lower() == "pm")
+    if clock["half"]:
+        hour = hour % 12 + 12 * (clock["half"].lower() == "pm")
     moment = day + timedelta(hours=hour, minutes=minute, seconds=second)
-    if clock[5] and clock[5][0] in "+-":
-        return datetime.fromisoformat(moment.isoformat() + clock[5]).astimezone(UTC).replace(tzinfo=None)
-    return moment
+    return datetime.fromisoformat(moment.isoformat() + clock["offset"]) if clock["offset"] else moment
 
 
 def year_shown_as_date(text: str, order: str) -> int | None:
@@ -127,7 +133,7 @@ def year_shown_as_date(text: str, order: str) -> int | None:
     if "1905" not in text or len(text) < 8:
         return None
     with suppress(ValueError):
-        moment = parse_date(text, order, 1905)
+        moment = parse_date(text, order)
         if moment and 1900 < (year := (moment - _EXCEL_EPOCH).days) < 2100:
             return year
     return None

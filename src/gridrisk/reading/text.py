@@ -1,7 +1,7 @@
 """Bytes to text, text to checked settings, and suggestions for misspelt names."""
 
-import codecs
 import difflib
+import math
 import re
 import tomllib
 import typing
@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
+import charset_normalizer
 from pydantic import BaseModel, ValidationError
 
 from gridrisk.problems import InputError, Problem
@@ -17,47 +18,30 @@ from gridrisk.reading.limits import MAX_TOML_BYTES, check_size
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1251", "cp1252"]
 
 
-def guess_encoding(data: bytes) -> str:
-    """The encoding by its mark; else UTF-16 by its zero bytes, UTF-8 if valid, or a Windows code page.
-
-    Cyrillic words are runs of high bytes. Accented Latin letters stand among ASCII ones.
-    """
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > len(data[:4096]) / 20 and min(even, odd) * 4 < max(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        sample = data[max(0, error.start - 100) : error.start + 200_000]
-        words = re.findall(rb"[A-Za-z\xc0-\xff\xa5\xa8\xaa\xaf\xb2\xb3\xb4\xb8\xba\xbf]+", sample)
-        foreign = [word for word in words if max(word) >= 0xC0]
-        latin = sum(2 * sum(byte < 0x80 for byte in word) >= len(word) for word in foreign)
-        return "cp1251" if 2 * latin < len(foreign) else "cp1252"
-    return "utf-8"
+def guess_encoding(data: bytes, file: str) -> str:
+    """The likeliest of the encodings that Windows and spreadsheets write."""
+    matches = charset_normalizer.from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
+    if not matches:
+        raise InputError(Problem("unreadable", "the encoding is not known; save the file as UTF-8", file))
+    # The matches are ranked as prose, which a table of signs and codes is not. So UTF-8 wins where it fits.
+    return max(matches, key=lambda match: match.encoding == "utf_8" and b"\0" not in data).encoding
 
 
-def decode_text(data: bytes, encoding: str = "") -> str:
+def decode_text(data: bytes, file: str = "", encoding: str = "") -> str:
     """The text of a file, with `\\n` ending each line. Bytes that mean nothing become U+FFFD."""
-    text = data.decode(encoding or guess_encoding(data), errors="replace")
+    text = data.decode(encoding or guess_encoding(data, file), errors="replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def read_toml(data: bytes, file: str) -> dict[str, Any]:
     """The content of a TOML file in any encoding that `decode_text` knows."""
     check_size(len(data), file, MAX_TOML_BYTES)
-    text = unicodedata.normalize("NFC", decode_text(data)).replace("\xa0", " ")
+    text = unicodedata.normalize("NFC", decode_text(data, file)).replace("\xa0", " ")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gridrisk.settings.section import Section
 
@@ -19,6 +19,15 @@ def _as_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        b"ab\xff\xfe".decode(name or "utf-8", errors="replace")
+    except (LookupError, ValueError) as error:
+        raise ValueError(f'"{name}" is not a known encoding') from error
+    return name
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_many)]
 
@@ -30,7 +39,7 @@ class ReadingSettings(Section):
     """The decimal mark, which decides numbers such as 1,234. Found from the other numbers if empty."""
     date_order: Literal["", "dmy", "mdy"] = ""
     """Whether 03/04/2020 has the day or the month first. Found from the other dates if empty."""
-    encoding: str = ""
+    encoding: Encoding = ""
     """The encoding of text files, such as "cp1250". Found from the content if empty."""
     delimiter: str = Field(default="", max_length=1, pattern=r'^[^"\r\n ]?$')
     """The sign between cells. Found from the content if empty."""
@@ -43,15 +52,6 @@ class ReadingSettings(Section):
     latitude. "local" is a plane in metres that is not tied to the Earth, and holds for the whole study."""
     snap_m: float = Field(default=0.05, gt=0, le=100)
     """Shapes that lie this close together are joined, where their rows name no nodes."""
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str) -> str:
-        try:
-            b"ab\xff\xfe".decode(name or "utf-8", errors="replace")
-        except (LookupError, ValueError) as error:
-            raise ValueError(f'"{name}" is not a known encoding') from error
-        return name
 
 
 class Condition(Section):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from gridrisk.settings.mappings import Encoding
 from gridrisk.settings.section import Section
 
 UnitSystem = Literal["metric", "us", "tenths"]
@@ -44,6 +45,8 @@ class WeatherFileSettings(Section):
     """The unit of snowfall, whatever the format or `units` implies."""
     day_first: bool | None = None
     """Whether 01/02/2024 is 1 February. Needed only if no date in the file settles it."""
+    encoding: Encoding = ""
+    """The encoding of a text file, such as "cp1250". Found from the content if empty."""
     columns: dict[Measure | Literal["date", "station"], str] = Field(default_factory=dict)
     """The headings of a plain daily table, such as `{ date = "Day", max_gust = "Peak" }`."""
     missing: tuple[float | str, ...] = ()

@@ -36,7 +36,7 @@ def edit_study(study: Study, edits: Mapping[tuple[str | None, str, str], str]) -
             continue
         table = tables[name]
         decimal = "." if "," not in text else reading.decimal
-        style = Style(study.as_of.year, decimal, date_order=reading.date_order)
+        style = Style(decimal, date_order=reading.date_order)
         parsed = parse_column(np.array([clean(text)], dtype=object), COLUMNS[name][column], style)
         problems += [Problem(code, message, column=label) for code, message in parsed.faults.values()]
         table[column] = table[column].copy()

@@ -32,7 +32,7 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
     settings, problems = _settings(files, name)
     tables = {}
     for table in COLUMNS:
-        content, found = _read_table(files, table, settings, as_of.year)
+        content, found = _read_table(files, table, settings)
         problems += found
         if content is not None:
             tables[table] = sort_by_id(content)
@@ -55,7 +55,7 @@ def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Pro
 
 
 def _read_table(
-    files: Mapping[str, bytes], name: str, settings: Settings, this_year: int
+    files: Mapping[str, bytes], name: str, settings: Settings
 ) -> tuple[Table | None, list[Problem]]:
     """All the parts of a table, or None if one cannot be read. A table that is not there is empty."""
     parts, problems, whole = [], [], True
@@ -64,7 +64,7 @@ def _read_table(
         try:
             located = part if part.file or part.query else _locate(files, name, part, settings)
             if located is not None:
-                table, found = read_part(files, name, located, settings.reading, this_year)
+                table, found = read_part(files, name, located, settings.reading)
                 parts.append(table)
                 problems += found
                 check_shape(sum(map(size, parts)), 1, located.file)

@@ -1,8 +1,8 @@
 """Weather stations, from files as they are downloaded and from typed climate statistics."""
 
 from gridrisk.weather.assignment import assign_stations
+from gridrisk.weather.files.reading import read_file, read_weather
 from gridrisk.weather.merging import combine
-from gridrisk.weather.reading import read_file, read_weather
 from gridrisk.weather.station import Station, Weather, WeatherFile
 from gridrisk.weather.statistics import bad_weather_share, summarise, thunder_days_per_year
 

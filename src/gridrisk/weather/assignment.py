@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Floats
 from gridrisk.problems import Problem, warning
 from gridrisk.weather.station import Station
 
@@ -87,14 +88,14 @@ def _key(name: str) -> str:
     return " ".join(name.casefold().split()).removeprefix("ghcnd:").removeprefix("wmo ").lstrip("0")
 
 
-def _positions(equipment: pd.DataFrame, substations: pd.DataFrame) -> NDArray[np.float64]:
+def _positions(equipment: pd.DataFrame, substations: pd.DataFrame) -> Floats:
     """Unit vectors from the centre of the Earth; NaN where no end has coordinates."""
     located = substations.dropna(subset=["latitude", "longitude"])
     points = _unit_vectors(located[["latitude", "longitude"]].to_numpy(dtype=float))
     points = np.vstack([points, np.zeros(3)])  # An unknown substation has the index -1.
     index = pd.Index(located["id"])
 
-    def at(column: str) -> NDArray[np.float64]:
+    def at(column: str) -> Floats:
         return np.asarray(points[index.get_indexer(pd.Index(equipment.get(column, equipment["substation"])))])
 
     middle = at("from_substation") + at("to_substation")
@@ -103,9 +104,7 @@ def _positions(equipment: pd.DataFrame, substations: pd.DataFrame) -> NDArray[np
     return np.asarray(middle / np.where(length > 0, length, np.nan))
 
 
-def _nearest(
-    positions: NDArray[np.float64], stations: Mapping[str, Station]
-) -> tuple[NDArray[np.object_], list[Problem]]:
+def _nearest(positions: Floats, stations: Mapping[str, Station]) -> tuple[NDArray[np.object_], list[Problem]]:
     chosen = np.full(len(positions), next(iter(stations)) if len(stations) == 1 else "", dtype=object)
     sites = [s for _, s in sorted(stations.items()) if s.latitude is not None and s.longitude is not None]
     located = ~np.isnan(positions[:, 0])
@@ -135,6 +134,6 @@ def _nearest(
     return chosen, problems
 
 
-def _unit_vectors(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+def _unit_vectors(degrees: Floats) -> Floats:
     north, east = np.radians(degrees).T
     return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridrisk.base.arrays import Floats
 from gridrisk.configs import load
 from gridrisk.settings.wear import ClassSettings
 from gridrisk.weather.climate import (
@@ -20,6 +21,7 @@ from gridrisk.weather.climate import (
     days_above_low,
     parse_climates,
 )
+from gridrisk.weather.files.days import first_known
 from gridrisk.weather.station import Station
 
 UNKNOWN = len(TERMS)
@@ -148,55 +150,49 @@ def _seasons(days: pd.DataFrame, latitude: float | None) -> NDArray[np.int64]:
     return (northern + 2) % 4 if southern else northern
 
 
-def _column(days: pd.DataFrame, name: str) -> NDArray[np.float64]:
+def _column(days: pd.DataFrame, name: str) -> Floats:
     return days[name].to_numpy(np.float64) if name in days else np.full(len(days), np.nan)
 
 
-def _first_known(values: NDArray[np.float64], *stand_ins: NDArray[np.float64]) -> NDArray[np.float64]:
-    for stand_in in stand_ins:
-        values = np.where(np.isnan(values), stand_in, values)
-    return values
-
-
-def _term(values: NDArray[np.float64], bounds: tuple[float, ...]) -> NDArray[np.float64]:
+def _term(values: Floats, bounds: tuple[float, ...]) -> Floats:
     # Rounded, so that 86 °F is 30 °C however the conversion fell.
     return np.where(np.isnan(values), np.nan, np.searchsorted(bounds, values.round(6), side="right"))
 
 
-def _gust_ms(days: pd.DataFrame) -> NDArray[np.float64]:
+def _gust_ms(days: pd.DataFrame) -> Floats:
     """Many stations report gusts only on gusty days, so the other days must not count as unknown."""
-    return _first_known(
+    return first_known(
         _column(days, "max_gust_ms"),
         _column(days, "max_wind_ms") * _ESTIMATES["gust_per_max_wind"],
         _column(days, "mean_wind_ms") * _ESTIMATES["gust_per_mean_wind"],
     )
 
 
-def _ice_mm(days: pd.DataFrame) -> NDArray[np.float64]:
+def _ice_mm(days: pd.DataFrame) -> Floats:
     glaze = _column(days, "glaze")
     frozen = glaze * _column(days, "precipitation_mm") * _ESTIMATES["ice_per_precipitation"]
     return np.where(glaze == 0, 0.0, frozen)
 
 
-def _mean_temperature_c(days: pd.DataFrame) -> NDArray[np.float64]:
+def _mean_temperature_c(days: pd.DataFrame) -> Floats:
     middle = (_column(days, "max_temperature_c") + _column(days, "min_temperature_c")) / 2
-    return _first_known(_column(days, "mean_temperature_c"), middle)
+    return first_known(_column(days, "mean_temperature_c"), middle)
 
 
-def _snowfall_mm(days: pd.DataFrame) -> NDArray[np.float64]:
+def _snowfall_mm(days: pd.DataFrame) -> Floats:
     temperature = _mean_temperature_c(days)
     freezing = np.where(np.isnan(temperature), np.nan, temperature <= _ESTIMATES["snow_below_c"])
     estimate = freezing * _column(days, "precipitation_mm") * _ESTIMATES["snow_per_precipitation"]
-    return _first_known(_column(days, "snowfall_mm"), estimate)
+    return first_known(_column(days, "snowfall_mm"), estimate)
 
 
-def _temperature_term(days: pd.DataFrame, classes: ClassSettings) -> NDArray[np.float64]:
+def _temperature_term(days: pd.DataFrame, classes: ClassSettings) -> Floats:
     mean, swing = _column(days, "mean_temperature_c"), _ESTIMATES["half_daily_range_c"]
-    heat = _first_known(_column(days, "max_temperature_c"), mean + swing)
-    frost = -_first_known(_column(days, "min_temperature_c"), mean - swing)
+    heat = first_known(_column(days, "max_temperature_c"), mean + swing)
+    frost = -first_known(_column(days, "min_temperature_c"), mean - swing)
     return np.fmax(_term(heat, classes.heat_c), _term(frost, classes.frost_c))
 
 
-def _thunder_term(days: pd.DataFrame, wind_term: NDArray[np.float64]) -> NDArray[np.float64]:
+def _thunder_term(days: pd.DataFrame, wind_term: Floats) -> Floats:
     """Thunder is medium; with hail it is above medium; with a stronger wind it takes the wind's term."""
     return _column(days, "thunder") * np.fmax(np.where(_column(days, "hail") > 0, 2.0, 1.0), wind_term)

@@ -12,7 +12,7 @@ import pandas as pd
 from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.settings.weather import WeatherSettings, names_file
-from gridrisk.weather.gaps import find_gaps
+from gridrisk.weather.quality.gaps import find_gaps
 from gridrisk.weather.station import EVENTS, MEASURES, QUANTITIES, Record, Station, Weather, WeatherFile
 
 _DISAGREEMENT_C = 3.0

@@ -67,7 +67,7 @@ def _decode(data: bytes) -> str:
     )
     if declared and "\ufffd" in data.decode(errors="replace"):
         try:
-            return decode_text(data, declared[1].decode())
+            return decode_text(data, encoding=declared[1].decode())
         except LookupError:
             pass
     text = decode_text(data)

@@ -23,7 +23,7 @@ from gridrisk.study.table import EXTRA, Array, Table, blank_table, is_blank
 
 
 def read_part(
-    files: Mapping[str, bytes], name: str, part: TablePart, reading: ReadingSettings, this_year: int
+    files: Mapping[str, bytes], name: str, part: TablePart, reading: ReadingSettings
 ) -> tuple[Table, list[Problem]]:
     """One file's rows of the table `name`, and the faults of its cells. Raises if it has no such table."""
     refuse_errors(_check_mapping(name, part))
@@ -55,7 +55,7 @@ def read_part(
     dates = [
         text for heading in _headings_of(name, rules, "date", "year") for text in set(rows.texts(heading))
     ]
-    style = Style(this_year, date_order=rows.options.date_order or find_date_order(dates))
+    style = Style(date_order=rows.options.date_order or find_date_order(dates))
     for column in COLUMNS[name].values():
         for rule in rules.get(column.name, ()):
             problems += _apply(rule, column, rows, style, table)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,6 @@ _MOST_SUGGESTIONS = 200
 class Style:
     """What is known about how a column is written."""
 
-    this_year: int
     decimal: str = "."
     plain: Callable[[str, str], str] = plain_number
     date_order: str = ""
@@ -238,15 +238,20 @@ def _choice_hint(text: str, column: Column) -> str:
 
 
 def _date(text: str, column: Column, style: Style) -> np.datetime64 | None:
-    moment = parse_date(text, style.date_order, style.this_year + 30)
+    """Such a date may lie ahead, so a short year that falls over 70 years back is in doubt."""
+    moment = parse_date(text, style.date_order)
+    if moment and moment.year < date.today().year - 70 and not re.search(r"\d{4}", text):
+        raise ValueError(
+            f"{quote(text)} could be in {moment.year} or {moment.year + 100}; write the year in full"
+        )
     return None if moment is None else np.datetime64(moment, "ns")
 
 
 def _year(text: str, column: Column, style: Style) -> float | None:
     try:
-        moment = parse_date(text, style.date_order, style.this_year + 1)
+        moment = parse_date(text, style.date_order)
     except AmbiguousDate:
-        moment = parse_date(text, "dmy", style.this_year + 1)  # Either order gives the same year.
+        moment = parse_date(text, "dmy")  # Either order gives the same year.
     return None if moment is None else float(moment.year)
 
 

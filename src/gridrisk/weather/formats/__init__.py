@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from gridrisk.weather.files.table import Sheet
 from gridrisk.weather.formats import (
     dwd,
     ghcn_csv,
@@ -17,7 +18,6 @@ from gridrisk.weather.formats import (
     plain,
     rp5,
 )
-from gridrisk.weather.sheet import Sheet
 from gridrisk.weather.station import Record
 
 __all__ = ["FORMATS", "Format"]

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gridrisk.reading.rows import DelimitedText
 from gridrisk.reading.text import decode_text
-from gridrisk.weather.daily import first_known, from_daily_rows
-from gridrisk.weather.sheet import Sheet, Table, heading_key, numeric_id
+from gridrisk.weather.files.days import first_known, from_daily_rows
+from gridrisk.weather.files.table import Sheet, Table, heading_key, numeric_id
+from gridrisk.weather.files.units import METRIC, with_overrides
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import METRIC, with_overrides
 
 NAME = "DWD daily climate"
 
@@ -56,7 +57,7 @@ def _sites(sheet: Sheet) -> dict[str, Table]:
     for name, data in sheet.siblings.items():
         headings = data[:300].decode("latin-1").splitlines()[0].split(";") if data else []
         if "geogrbreite" in map(heading_key, headings):
-            metadata = Sheet(f"{sheet.file}/{name}", decode_text(data), sheet.options, ";", 1, headings)
+            metadata = Sheet(name, DelimitedText(decode_text(data, name), ";"), sheet.options, 1, headings)
             table = metadata.table(("stationsid", "geogrbreite", "geogrlaenge", "stationsname"))
             return {numeric_id(station_id, 5): rows for station_id, rows in table.by_station("stationsid")}
     return {}

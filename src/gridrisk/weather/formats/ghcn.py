@@ -8,10 +8,10 @@ import pandas as pd
 
 from gridrisk.base.arrays import Floats
 from gridrisk.problems import warning
-from gridrisk.weather.daily import first_known, highest
-from gridrisk.weather.sheet import Sheet
+from gridrisk.weather.files.days import first_known, highest
+from gridrisk.weather.files.table import Sheet
+from gridrisk.weather.files.units import TENTHS, Units, with_overrides
 from gridrisk.weather.station import EVENTS, QUANTITIES, Record, Screened
-from gridrisk.weather.units import TENTHS, Units, with_overrides
 
 STATION_ID = r"[a-z]{2}[0-9a-z][0-9a-z-]{8}"
 MISSING = (-9999.0, 9999.0)
@@ -51,7 +51,7 @@ def to_quantities(elements: Mapping[str, Floats], days: int, units: Units) -> di
     return columns | {"mean_temperature_c": first_known(midrange, columns["mean_temperature_c"])}
 
 
-def describe(
+def station_record(
     sheet: Sheet,
     station_id: str,
     days: pd.DataFrame,
@@ -83,5 +83,7 @@ def from_observations(sheet: Sheet, observations: pd.DataFrame) -> list[Record]:
         elements = {str(key): good[key].to_numpy(dtype=float) for key in good}
         days = pd.DataFrame(to_quantities(elements, len(good), units), index=good.index.rename(None))
         days = days.reindex(columns=list(QUANTITIES)).assign(reports=24.0)
-        records.append(describe(sheet, str(station_id), days, elements, units, int(rows["flagged"].sum())))
+        records.append(
+            station_record(sheet, str(station_id), days, elements, units, int(rows["flagged"].sum()))
+        )
     return records

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import from_daily_rows
+from gridrisk.weather.files.days import from_daily_rows
+from gridrisk.weather.files.table import Sheet, Table
+from gridrisk.weather.files.units import METRIC, SYSTEMS, TENTHS, US, Units, report_guess, with_overrides
 from gridrisk.weather.formats import ghcn
-from gridrisk.weather.sheet import Sheet, Table
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import METRIC, SYSTEMS, TENTHS, US, Units, report_guess, with_overrides
 
 NAME = "GHCN-Daily CSV"
 
@@ -39,7 +39,7 @@ def read(sheet: Sheet) -> list[Record]:
     records = []
     for station_id, rows, elements, flagged in stations:
         days = from_daily_rows(rows, ghcn.to_quantities(elements, len(rows), units))
-        record = ghcn.describe(sheet, station_id.removeprefix("GHCND:"), days, elements, units, flagged)
+        record = ghcn.station_record(sheet, station_id.removeprefix("GHCND:"), days, elements, units, flagged)
         latitude, longitude = rows.position()
         records.append(
             replace(

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from gridrisk.weather.files.table import Sheet
 from gridrisk.weather.formats import ghcn
-from gridrisk.weather.sheet import Sheet
 from gridrisk.weather.station import Record
 
 NAME = "GHCN-Daily .dly"
@@ -25,11 +26,9 @@ def fits(keys: Sequence[str]) -> bool:
 
 def read(sheet: Sheet) -> list[Record]:
     heads, bodies, spoilt, total = [], [], [], 0
-    for number, line in enumerate(sheet.text.split("\n"), 1):
-        if number < sheet.header_row or not line.strip():
-            continue
+    for number, cells in replace(sheet, header_row=sheet.header_row - 1).rows():
         total += 1
-        padded = line.rstrip().ljust(_WIDTH)  # Editors trim the last, blank flags.
+        padded = cells[0].rstrip().ljust(_WIDTH)  # Editors trim the last, blank flags.
         head = _HEAD.match(padded)
         if head is None or not _BODY.fullmatch(padded, head.end()):
             spoilt.append(number)

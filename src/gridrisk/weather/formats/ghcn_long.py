@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from gridrisk.weather.files.table import Sheet
 from gridrisk.weather.formats import ghcn
-from gridrisk.weather.sheet import Sheet
 from gridrisk.weather.station import Record
 
 NAME = "GHCN-Daily, one value a row"

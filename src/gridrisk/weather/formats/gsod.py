@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridrisk.weather.daily import from_daily_rows
-from gridrisk.weather.sheet import Sheet, Table, numeric_id
+from gridrisk.weather.files.days import from_daily_rows
+from gridrisk.weather.files.table import Sheet, Table, numeric_id
+from gridrisk.weather.files.units import Units, with_overrides
 from gridrisk.weather.station import Record, Screened
-from gridrisk.weather.units import Units, with_overrides
 
 NAME = "GSOD"
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import from_reports, sum_periods
-from gridrisk.weather.events import find_events
-from gridrisk.weather.sheet import Sheet, Table, numeric_id
+from gridrisk.weather.files.days import from_reports, sum_periods
+from gridrisk.weather.files.events import find_events
+from gridrisk.weather.files.table import Sheet, Table, numeric_id
 from gridrisk.weather.station import Record
 
 NAME = "ISD global-hourly"

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import from_reports, sum_by_day
-from gridrisk.weather.events import METAR_CODES, find_events
-from gridrisk.weather.sheet import Sheet, Table, numeric_id
+from gridrisk.weather.files.days import from_reports, sum_by_day
+from gridrisk.weather.files.events import METAR_CODES, find_events
+from gridrisk.weather.files.table import Sheet, Table, numeric_id
+from gridrisk.weather.files.units import METRIC, SYSTEMS, US, Units, report_guess, with_overrides
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import METRIC, SYSTEMS, US, Units, report_guess, with_overrides
 
 NAME = "LCD"
 

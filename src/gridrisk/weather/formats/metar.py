@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import first_known, from_reports, highest, sum_by_day
-from gridrisk.weather.events import METAR_CODES, find_events
-from gridrisk.weather.sheet import Sheet, Table
+from gridrisk.weather.files.days import first_known, from_reports, highest, sum_by_day
+from gridrisk.weather.files.events import METAR_CODES, find_events
+from gridrisk.weather.files.table import Sheet, Table
+from gridrisk.weather.files.units import to_metric
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import to_metric
 
 NAME = "Iowa Mesonet METAR"
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import first_known, from_daily_rows, from_reports, sum_by_day
-from gridrisk.weather.sheet import Sheet, Table
+from gridrisk.weather.files.days import first_known, from_daily_rows, from_reports, sum_by_day
+from gridrisk.weather.files.table import Sheet, Table
+from gridrisk.weather.files.units import US, Units, report_guess, with_overrides
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import US, Units, report_guess, with_overrides
 
 NAME = "Meteostat"
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import first_known, from_daily_rows, from_reports, sum_by_day
-from gridrisk.weather.sheet import Row, Sheet, Table, heading_key
+from gridrisk.reading.rows import Row
+from gridrisk.weather.files.days import first_known, from_daily_rows, from_reports, sum_by_day
+from gridrisk.weather.files.table import Sheet, Table, heading_key
+from gridrisk.weather.files.units import kind_of, to_metric, unit_named
 from gridrisk.weather.station import EVENTS, Record
-from gridrisk.weather.units import kind_of, to_metric, unit_named
 
 NAME = "Open-Meteo"
 
@@ -77,7 +78,7 @@ def read(sheet: Sheet) -> list[Record]:
     return records
 
 
-def _blocks(sheet: Sheet) -> Iterator[tuple[list[str], list[Row]]]:
+def _blocks(sheet: Sheet) -> Iterator[tuple[Sequence[str], list[Row]]]:
     headings = sheet.headings
     rows: list[Row] = []
     for number, cells in sheet.rows():
@@ -89,7 +90,7 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[list[str], list[Row]]]:
     yield headings, rows
 
 
-def _columns(headings: list[str]) -> dict[str, int]:
+def _columns(headings: Sequence[str]) -> dict[str, int]:
     """The place of each variable; of several heights, the lowest."""
     keys = [heading_key(heading.split("(")[0]) for heading in headings]
     wanted: dict[str, int] = {key: keys.index(key) for key in ("locationid", "time") if key in keys}

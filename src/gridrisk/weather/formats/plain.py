@@ -6,10 +6,10 @@ import numpy as np
 
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.text import did_you_mean, quote
-from gridrisk.weather.daily import from_daily_rows
-from gridrisk.weather.sheet import Sheet, heading_key
+from gridrisk.weather.files.days import from_daily_rows
+from gridrisk.weather.files.table import Sheet, heading_key
+from gridrisk.weather.files.units import SYSTEMS, kind_of, to_metric, unit_named, warn_of_units
 from gridrisk.weather.station import EVENTS, QUANTITY_OF, Record
-from gridrisk.weather.units import SYSTEMS, kind_of, to_metric, unit_named, warn_of_units
 
 NAME = "plain daily table"
 

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.daily import from_reports, highest, sum_periods
-from gridrisk.weather.events import find_events
-from gridrisk.weather.sheet import Sheet, Table
+from gridrisk.weather.files.days import from_reports, highest, sum_periods
+from gridrisk.weather.files.events import find_events
+from gridrisk.weather.files.table import Sheet, Table
+from gridrisk.weather.files.units import METRIC, with_overrides
 from gridrisk.weather.station import Record
-from gridrisk.weather.units import METRIC, with_overrides
 
 NAME = "rp5"
 
@@ -41,8 +42,7 @@ def fits(keys: Sequence[str]) -> bool:
 
 def read(sheet: Sheet) -> list[Record]:
     time = next((place for place, key in enumerate(sheet.keys) if _TIME_HEADING.match(key)), 0)
-    rows = sheet.table(("t", "ff", "ff10", "ff3", "rrr", "tr", *_PROSE), {"time": time})
-    rows = rows.dated("time", True if "." in rows.last_text("time") else None)
+    rows = sheet.table(("t", "ff", "ff10", "ff3", "rrr", "tr", *_PROSE), {"time": time}).dated("time")
     units = with_overrides(sheet, METRIC)
     prose = rows.text("ww")
     for key in _PROSE[1:]:
@@ -75,7 +75,7 @@ def _speeds(rows: Table, key: str) -> Floats:
 
 
 def _identity(sheet: Sheet) -> tuple[str, str]:
-    title = sheet.text[:2000]
+    title = "\n".join(",".join(cells) for _, cells in islice(sheet.all_rows, sheet.header_row))
     code = re.search(r"(?:WMO_ID|METAR)=(\w+)", title, re.IGNORECASE)
     name = re.search(r"# *(?:Метеостанция|Метеостанція|Weather station) ([^,;\n]+)", title)
     return code[1] if code else "", name[1].strip() if name else ""

@@ -1,19 +1,23 @@
 """Reading weather files of any format, recognised by their content."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from gridrisk.problems import InputError, Problem, warning
+from gridrisk.reading.rows import delimited, table_text
+from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
 from gridrisk.settings.weather import WeatherFileSettings, WeatherSettings
 from gridrisk.weather.climate import read_climate
+from gridrisk.weather.files.table import Sheet, heading_key
+from gridrisk.weather.files.unpacking import stem, unpack
 from gridrisk.weather.formats import FORMATS, Format, plain
 from gridrisk.weather.merging import combine
-from gridrisk.weather.packing import stem, texts, unpack
-from gridrisk.weather.screening import screen
-from gridrisk.weather.sheet import Sheet, heading_key, split_line
+from gridrisk.weather.quality.screening import screen
 from gridrisk.weather.station import Record, Weather, WeatherFile
 
 _STRAY = re.compile(
@@ -22,7 +26,8 @@ _STRAY = re.compile(
 )
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
 _MEANT_AS_DATA = (".csv", ".tsv", ".dly", ".dat", ".gz", ".zip", ".xls", ".xlsx", ".ods")
-_HEAD_CHARACTERS, _HEAD_LINES = 64_000, 40
+_HEAD_ROWS = 100
+MAX_LINES = 5_000_000
 _UNKNOWN = (
     f"no known weather format ({', '.join(form.NAME for form in FORMATS[:-1])}). For a table with one "
     "row a day, name its columns under [weather.files], or with --column"
@@ -82,27 +87,50 @@ def _find_sheets(name: str, data: bytes, options: WeatherFileSettings) -> Iterat
             len(members) > 1 and content.startswith(b"PK") and member.lower().endswith(".zip")
         ):
             continue
-        for text in texts(member, content):
-            if header := _find_header(text, options):
-                form, delimiter, row, headings = header
-                yield form, Sheet(member, text, options, delimiter, row, headings, members)
+        try:
+            sheets = list(_open(member, content, options))
+        except InputError as refusal:
+            if refusal.problems[0].code == "unreadable" and not member.lower().endswith(_MEANT_AS_DATA):
+                continue
+            raise
+        for sheet in sheets:
+            for number, cells in islice(sheet.all_rows, _HEAD_ROWS):
+                if form := _format_of(cells, options):
+                    yield form, replace(sheet, header_row=number, headings=_trimmed(cells), siblings=members)
+                    break
 
 
-def _find_header(text: str, options: WeatherFileSettings) -> tuple[Format, str, int, list[str]] | None:
-    """The format, delimiter, row and cells of the first line that a format knows."""
-    mapped = {heading_key(heading) for heading in options.columns.values()}
-    for row, line in enumerate(text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES], 1):
-        delimiter = max(",;\t|", key=lambda mark: len(split_line(line, mark)))
-        cells = split_line(line, delimiter)
-        while cells and not cells[-1].strip():
-            cells.pop()
-        keys = [heading_key(cell) for cell in cells]
-        if mapped:
-            if len(keys) > 1 and mapped & set(keys):
-                return plain, delimiter, row, cells
-        elif keys and (form := next((form for form in FORMATS if form.fits(keys)), None)):
-            return form, delimiter, row, cells
-    return None
+def _open(file: str, data: bytes, options: WeatherFileSettings) -> Iterator[Sheet]:
+    """The file's text, or each sheet of a workbook, with the header still to be found."""
+    if is_workbook(data):
+        for name in sheet_names(data, file):
+            yield Sheet(file, list(enumerate(read_sheet(data, file, name), 1)), options)
+        return
+    text, warnings = table_text(data, file, options.encoding)
+    if (lines := text.count("\n")) > MAX_LINES:
+        message = f"the file has {lines:,} lines; the limit is {MAX_LINES:,}"
+        raise InputError(Problem("too-large", message, file))
+    rows = delimited(text, partial(_find_header, options=options))
+    yield Sheet(file, rows, options, text=rows.text, delimiter=rows.delimiter, warnings=warnings)
+
+
+def _find_header(rows: Sequence[Sequence[str]], options: WeatherFileSettings) -> tuple[int, int]:
+    known = (at for at, cells in enumerate(rows[:_HEAD_ROWS]) if _format_of(cells, options))
+    return next(((at, 1) for at in known), (0, 0))
+
+
+def _format_of(cells: Sequence[str], options: WeatherFileSettings) -> Format | None:
+    """The format whose header this row is."""
+    keys = [heading_key(cell) for cell in _trimmed(cells)]
+    if options.columns:
+        mapped = {heading_key(heading) for heading in options.columns.values()}
+        return plain if len(keys) > 1 and mapped.intersection(keys) else None
+    return next((form for form in FORMATS if keys and form.fits(keys)), None)
+
+
+def _trimmed(cells: Sequence[str]) -> Sequence[str]:
+    """The row without the empty cells at its end."""
+    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)]
 
 
 def _finish(name: str, records: list[Record], options: WeatherFileSettings) -> list[Record]:

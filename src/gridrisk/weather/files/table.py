@@ -4,31 +4,28 @@ Downloads run to hundreds of columns and a million rows, so only the wanted colu
 distinct cell is parsed once.
 """
 
-import csv
-import io
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from gridrisk.base.arrays import Floats
+from gridrisk.base.arrays import Flags, Floats
 from gridrisk.problems import InputError, Problem, warning
-from gridrisk.reading.numbers import plain_number
+from gridrisk.reading.dates import AmbiguousDate, find_date_order, parse_time
+from gridrisk.reading.numbers import decimal_marks, plain_number
+from gridrisk.reading.rows import OPEN_QUOTE, Row
 from gridrisk.reading.text import name_key, quote
 from gridrisk.settings.weather import WeatherFileSettings
-from gridrisk.weather.dates import AmbiguousDates, parse_times
-
-Row = tuple[int, list[str]]
 
 MAX_STATIONS = 2_000
 # A few spoilt cells are left out with a warning. Beyond this share, the column is not what it seems.
 _MOST_UNREADABLE = 0.05
 _LARGEST = 1e9
-_DECIMAL_COMMA = re.compile(r'[\t|"]-?(?:\d+,\d\d?|0,\d+)[\t|"\n]')
+_YEARS = range(1700, 2201)
 
 
 def heading_key(heading: str) -> str:
@@ -38,31 +35,30 @@ def heading_key(heading: str) -> str:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A file's text, with its header found. Reading adds to `warnings`."""
+    """A text file or one sheet of a workbook, with its header found. Reading adds to `warnings`.
+
+    `text` and `delimiter` are empty for a workbook. `siblings` are the files of the same archive.
+    """
 
     file: str
-    text: str
+    all_rows: Iterable[Row]
     options: WeatherFileSettings
-    delimiter: str
-    header_row: int
-    headings: list[str]
+    header_row: int = 0
+    headings: Sequence[str] = ()
+    text: str = ""
+    delimiter: str = ""
     siblings: Mapping[str, bytes] = field(default_factory=dict)
     warnings: list[Problem] = field(default_factory=list)
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [heading_key(heading) for heading in self.headings]
 
-    @cached_property
-    def decimal_commas(self) -> bool:
-        """Whether 1,234 is a decimal: between semicolons, or beside a cell such as 0,5."""
-        return self.delimiter == ";" or _DECIMAL_COMMA.search(self.text) is not None
-
     def rows(self) -> Iterator[Row]:
-        """The numbered rows below the header, without blank rows and comments."""
-        for number, line in enumerate(io.StringIO(self.text), 1):
-            if number > self.header_row and line.strip(' \t\n,;|"')[:1] not in ("", "#"):
-                yield number, split_line(line, self.delimiter)
+        """The rows below the header, without blank rows and comments."""
+        for number, cells in self.all_rows:
+            if number > self.header_row and next(filter(str.strip, cells), "#").lstrip()[0] != "#":
+                yield number, cells
 
     def table(self, keys: Iterable[str], positions: Mapping[str, int] | None = None) -> "Table":
         """The columns among `keys` that the file has, and those at `positions`."""
@@ -75,22 +71,22 @@ class Sheet:
         width, places = len(headings), list(wanted.values())
         kept: dict[int, list[str]] = {}
         misfits, last_width = [], 0
-        unfinished = 0 if self.text.endswith("\n") else self.text.count("\n") + 1
+        unfinished = 0 if self.text[-1:] in "\n" else self.text.count("\n") + 1
         for number, cells in rows:
             if cells[0] == headings[0] and cells[:width] == headings:  # Downloads joined end to end.
                 continue
-            if any(map(str.strip, cells[width:])) or (
-                number == unfinished and len(cells) < width <= last_width
-            ):
+            cut_short = number == unfinished and len(cells) < width <= last_width
+            if cut_short or cells is OPEN_QUOTE or any(map(str.strip, cells[width:])):
                 misfits.append(number)
                 continue
             last_width = len(cells)
-            cells += [""] * (width - last_width)
-            kept[number] = [cells[place].strip() for place in places]
+            kept[number] = [cells[place].strip() if place < last_width else "" for place in places]
         if misfits:
             self.report(f"the row does not fit the {width} headings", misfits, len(kept) + len(misfits))
         frame = pd.DataFrame(list(kept.values()), index=list(kept), columns=list(wanted), dtype=object)
-        return Table(self, frame.drop_duplicates(), {key: headings[place] for key, place in wanted.items()})
+        commas = self.delimiter == ";" or any("," in decimal_marks(frame[key].unique()) for key in frame)
+        named = {key: headings[place] for key, place in wanted.items()}
+        return Table(self, frame.drop_duplicates(), named, commas)
 
     def report(self, fault: str, rows: Sequence[int], total: int, column: str = "") -> None:
         """Warn of a few unreadable rows out of `total`; refuse the file for many."""
@@ -110,17 +106,6 @@ def numeric_id(text: str, digits: int) -> str:
     return bare.zfill(digits) if bare.isdigit() else text
 
 
-def split_line(line: str, delimiter: str) -> list[str]:
-    """No weather format has line breaks in cells, so a stray quote spoils one row only."""
-    line = line.rstrip("\n")
-    if '"' in line:
-        try:
-            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            pass
-    return line.split(delimiter)
-
-
 @dataclass(frozen=True)
 class Table:
     """Text cells by key, indexed by row number. A column that the file lacks reads as empty."""
@@ -128,6 +113,8 @@ class Table:
     sheet: Sheet
     cells: pd.DataFrame
     headings: Mapping[str, str]
+    decimal_commas: bool
+    """Whether 1,234 is a decimal: between semicolons, or beside a cell such as 0,5."""
 
     def __contains__(self, key: str) -> bool:
         return key in self.cells.columns
@@ -135,7 +122,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def where(self, keep: "NDArray[np.bool_] | pd.Series[bool]") -> "Table":
+    def where(self, keep: "Flags | pd.Series[bool]") -> "Table":
         return replace(self, cells=self.cells[keep])
 
     def text(self, key: str) -> "pd.Series[str]":
@@ -169,18 +156,22 @@ class Table:
             return words[cell.casefold()]
         if cell in unknown:
             return np.nan
-        value = float(plain_number(cell, "," if "," in cell and self.sheet.decimal_commas else ".") or "nan")
+        value = float(plain_number(cell, "," if "," in cell and self.decimal_commas else ".") or "nan")
         if abs(value) > _LARGEST:
             raise ValueError(cell)
         return np.nan if value in missing or value in unknown else value
 
-    def dated(self, key: str, day_first: bool | None = None) -> "Table":
+    def dated(self, key: str) -> "Table":
         """The rows with a readable time in column `key`, in order of time; see `times`."""
-        chosen = self.sheet.options.day_first
+        codes, distinct = pd.factorize(self.text(key))
+        stated = {None: "", True: "dmy", False: "mdy"}[self.sheet.options.day_first]
+        order = stated or find_date_order(distinct)
         try:
-            times = parse_times(self.text(key), day_first if chosen is None else chosen)
-        except AmbiguousDates as doubt:
-            raise self.sheet.refuse("ambiguous-date", str(doubt), column=self.headings[key]) from doubt
+            moments = [_local_time(text, order) for text in distinct]
+        except AmbiguousDate as doubt:
+            message = f"{doubt}; set day_first for this file"
+            raise self.sheet.refuse("ambiguous-date", message, column=self.headings[key]) from doubt
+        times = pd.Series(pd.DatetimeIndex(moments, dtype="datetime64[ns]")[codes], index=self.cells.index)
         if times.isna().any():
             self._report(key, times.isna().to_numpy(), "is not a date", len(self))
         cells = self.cells.assign(_time=times).dropna(subset="_time").sort_values("_time", kind="stable")
@@ -216,7 +207,18 @@ class Table:
         possible = abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)
         return (latitude, longitude) if possible else (None, None)
 
-    def _report(self, key: str, faulty: NDArray[np.bool_], fault: str, total: int) -> None:
+    def _report(self, key: str, faulty: Flags, fault: str, total: int) -> None:
         cells = self.text(key)[faulty].sort_index()
         rows = [int(row) for row in cells.index]
         self.sheet.report(f"{quote(cells.iloc[0])} {fault}", rows, total, self.headings.get(key, key))
+
+
+def _local_time(text: str, order: str) -> datetime | None:
+    """The time as written, since a day is the file's own; None if there is none."""
+    try:
+        moment = parse_time(text, order)
+    except AmbiguousDate:
+        raise
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=None) if moment.year in _YEARS else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.sheet import Table
+from gridrisk.weather.files.table import Table
 from gridrisk.weather.station import POSSIBLE_C, QUANTITIES, TEMPERATURES, Screened
 
 

@@ -1,6 +1,5 @@
-"""Getting at the text inside gzip files, ZIP archives and workbooks."""
+"""Getting at the files inside gzip files and ZIP archives."""
 
-import csv
 import gzip
 import io
 import re
@@ -8,10 +7,6 @@ import zlib
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.reading.limits import MAX_FILE_BYTES, MEGABYTE, check_size, damaged_zip, open_zip, unzip
-from gridrisk.reading.text import decode_text
-from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
-
-MAX_LINES = 5_000_000
 
 
 def unpack(name: str, data: bytes) -> dict[str, bytes]:
@@ -25,18 +20,6 @@ def unpack(name: str, data: bytes) -> dict[str, bytes]:
         if not members & {"[Content_Types].xml", "mimetype"}:
             return {f"{name}/{member}": content for member, content in sorted(unzip(data, name).items())}
     return {name: data}
-
-
-def texts(name: str, data: bytes) -> list[str]:
-    """The file's text; for a workbook, each sheet as CSV."""
-    if is_workbook(data):
-        return [_as_csv(read_sheet(data, name, sheet)) for sheet in sheet_names(data, name)]
-    text = decode_text(data)
-    if (lines := text.count("\n")) > MAX_LINES:
-        raise InputError(
-            Problem("too-large", f"the file has {lines:,} lines; the limit is {MAX_LINES:,}", name)
-        )
-    return [text]
 
 
 def stem(name: str) -> str:
@@ -53,9 +36,3 @@ def _gunzip(name: str, data: bytes) -> bytes:
         message = f"unpacked, it exceeds the limit of {MAX_FILE_BYTES // MEGABYTE} MB"
         raise InputError(Problem("too-large", message, name))
     return content
-
-
-def _as_csv(rows: list[list[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([" ".join(cell.split()) for cell in row] for row in rows)
-    return text.getvalue()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from gridrisk.base.arrays import Floats
 from gridrisk.problems import warning
-from gridrisk.weather.sheet import Sheet
+from gridrisk.weather.files.table import Sheet
 
 _SCALES = {
     "C": 1.0,

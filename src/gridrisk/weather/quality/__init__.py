@@ -1,0 +1,1 @@
+"""What cannot be trusted in a record: impossible values, and years without an observer."""
