@@ -8,6 +8,7 @@ from gridrisk.settings.decisions import PlanSettings, TrustSettings, WhatIfSetti
 from gridrisk.settings.faulttree import FaultTreeSettings
 from gridrisk.settings.lightning import LightningSettings
 from gridrisk.settings.loads import VoltageSettings
+from gridrisk.settings.log import LogSettings
 from gridrisk.settings.operation import (
     AlertSettings,
     DownloadSettings,
@@ -42,6 +43,7 @@ class Settings(RegisterSettings):
     supply: SupplySettings = SupplySettings()
     capacity: CapacitySettings = CapacitySettings()
     voltage: VoltageSettings = VoltageSettings()
+    log: LogSettings = LogSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     whatif: WhatIfSettings = WhatIfSettings()
     plan: PlanSettings = PlanSettings()

@@ -200,7 +200,10 @@ _SUBSTATIONS = (
 )
 
 _OUTAGES = (
-    Column("id", "text", "The equipment that was out", common=True),
+    Column("id", "text", "The equipment that failed or was taken out; see `[log] id_means`", common=True),
+    Column("operated_device", "text", "The breaker, recloser or fuse that opened"),
+    Column("feeder", "key", "The feeder or circuit that it was on"),
+    Column("event", "key", "Shared by the rows that are steps in the restoration of one outage"),
     Column("start", "date", "When it began", required=True),
     Column("end", "date", "When it ended", empty="still out", common=True),
     _hours("duration_hours", "How long it lasted, if `end` is empty", "not known"),
@@ -208,7 +211,8 @@ _OUTAGES = (
     _flag("planned", "A planned outage, not a failure", common=True),
     _flag("exceptional", "Part of an exceptional event"),
     Column("customers", "count", "The customers interrupted", empty="not known"),
-    Column("customer_minutes", "number", "Their minutes without supply, summed", "minutes", "not known"),
+    Column("customer_minutes", "number", "Their minutes without supply, summed", "minutes",
+           "customers × duration"),
 )
 # fmt: on
 
