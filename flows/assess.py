@@ -1,25 +1,27 @@
-"""The flow that assesses a study and publishes the results."""
+"""The nightly flow: ingest, assess, publish. Prefect derives its graph from the results that are passed."""
 
-import contextlib
 import logging
-from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 from prefect import flow, get_run_logger
-from prefect.task_runners import ThreadPoolTaskRunner
 
 from gridrisk.flows import alerts
+from gridrisk.pipeline import Assessment
+from gridrisk.pipeline.cache import open_cache
+from gridrisk.pipeline.climate import Climate
+from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.operation import operating_settings, record_failure
-from gridrisk.pipeline.publish import run_study
-from gridrisk.problems import InputError, Problem
+from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.stages.ingest import CheckedInputs
+from gridrisk.problems import InputError
+from gridrisk.results import Run
 from gridrisk.results.store import Store
-from gridrisk.settings import Settings
-from gridrisk.tasks.artifacts import publish_top_ten, top_ten_markdown
-from gridrisk.tasks.executor import TaskExecutor
-
-_BATCHES_PER_WORKER = 2
+from gridrisk.study import Study
+from gridrisk.tasks import decisions, failure_rates, ingest, publish, reliability, risk, weak_spots
+from gridrisk.tasks.artifacts import publish_top_ten
+from gridrisk.tasks.executor import dask_executor
 
 
 @flow(name="gridrisk", persist_result=False)
@@ -40,39 +42,56 @@ def assess_study(
     settings = operating_settings(folder, store)
     title = settings.name or folder.resolve().name
     try:
-        with _executor(settings) as executor:
-            run = run_study(folder, store.folder, as_of, executor=executor, fetch=fetch, progress=_progress)
+        # Dask is chosen inside the flow, so that a deployment follows edits to `study.toml`.
+        with (
+            dask_executor(settings.execution.dask) as executor,
+            Runner(executor, open_cache(store), _progress).active(),
+        ):
+            ingested = _ingest(folder, as_of or date.today(), fetch)
+            assessment = _assess(*ingested)
+            run = _publish(assessment, store, started)
     except Exception as failure:
         if unattended or not isinstance(failure, InputError):
             cause = record_failure(store, started, failure)
             alerts.send(settings.alerts.blocks, f"gridrisk: the run of {title} failed", cause)
         raise
-    publish_top_ten(top_ten_markdown(run.tables["assets"], run.summary["currency"]), return_state=True)
+    publish_top_ten(run, return_state=True)
     if findings := alerts.findings(run.summary, settings.alerts.risk_jump_percent):
         alerts.send(settings.alerts.blocks, f"gridrisk: risk has changed in {title}", "\n".join(findings))
     return dict(run.summary)
 
 
-def _progress(step: str) -> None:
-    get_run_logger().info("Step %s", step)
-    logging.getLogger("gridrisk.progress").info(step)
+def _ingest(folder: Path, as_of: date, fetch: bool) -> tuple[Study, Climate, CheckedInputs]:
+    downloads = ingest.fetch_weather(folder) if fetch else []
+    study = ingest.read_study(folder, as_of, downloads)
+    climate = ingest.read_weather(study)
+    return study, climate, ingest.check_inputs(study, climate)
 
 
-@contextlib.contextmanager
-def _executor(settings: Settings) -> Iterator[TaskExecutor]:
-    """The task runner is chosen inside the flow, so that a deployment follows edits to `study.toml`."""
-    dask = settings.execution.dask
-    if not dask:
-        with ThreadPoolTaskRunner[Any](max_workers=1) as threads:
-            yield TaskExecutor(threads)
-        return
-    try:
-        from prefect_dask import DaskTaskRunner
-    except ImportError as missing:
-        message = 'needs the "dask" extra: pip install "gridrisk[dask]"'
-        raise InputError(Problem("missing-extra", message, "study.toml", None, "execution.dask")) from missing
-    local = {"n_workers": dask, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    runner = DaskTaskRunner(address=dask) if isinstance(dask, str) else DaskTaskRunner(cluster_kwargs=local)
-    with runner:
-        threads_count = sum(runner.client.nthreads().values())
-        yield TaskExecutor(runner, max(1, threads_count) * _BATCHES_PER_WORKER)
+def _assess(study: Study, climate: Climate, inputs: CheckedInputs) -> Assessment:
+    wear = failure_rates.simulate_wear(study, climate)
+    lightning = failure_rates.solve_lightning(study, climate, inputs)
+    fault_trees = failure_rates.solve_fault_trees(study, inputs)
+    rates = failure_rates.set_failure_rates(study, climate, inputs, wear, lightning, fault_trees)
+
+    zones = weak_spots.find_zones(study, rates)
+    capacity = reliability.check_capacity.submit(study, rates, zones)  # Runs beside the search for cuts.
+    network = Network(zones.topology, weak_spots.find_minimal_cuts(zones), capacity.result())
+    supply = reliability.assess_supply(study, rates, network)
+    return Assessment(study, rates, network, supply, risk.rank_risks(study, rates, supply))
+
+
+def _publish(assessment: Assessment, store: Store, started: datetime) -> Run:
+    answers = {
+        "today": decisions.assess_today(assessment),
+        "planned_outages": decisions.assess_planned_outages(assessment),
+        "plan": decisions.plan_spending(assessment),
+        "trust": decisions.check_trust(assessment),
+    }
+    run = publish.tabulate_results(assessment, answers)
+    return publish.publish_results(run, assessment.study, store, started)
+
+
+def _progress(stage: str) -> None:
+    get_run_logger().info("Stage %s", stage)
+    logging.getLogger("gridrisk.progress").info(stage)

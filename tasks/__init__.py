@@ -1,4 +1,4 @@
-"""The pipeline's steps as Prefect tasks.
+"""One typed Prefect task for each stage of the pipeline.
 
 Prefect starts its analytics on import, so they are switched off here, before any module imports it.
 """

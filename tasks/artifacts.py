@@ -7,6 +7,8 @@ from prefect import task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
+from gridrisk.results import Run
+
 TOP_COUNT = 10
 
 
@@ -38,6 +40,7 @@ def _cell(text: str) -> str:
 
 
 @task(name="publish-top-ten", cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=2)
-def publish_top_ten(markdown: str) -> None:
+def publish_top_ten(run: Run) -> None:
     """Attach the ten assets at most risk to the flow run."""
+    markdown = top_ten_markdown(run.tables["assets"], run.summary["currency"])
     create_markdown_artifact(markdown, key="gridrisk-top-ten", description="The ten assets at most risk")

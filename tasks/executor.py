@@ -1,70 +1,51 @@
-"""The executor that turns each batch of a step into a named Prefect task."""
+"""Sending the costly calculations within a stage to Dask's workers, as tasks of their own."""
 
-from collections import defaultdict
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
-from uuid import UUID
 
-from prefect import State, Task
-from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.objects import StateDetails
-from prefect.states import Completed
+from prefect import task
 from prefect.task_runners import TaskRunner
 
-from gridrisk.pipeline.runner import Batch, Step
+from gridrisk.pipeline.executors import Batch, Step
+from gridrisk.problems import InputError, Problem
+from gridrisk.tasks.options import OPTIONS
 
-RETRIES = 2
+_BATCHES_PER_WORKER = 2
 
 
-def _run_batch(batch: Batch) -> Batch:
+@task(**OPTIONS)
+def run_batch(batch: Batch) -> Batch:
+    """One worker's share of a stage's files, stations, towers or trees."""
     return batch.run()
 
 
-def _may_pass(task: Any, task_run: Any, state: State[Any]) -> bool:
-    """A calculation that failed fails again; only a want of memory or a system fault is worth a retry."""
-    return isinstance(state.data, OSError | MemoryError)
-
-
-def step_task(step: Step[Any]) -> Task[[Batch], Batch]:
-    """The step as a task. Prefect's cache stays off: it misses changes in called code and in files."""
-    return Task(
-        _run_batch,
-        name=step.name,
-        description=step.function.__doc__,
-        cache_policy=NO_CACHE,
-        persist_result=False,
-        cache_result_in_memory=True,
-        retries=RETRIES if step.costly else 0,
-        retry_delay_seconds=2,
-        retry_condition_fn=_may_pass,
-    )
-
-
 class TaskExecutor:
-    """Costly steps go to the task runner; the others run as tasks in the flow's own process."""
+    """Hands each batch to a Prefect task runner."""
 
     def __init__(self, task_runner: TaskRunner[Any], workers: int = 1) -> None:
         self.workers = workers
         self._task_runner = task_runner
-        self._task_runs: dict[str, list[UUID | None]] = defaultdict(list)
 
     def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
-        task = step_task(step)
-        # The results are already in the batch. Empty states draw the graph without sending them again.
-        upstream: list[Any] = [
-            Completed(data=name, state_details=StateDetails(task_run_id=task_run))
-            for name in step.after
-            for task_run in self._task_runs[name]
-        ]
-        future = self._task_runner.submit(task, {"batch": batch}, upstream) if step.costly else None
-
-        def wait() -> Batch:
-            if future is not None:
-                self._task_runs[step.name].append(future.task_run_id)
-                done: Batch = future.result()
-                return done
-            state = task(batch, wait_for=upstream, return_state=True)
-            self._task_runs[step.name].append(state.state_details.task_run_id)
-            return state.result()
-
+        future = self._task_runner.submit(run_batch.with_options(name=f"{step.name}-batch"), {"batch": batch})
+        wait: Callable[[], Batch] = future.result
         return wait
+
+
+@contextlib.contextmanager
+def dask_executor(dask: int | str) -> Iterator[TaskExecutor | None]:
+    """An executor on that many local workers, or on the scheduler at that address; None for 0."""
+    if not dask:
+        yield None
+        return
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError as missing:
+        message = 'needs the "dask" extra: pip install "gridrisk[dask]"'
+        raise InputError(Problem("missing-extra", message, "study.toml", None, "execution.dask")) from missing
+    local = {"n_workers": dask, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    runner = DaskTaskRunner(address=dask) if isinstance(dask, str) else DaskTaskRunner(cluster_kwargs=local)
+    with runner:
+        threads = sum(runner.client.nthreads().values())
+        yield TaskExecutor(runner, max(1, threads) * _BATCHES_PER_WORKER)

@@ -13,6 +13,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import httpx
+import networkx as nx
 import pandas as pd
 import psutil
 import pytest
@@ -33,6 +34,25 @@ blocks = ["slack-webhook/never-saved", "custom-webhook/desk"]
 settle_seconds = 1
 cron = "{cron}"
 """
+USES = {
+    "read-study": "fetch-weather",
+    "read-weather": "read-study",
+    "check-inputs": "read-study read-weather",
+    "simulate-wear": "read-study read-weather",
+    "solve-lightning": "read-study read-weather check-inputs",
+    "solve-fault-trees": "read-study check-inputs",
+    "set-failure-rates": "read-study read-weather simulate-wear solve-lightning solve-fault-trees",
+    "find-zones": "read-study set-failure-rates",
+    "find-minimal-cuts": "find-zones",
+    "check-capacity": "read-study set-failure-rates find-zones",
+    "assess-supply": "read-study set-failure-rates find-minimal-cuts check-capacity",
+    "rank-risks": "read-study set-failure-rates assess-supply",
+    "check-trust": "read-study set-failure-rates assess-supply rank-risks",
+    "tabulate-results": "check-capacity assess-supply rank-risks check-trust",
+    "publish-results": "read-study tabulate-results",
+}
+
+pytestmark = pytest.mark.slow
 
 
 def wait_for(condition, seconds=240):
@@ -137,12 +157,18 @@ def test_the_first_run_is_made_at_start_and_prefect_shows_its_graph(served):
         return {
             (tasks[source["id"]]["name"][:-4], task["name"][:-4])
             for task in tasks.values()
-            for source in task["task_inputs"].get("wait_for", [])
+            for sources in task["task_inputs"].values()
+            for source in sources
             if source["id"] in tasks
         }
 
     # The server records tasks some time after they end.
-    wait_for(lambda: {("merge-stations", "simulate-wear"), ("assess-supply", "rank-risks")} <= edges())
+    wait_for(lambda: ("publish-results", "publish-top-ten") in edges())
+    recorded = edges()
+    assert recorded >= {(used, stage) for stage, uses in USES.items() for used in uses.split()}
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(recorded))
+    side_by_side = {"simulate-wear", "solve-lightning", "solve-fault-trees"}
+    assert not [edge for edge in recorded if set(edge) <= side_by_side]
     assert "| 1 | G1 | Town |" in ask(served, "artifacts")[0]["data"]
 
 

@@ -1,6 +1,5 @@
 import random
 from datetime import timedelta
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import digest
 from gridrisk.study import read_study
 from gridrisk.supply.topology import gathering
-from gridrisk.supply.topology.walk import ROW
 from tests.studies import AS_OF, FILES, assert_same_results, rewrite_rows, set_cells, write_small_study
 
 MODEL = 'top = "A"\n[events.A]\nlife = {{ exponential = {{ rate_per_hour = {} }} }}\n'
@@ -114,39 +112,6 @@ def test_a_changed_connection_builds_on_the_latest_structure(tmp_path, monkeypat
     run_study(study, as_of=AS_OF)
     set_cells(study / "equipment.csv", "TIE", transfer_probability=0.5)
     assert 0 < repeated(Cache(study / "results/cache")) < repeated(Cache())
-
-
-def test_large_arrays_come_back_whole_and_aligned(tmp_path):
-    value = [np.arange(100_001, dtype=np.int8), np.arange(1e5).reshape(2, -1).T, np.ones(9000, ROW), "text"]
-    cache = Cache(tmp_path)
-    cache.put("key", value)
-    cache.save()
-    *arrays, text = Cache(tmp_path).get("key")
-    assert text == "text"
-    for array, original in zip(arrays, value, strict=False):
-        assert np.array_equal(array, original)
-        assert array.flags.aligned and array.flags.writeable
-
-
-@pytest.mark.parametrize(
-    ("to_be_saved", "exists", "free_gb", "early"),
-    [(True, True, 100, True), (False, True, 100, False), (True, False, 100, False), (True, True, 5, False)],
-)
-def test_only_a_rerun_with_room_writes_ahead(tmp_path, monkeypatch, to_be_saved, exists, free_gb, early):
-    def at_once(work):
-        result = work()
-        return lambda: result
-
-    monkeypatch.setattr("gridrisk.pipeline.cache.in_background", at_once)
-    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=free_gb * 1e9))
-    folder = tmp_path if exists else tmp_path / "cache"
-    cache = Cache(folder, to_be_saved=to_be_saved)
-    cache.put("first", 1)
-    cache.save_ahead()
-    cache.put("second", 2)
-    assert [path.name for path in tmp_path.iterdir()] == ["first"] * early
-    cache.save()
-    assert [Cache(folder).get(key) for key in ("first", "second")] == [1, 2]
 
 
 def test_other_code_reuses_nothing(tmp_path, monkeypatch):

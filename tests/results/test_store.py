@@ -95,7 +95,7 @@ def test_a_full_disk_is_reported_on_the_front_page(cli, tmp_path, started, monke
     def no_space(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("gridrisk.pipeline.publish.write_report", no_space)
+    monkeypatch.setattr("gridrisk.pipeline.stages.publish.write_report", no_space)
     outcome = cli("run", tmp_path, "--direct")
     assert outcome.status == 1
     assert "No space left" in outcome.err

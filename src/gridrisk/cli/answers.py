@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from gridrisk.cli.output import print_json, print_problems, print_table, say
-from gridrisk.pipeline import Assessment, assess, steps
-from gridrisk.pipeline.check import parse_or_refuse
+from gridrisk.pipeline import Assessment, assess
+from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.decisions import Answer
-from gridrisk.pipeline.publish import open_cache
 from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.stages import ingest
 from gridrisk.results.store import Store
-from gridrisk.study import Study, read_files
+from gridrisk.study import Study
 
 _SHOWN = 10
 _SWITCHING = {"isolated": "Out too, with no switch between", "closed": "Open points closed"}
@@ -22,14 +22,7 @@ _SWITCHING = {"isolated": "Out too, with no switch between", "closed": "Open poi
 
 def open_study(folder: Path, results: Path, as_of: date) -> tuple[Study, Runner]:
     """The study, and a runner that reads the cache of earlier runs."""
-    runner = Runner(cache=open_cache(Store(results)))
-    runner.read_ahead(steps.STRUCTURE)
-    return read_checked(folder, as_of), runner
-
-
-def read_checked(folder: Path, as_of: date) -> Study:
-    """The study in a folder, or its refusal."""
-    return parse_or_refuse(folder, read_files(folder), as_of)
+    return ingest.read_study(folder, as_of), Runner(cache=open_cache(Store(results)))
 
 
 def assess_and_warn(study: Study, runner: Runner) -> Assessment:

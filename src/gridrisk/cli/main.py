@@ -1,9 +1,6 @@
 """The `gridrisk` program: finds the command, runs it, and turns failures into exit statuses."""
 
-import atexit
-import gc
 import io
-import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -17,8 +14,6 @@ from gridrisk.cli import commands
 from gridrisk.cli.output import note, print_problems, say
 from gridrisk.problems import InputError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
-
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when done, 2 when the input is refused, 130 after Ctrl-C, and 1 for anything else."""
@@ -26,8 +21,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page lacks letters that names may have.
             stream.reconfigure(errors="backslashreplace")
-    if arguments is None:
-        _tune_process()
     try:
         _build_app(words[0] if words else "")(args=words, prog_name="gridrisk")
     except InputError as refusal:
@@ -38,14 +31,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(1)
     except KeyboardInterrupt:  # While importing; later, Typer gives the same status.
         sys.exit(130)
-
-
-def _tune_process() -> None:
-    """Spare a process of our own some work that changes no result. Call it before NumPy is imported."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # Large tables hold no cycles, but are slow to search.
-    atexit.register(gc.freeze)  # Nor are they searched at the exit.
-    sys.setswitchinterval(0.001)  # Threads that call short kernels wait this long for their turn.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Idle threads spin for 2¹⁶ cycles, not 2²⁸.
 
 
 def _build_app(wanted: str) -> typer.Typer:

@@ -12,8 +12,8 @@ from typing import Any
 from rich.console import Console
 
 from gridrisk.cli.output import note, print_table, say
+from gridrisk.pipeline import run_study
 from gridrisk.pipeline.operation import record_failure
-from gridrisk.pipeline.publish import run_study
 from gridrisk.problems import InputError
 from gridrisk.results.run import read_table
 from gridrisk.results.store import Store
@@ -24,7 +24,7 @@ _SHOWN_COLUMNS = ("rank", "risk", "eens_mwh", "reason", "uses_default")
 
 
 def run_direct(study: Path, out: Path, as_of: date, *, fetch: bool, unattended: bool) -> Mapping[str, Any]:
-    """Run the steps in this process."""
+    """Run the stages in this process."""
     started = datetime.now(UTC)
     try:
         with _progress() as show:
@@ -36,7 +36,7 @@ def run_direct(study: Path, out: Path, as_of: date, *, fetch: bool, unattended: 
 
 
 def run_flow(study: Path, out: Path, as_of: date, *, fetch: bool, unattended: bool) -> Mapping[str, Any]:
-    """Run the steps as a Prefect flow."""
+    """Run the stages as a Prefect flow."""
     if not unattended:
         read_study(study, as_of)  # Refuse at once, not after a server has started.
     with _progress() as show:

@@ -1,7 +1,6 @@
-"""The order of the steps, and their cache."""
+"""The stages of a run as plain functions, their cache, and the run without Prefect."""
 
-from gridrisk.pipeline.assessment import Assessment, assess
-from gridrisk.pipeline.publish import run_study
-from gridrisk.pipeline.rates import effective_rates
+from gridrisk.pipeline.assessment import Assessment, assess, effective_rates
+from gridrisk.pipeline.direct import run_study
 
 __all__ = ["Assessment", "assess", "effective_rates", "run_study"]

@@ -1,16 +1,30 @@
 """A study's network, analysed once and evaluated for any rates."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from gridrisk import supply
-from gridrisk.base.arrays import Ints
-from gridrisk.base.background import in_background
+from gridrisk.pipeline.digest import digest
+from gridrisk.pipeline.executors import Step
+from gridrisk.pipeline.runner import cached, cached_revision
 from gridrisk.study import Study
-from gridrisk.supply.assess import assess_loads
-from gridrisk.supply.capacity import Capacity
+from gridrisk.supply.capacity import Capacity, capacity_key, check_capacity
+from gridrisk.supply.structure import search_zones
+from gridrisk.supply.zones import Zones, find_zones
+
+_CUTS = Step("find-minimal-cuts", search_zones, costly=True)
+_CAPACITY = Step("check-capacity", check_capacity, costly=True)
+
+
+@dataclass(frozen=True)
+class ZonedNetwork:
+    """A network's isolation zones, from which the search for cuts and the capacity check both start."""
+
+    topology: str
+    """The digest of all that the zones and the cuts depend on."""
+    zones: Zones
+    cut_order: int
 
 
 @dataclass(frozen=True)
@@ -18,7 +32,6 @@ class Network:
     """What the supply analysis knows of a network before any rate is applied."""
 
     topology: str
-    """The digest of all that the structure depends on."""
     structure: supply.Structure
     capacity: Capacity
 
@@ -34,18 +47,9 @@ class Network:
             list_cuts=list_cuts,
         )
 
-    def start_loads(
-        self, study: Study, equipment: pd.DataFrame, capacity_only: bool = False
-    ) -> Callable[[], pd.DataFrame]:
-        """Start to find each load point's interruptions and hours, and none of the rest of `evaluate`."""
-        rows, loads, sources = (t.copy(deep=False) for t in (equipment, study.load_points, study.sources))
-        given = (self.structure, rows, loads, sources, study.settings.supply, *self.own_overloads())
-        return in_background(lambda: assess_loads(*given, capacity_only=capacity_only))
-
-    def own_overloads(self) -> tuple[pd.DataFrame | None, Ints | None]:
-        """The curtailments and `same_as` for another thread, which must share no frame with this one."""
-        table = self.capacity.curtailments
-        return None if table is None else table.copy(deep=False), self.capacity.same_as
+    def with_loads_of(self, study: Study, equipment: pd.DataFrame) -> "Network":
+        """The same zones and cuts, with the overloads that the study's loads and these ratings cause."""
+        return replace(self, capacity=capacity_of(self.topology, self.structure, study, equipment))
 
     def without_double_overloads(self) -> "Network":
         """The network as if capacity had been checked for single outages only."""
@@ -53,3 +57,29 @@ class Network:
             return self
         single = table[(table["first"] < 0) | (table["second"] < 0)]
         return replace(self, capacity=replace(self.capacity, curtailments=single))
+
+
+def zones_of(study: Study, equipment: pd.DataFrame) -> ZonedNetwork:
+    """The isolation zones of the study's network with that rated equipment."""
+    key = supply.structure_key(equipment, study.load_points, study.sources, study.settings.supply)
+    return ZonedNetwork(digest(key), find_zones(key, equipment), key.cut_order)
+
+
+def structure_of(zoned: ZonedNetwork, like: Network | None = None) -> supply.Structure:
+    """The cuts and the effect of every fault, with searches taken over from `like` or the last network."""
+    if like is None:
+        return cached_revision(_CUTS, zoned.zones, zoned.cut_order, key=zoned.topology)
+    return cached(_CUTS, zoned.zones, zoned.cut_order, like.structure, key=zoned.topology)
+
+
+def capacity_of(topology: str, zones: Zones, study: Study, equipment: pd.DataFrame) -> Capacity:
+    """The load that is curtailed after each outage."""
+    circuit = capacity_key(equipment, study.load_points, study.sources, study.settings.capacity)
+    return cached(_CAPACITY, zones, *circuit, key=(topology, circuit))
+
+
+def analyse_network(study: Study, equipment: pd.DataFrame, like: Network) -> Network:
+    """The analysis of a network that differs little from one already analysed."""
+    zoned = zones_of(study, equipment)
+    capacity = capacity_of(zoned.topology, zoned.zones, study, equipment)
+    return Network(zoned.topology, structure_of(zoned, like), capacity)

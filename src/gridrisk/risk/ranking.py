@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridrisk.base.tables import rows_of_kind
 from gridrisk.base.units import DAYS_PER_YEAR
+from gridrisk.risk.rates import RatedEquipment
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.study.substations import NO_SUBSTATION
@@ -45,7 +46,7 @@ class Rankings:
     load_points: pd.DataFrame
 
 
-def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
+def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
     """Add repair costs and the assets without connectivity to the supply analysis, and rank.
 
     An asset's `risk` is what would go if it never failed, so the column does not add up. Its `risk_share`
@@ -68,7 +69,7 @@ def rank(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> Rankings:
     )
 
 
-def asset_risks(study: Study, rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
+def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
     equipment = rated.filter(_FROM_RATED).copy()
     assets = _with_sources(equipment, study.sources)

@@ -33,12 +33,13 @@ def command(
     """Compare a study with a changed one, or find the risk of a planned outage. Stores nothing."""
     from gridrisk.cli import answers
     from gridrisk.pipeline.decisions.whatif import parse_edits, what_if
+    from gridrisk.pipeline.stages import ingest
     from gridrisk.results.store import Store
     from gridrisk.study import edit_study
 
     window, cells, results = _window(first, last), parse_edits(edits or ()), results_folder(study, out)
     parsed, runner = answers.open_study(study, results, day_of(as_of))
-    changed = answers.read_checked(against, parsed.as_of) if against else None
+    changed = ingest.read_study(against, parsed.as_of) if against else None
     if changed and changed.settings.currency != parsed.settings.currency:
         message = f"counts in {changed.settings.currency}, and the first study in {parsed.settings.currency}"
         raise InputError(Problem("other-currency", message, str(against)))

@@ -9,11 +9,11 @@ import pandas as pd
 from gridrisk import lightning
 from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import write_plan_page
-from gridrisk.pipeline import steps
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.digest import code_version, digest
 from gridrisk.pipeline.runner import Runner
+from gridrisk.pipeline.stages.failure_rates import solve_designs
 from gridrisk.reading.text import validate
 from gridrisk.results.run import Run, write_csv
 from gridrisk.risk.planning.actions import FOOTING, list_actions
@@ -36,7 +36,7 @@ def make_plan(assessment: Assessment, runner: Runner, settings: PlanSettings | N
         return None
     tables = (assessment.rates.equipment, study.load_points, study.sources, study.substations, study.defaults)
     content = [table.drop(columns=["file", "row"], errors="ignore") for table in tables]
-    thunder_days = assessment.rates.groundwork.thunder_days
+    thunder_days = assessment.rates.climate.thunder_days
     key = digest(
         "plan", code_version(), content, thunder_days, study.settings.model_dump_json(), settings, study.as_of
     )
@@ -78,13 +78,12 @@ def appraiser_of(
     """What evaluates any set of these actions."""
 
     def solve(designs: Sequence[lightning.Design]) -> dict[lightning.Design, lightning.Solved]:
-        return dict(
-            zip(designs, runner.start(steps.LIGHTNING, [(design,) for design in designs])(), strict=True)
-        )
+        with runner.active():
+            return solve_designs(designs)
 
     study, rates, network = assessment.study, assessment.rates, assessment.network
     lines = actions["row"][actions["action"] == FOOTING].tolist()
-    footings = Footings(study, rates.groundwork.thunder_days, lines, settings.footing_ohm, solve)
+    footings = Footings(study, rates.climate.thunder_days, lines, settings.footing_ohm, solve)
     return Appraiser(
         study, rates.equipment, (network.structure, network.capacity), actions, footings, settings
     )

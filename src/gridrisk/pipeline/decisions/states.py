@@ -1,6 +1,6 @@
 """Analysing the network afresh while some things are out."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -9,9 +9,8 @@ import pandas as pd
 
 from gridrisk import supply
 from gridrisk.base.arrays import Floats
-from gridrisk.base.background import in_background
-from gridrisk.pipeline.assessment import Assessment, start_network, with_other_loads
-from gridrisk.pipeline.network import Network
+from gridrisk.pipeline.assessment import Assessment
+from gridrisk.pipeline.network import Network, analyse_network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating import exposure
 from gridrisk.risk.operating.adjusting import at_load_level, with_fewer_lines, within_window
@@ -20,14 +19,10 @@ from gridrisk.risk.operating.exposure import State
 from gridrisk.risk.operating.losses import single_losses
 from gridrisk.risk.operating.seasons import seasonal_rates
 from gridrisk.risk.ranking import asset_risks, system_indices
+from gridrisk.risk.rates import RatedEquipment
 from gridrisk.study import Study
-from gridrisk.supply.assess import book_failures, complete
 
 NOTHING: frozenset[str] = frozenset()
-_OF_CAPACITY = {
-    "capacity_interruptions_per_year": "interruptions_per_year",
-    "capacity_hours_per_year": "outage_hours_per_year",
-}
 
 
 class _Remainder(NamedTuple):
@@ -35,7 +30,7 @@ class _Remainder(NamedTuple):
 
     study: Study
     """With the load points and sources that are left."""
-    equipment: pd.DataFrame
+    equipment: RatedEquipment
     network: Network
     unfed: tuple[str, ...] = ()
     isolated: tuple[str, ...] = ()
@@ -45,7 +40,7 @@ class _Remainder(NamedTuple):
 class WholeNetwork:
     """A network in any state of outage, with every load at `load_level` of its peak if that is given.
 
-    Except in `start_as_run`, overloads are sought after one further failure; those after two are the run's.
+    Except in `indices_as_run`, overloads are sought after one further failure; those after two are the run's.
     """
 
     def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
@@ -53,19 +48,13 @@ class WholeNetwork:
         self._remainders: dict[tuple[frozenset[str], float | None], _Remainder] = {}
         self._remainders[NOTHING, None] = self._normal()
 
-    def start_as_run(self, out: frozenset[str]) -> Callable[[], dict[str, float]]:
-        """Analyse the network without `out`, and start to find the indices that its run would give."""
-        rates, whole = self.assessment.rates, self._remainders[NOTHING, None]
-        whole = whole._replace(study=self.assessment.study)
-        study, left = _take_out(whole, out)
-        structure, network_done = start_network(study, left.equipment, self.runner, whole.network)
-        rated = with_fewer_lines(left.equipment, study, rates.solved_designs, rates.groundwork.thunder_days)
-        booked = book_failures(structure, rated, study.load_points, study.sources, study.settings.supply)
-        network = network_done()
-        self._remainders[out, None] = _lighter(_remainder_of(whole, out, study, left, network))
-        overloads = network.own_overloads()
-        supplied = in_background(lambda: complete(booked, *overloads))
-        return lambda: self._indices(out, study, rated, supplied())
+    def indices_as_run(self, out: frozenset[str]) -> dict[str, float]:
+        """The indices that a run of the study without `out` would give."""
+        rates, study = self.assessment.rates, self.assessment.study
+        left = self._without(self._remainders[NOTHING, None]._replace(study=study), out)
+        self._remainders[out, None] = _lighter(left)
+        rated = with_fewer_lines(left.equipment, study, rates.solved_designs, rates.climate.thunder_days)
+        return self._indices(out, left, rated, list_cuts=True)
 
     def state(self, out: frozenset[str], load_level: float | None = None) -> State:
         """How the network is operated without `out`."""
@@ -75,15 +64,15 @@ class WholeNetwork:
         unfed = self._unfed(out, load_level)
         return State(study.load_points, unfed, isolated, closed, network.capacity, losses)
 
-    def start_figures(
+    def figures(
         self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
-    ) -> Callable[[], pd.DataFrame]:
-        """Start to find each load point's interruptions and hours, at a yearly rate, in so long a window."""
+    ) -> pd.DataFrame:
+        """Each load point's interruptions and hours, at a yearly rate, in so long a window."""
         left = self._remainder(out, load_level)
-        study, equipment = within_window(left.study, left.equipment, hours)
-        found = left.network.start_loads(study, self._dated(equipment, months))
+        study, equipment = within_window(left.study, self._dated(left.equipment, months), hours)
+        found = left.network.evaluate(study, equipment, list_cuts=False).load_points
         ids = self.assessment.study.load_points["id"]
-        return lambda: (self._unseen + exposure.load_figures(found(), ids)).clip(lower=0)
+        return (self._unseen + exposure.load_figures(found, ids)).clip(lower=0)
 
     @cached_property
     def nearby_ids(self) -> frozenset[str]:
@@ -102,11 +91,9 @@ class WholeNetwork:
     @cached_property
     def _unseen(self) -> pd.DataFrame:
         """By load point, the run's yearly interruptions and hours that the states leave out."""
-        study, equipment, lighter, *_ = self._remainders[NOTHING, None]
-        tables = (
-            self.assessment.supply.load_points[["id", *_OF_CAPACITY]].rename(columns=_OF_CAPACITY),
-            lighter.start_loads(study, equipment, capacity_only=True)(),
-        )
+        study, equipment, network, *_ = self._remainder(NOTHING)
+        lighter = network.evaluate(study, equipment, list_cuts=False)
+        tables = (self.assessment.supply.load_points, lighter.load_points)
         run, seen = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
         return run - seen
 
@@ -123,16 +110,26 @@ class WholeNetwork:
 
     def _remainder(self, out: frozenset[str], load_level: float | None = None) -> _Remainder:
         if (out, None) not in self._remainders:
-            whole = self._remainders[NOTHING, None]
-            study, operated = _take_out(whole, out)
-            network = start_network(study, operated.equipment, self.runner, whole.network)[1]()
-            self._remainders[out, None] = _remainder_of(whole, out, study, operated, network)
+            self._remainders[out, None] = self._without(self._remainders[NOTHING, None], out)
         if (out, load_level) not in self._remainders:
             left = self._remainders[out, None]
             study = replace(left.study, load_points=at_load_level(left.study.load_points, load_level))
-            network = with_other_loads(left.network, study, left.equipment, self.runner)
+            with self.runner.active():
+                network = left.network.with_loads_of(study, left.equipment)
             self._remainders[out, load_level] = left._replace(study=study, network=network)
         return self._remainders[out, load_level]
+
+    def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
+        tables = (whole.equipment, whole.study.load_points, whole.study.sources)
+        left = supply.take_out(*tables, out, whole.study.settings.supply, structure=whole.network.structure)
+        study = replace(whole.study, load_points=left.load_points, sources=left.sources)
+        gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
+        analysed = self._analysed(study, RatedEquipment(left.equipment), whole.network)
+        return analysed._replace(unfed=left.unfed, isolated=tuple(sorted(gone - out)), closed=left.closed)
+
+    def _analysed(self, study: Study, equipment: RatedEquipment, like: Network) -> _Remainder:
+        with self.runner.active():
+            return _Remainder(study, equipment, analyse_network(study, equipment, like))
 
     def _unfed(self, out: frozenset[str], load_level: float | None = None) -> pd.DataFrame:
         study, equipment, *_ = self._remainders[NOTHING, None]
@@ -140,15 +137,17 @@ class WholeNetwork:
         lone = equipment[~equipment["in_network"] & equipment["id"].isin(out)]
         return exposure.unfed_table(at_load_level(loads, load_level), lone, study.settings.cost_per_mwh)
 
-    def _dated(self, equipment: pd.DataFrame, months: Floats) -> pd.DataFrame:
+    def _dated(self, equipment: RatedEquipment, months: Floats) -> RatedEquipment:
         """On known dates the rates are the season's, and only the log's work is under way."""
-        stations, settings = self.assessment.rates.groundwork.weather.stations, self.assessment.study.settings
-        return seasonal_rates(equipment, stations, settings, months).assign(maintenance_rate_per_year=0.0)
+        stations, settings = self.assessment.rates.climate.weather.stations, self.assessment.study.settings
+        seasonal = seasonal_rates(equipment, stations, settings, months)
+        return RatedEquipment(seasonal.assign(maintenance_rate_per_year=0.0))
 
     def _indices(
-        self, out: frozenset[str], study: Study, rated: pd.DataFrame, supplied: supply.SupplyResult
+        self, out: frozenset[str], left: _Remainder, rated: RatedEquipment, list_cuts: bool = False
     ) -> dict[str, float]:
-        system = system_indices(asset_risks(study, rated, supplied), supplied)
+        supplied = left.network.evaluate(left.study, rated, list_cuts)
+        system = system_indices(asset_risks(left.study, rated, supplied), supplied)
         return exposure.with_unfed(system, self._unfed(out))
 
 
@@ -174,42 +173,21 @@ class Area(WholeNetwork):
         if equipment is whole.equipment:
             return whole
         study = replace(whole.study, load_points=load_points)
-        return _Remainder(study, equipment, start_network(study, equipment, self.runner, whole.network)[1]())
+        return self._analysed(study, RatedEquipment(equipment), whole.network)
 
     def _own_system(self, out: frozenset[str], months: Floats | None) -> dict[str, float]:
-        study, equipment, network, *_ = self._remainder(out)
-        rated = equipment if months is None else self._dated(equipment, months)
-        return self._indices(out, study, rated, network.evaluate(study, rated, list_cuts=False))
+        left = self._remainder(out)
+        return self._indices(
+            out, left, left.equipment if months is None else self._dated(left.equipment, months)
+        )
 
     @cached_property
     def _normal_system(self) -> dict[str, float]:
         return self._own_system(NOTHING, None)
 
-    @cached_property
-    def _unseen(self) -> pd.DataFrame:
-        study, equipment, network, *_ = self._remainder(NOTHING)
-        tables = (self.assessment.supply.load_points, network.start_loads(study, equipment)())
-        run, area = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
-        return run - area
 
-
-def _take_out(whole: _Remainder, out: frozenset[str]) -> tuple[Study, supply.Operated]:
-    study = whole.study
-    tables = (whole.equipment, study.load_points, study.sources)
-    left = supply.take_out(*tables, out, study.settings.supply, structure=whole.network.structure)
-    return replace(study, load_points=left.load_points, sources=left.sources), left
-
-
-def _remainder_of(
-    whole: _Remainder, out: frozenset[str], study: Study, left: supply.Operated, network: Network
-) -> _Remainder:
-    before, after = (
-        {*equipment["id"].tolist(), *sources["id"].tolist()}
-        for equipment, sources in ((whole.equipment, whole.study.sources), (left.equipment, left.sources))
-    )
-    return _Remainder(
-        study, left.equipment, network, left.unfed, tuple(sorted(before - after - out)), left.closed
-    )
+def _ids(*tables: pd.DataFrame) -> set[str]:
+    return {name for table in tables for name in table["id"].tolist()}
 
 
 def _lighter(left: _Remainder) -> _Remainder:

@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridrisk.base.background import in_background
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
+from gridrisk.risk.rates import RATE_PARTS
 from gridrisk.risk.trust import record
 from gridrisk.risk.trust.ranks import rank_ranges
 from gridrisk.risk.trust.years import central_range, draw_periods, scale_events, split_overloads
 
-_OF_FAILED = ["type", "failure_rate_per_year", "bad_weather_share", "rate_multiplier"]
-_OF_FAILED += [f"{cause}_{part}" for cause in ("wear", "lightning") for part in ("share", "multiplier")]
+_OF_FAILED = ["type", "failure_rate_per_year", "bad_weather_share", *RATE_PARTS]
 
 
 def assess_trust(assessment: Assessment) -> Answer:
     """The range of single years, the log set against it, and the ranges of the top ranks."""
-    settings, assets = assessment.study.settings, assessment.rankings.assets.copy(deep=False)
+    settings, assets = assessment.study.settings, assessment.rankings.assets
     for_ranks, for_years, for_log = (np.random.default_rng([settings.seed, part]) for part in range(3))
-    ranges = in_background(lambda: rank_ranges(assets, settings.trust, for_ranks))
     years = _assess_years(assessment, for_years, for_log)
-    return Answer(years.summary, {"trust_ranks": ranges()} | years.tables)
+    return Answer(
+        years.summary, {"trust_ranks": rank_ranges(assets, settings.trust, for_ranks)} | years.tables
+    )
 
 
 def _assess_years(

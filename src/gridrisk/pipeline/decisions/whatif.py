@@ -56,7 +56,7 @@ def what_if(
         return Answer(summary, {})
 
     network = WholeNetwork(assessment, out, runner)
-    indices, state = network.start_as_run(out), network.state(out)
+    indices, state = network.indices_as_run(out), network.state(out)
     summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
         normal = network.state(NOTHING)
@@ -65,11 +65,11 @@ def what_if(
             "single_points": new_single_points(normal, state, assessment.rankings.assets),
             "overloads": new_overloads(normal, state),
         }
-        return Answer(summary | {"after": indices()}, tables)
+        return Answer(summary | {"after": indices}, tables)
     load_level = load_level or subject.settings.whatif.load_level
     dated = assess_window(network, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
     summary["notes"] = [*network.notes(), *dated.summary.pop("notes")]
-    summary |= {"after": indices(), "window": dated.summary | {"load_level": load_level}}
+    summary |= {"after": indices, "window": dated.summary | {"load_level": load_level}}
     return Answer(summary, dated.tables)
 
 

@@ -1,6 +1,6 @@
 """The risk of an outage between two dates."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -25,9 +25,8 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
     loads = at_load_level(network.assessment.study.load_points, load_level)
     months, length_hours = month_weights(outage.start, outage.end), sum(others.values())
 
-    def spell(out: frozenset[str], hours: float) -> tuple[exposure.State, Callable[[], pd.DataFrame], float]:
-        figures = network.start_figures(out, load_level, months, length_hours)
-        return network.state(out, load_level), figures, hours
+    def spell(out: frozenset[str], hours: float) -> tuple[exposure.State, pd.DataFrame, float]:
+        return network.state(out, load_level), network.figures(out, load_level, months, length_hours), hours
 
     without = [spell(out, hours) for out, hours in others.items()]
     during = [spell(out | outage.out, hours) for out, hours in others.items()]
@@ -44,10 +43,7 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
         ),
         "overloads": _worst((exposure.new_overloads(b, a) for b, a, _ in pairs), ["outage", "id"], "flow_mw"),
     }
-    normal, raised = (
-        exposure.over_window([(state, figures(), hours) for state, figures, hours in spells], loads)
-        for spells in (without, during)
-    )
+    normal, raised = (exposure.over_window(spells, loads) for spells in (without, during))
     tables = {"exposed": exposure.exposed_loads(loads, normal, raised)} | tables
     summary = {
         "start": outage.start,

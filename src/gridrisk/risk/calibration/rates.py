@@ -78,7 +78,9 @@ def _lightning_share(
     """
     weight = rated["register_rate_per_year"] * years
     plain, struck = weight.sum(), (weight * rated["lightning_multiplier"]).sum()
-    worn = (weight * (1 + rated["wear_share"] * (rated["wear_multiplier"] - 1))).sum()
+    worn = (
+        weight * rate_multiplier(rated, rated["wear_multiplier"].to_numpy(float), np.ones(len(rated)))
+    ).sum()
     present = (weight * rated["lightning_share"]).sum() / plain if plain else 0.0
     known, of_lightning = int(records["with_cause"].sum()), int(records["lightning"].sum())
     if not (known and struck and worn and (present or of_lightning)):

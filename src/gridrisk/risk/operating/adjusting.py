@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 
 from gridrisk import lightning
 from gridrisk.base.arrays import Floats
-from gridrisk.risk.rates import rate_multiplier
+from gridrisk.risk.rates import RatedEquipment, with_effective_rates
 from gridrisk.study import Study
 
 _DENSITY = "flash_density_per_km2_year"
 
 
 def with_fewer_lines(
-    rated: pd.DataFrame,
+    rated: RatedEquipment,
     study: Study,
     solved: Mapping[lightning.Design, lightning.Solved],
     thunder_days: "pd.Series[float]",
-) -> pd.DataFrame:
+) -> RatedEquipment:
     """What is left of the rated equipment, rated again: a line that is out brings no surges to its ends.
 
     `thunder_days` follows the study's whole equipment.
@@ -31,10 +31,7 @@ def with_fewer_lines(
     struck = lightning.assess_lightning(
         typed, study.substations, solved, days, study.settings.lightning
     ).assets["lightning_multiplier"]
-    multiplier = rate_multiplier(rated, rated["wear_multiplier"], struck)
-    factor = (multiplier / rated["rate_multiplier"]).where(rated["rate_multiplier"] > 0, 1.0)
-    rates = {name: rated[name] * factor for name in ("failure_rate_per_year", "active_failure_rate_per_year")}
-    return rated.assign(lightning_multiplier=struck, rate_multiplier=multiplier, **rates)
+    return with_effective_rates(rated.assign(lightning_multiplier=struck))
 
 
 def at_load_level(load_points: pd.DataFrame, level: float | None) -> pd.DataFrame:

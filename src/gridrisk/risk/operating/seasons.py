@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.risk.rates import RatedEquipment
 from gridrisk.settings import Settings
 from gridrisk.settings.weather import WeatherSettings
 from gridrisk.weather import Station
@@ -23,8 +24,8 @@ def month_weights(start: pd.Timestamp, end: pd.Timestamp) -> Floats:
 
 
 def seasonal_rates(
-    equipment: pd.DataFrame, stations: Mapping[str, Station], settings: Settings, weights: Floats
-) -> pd.DataFrame:
+    equipment: RatedEquipment, stations: Mapping[str, Station], settings: Settings, weights: Floats
+) -> RatedEquipment:
     """The rated equipment at the rates of the months in `weights`. Over a whole year the factors average 1.
 
     The lightning part of a rate follows the station's thunder days. Of the rest of an overhead line's
@@ -40,13 +41,13 @@ def seasonal_rates(
         for row in range(2)
     )
     is_line = equipment["type"] == "line"
-    struck = equipment["lightning_share"] * equipment["lightning_multiplier"] / equipment["rate_multiplier"]
+    struck = equipment["lightning_rate_per_year"] / equipment["failure_rate_per_year"]
     rest = 1 + is_line * settings.supply.storm_failure_share * (storms - 1)
     factor = (struck * thunder + (1 - struck) * rest).fillna(1).clip(lower=0)
     if (typed := settings.whatif.line_factors_by_month) is not None:
         factor = factor.mask(is_line, float(np.array(typed) @ weights))
     rates = ("failure_rate_per_year", "active_failure_rate_per_year")
-    return equipment.assign(**{name: equipment[name] * factor for name in rates})
+    return RatedEquipment(equipment.assign(**{name: equipment[name] * factor for name in rates}))
 
 
 def _monthly_ratios(station: Station, settings: WeatherSettings) -> Floats:

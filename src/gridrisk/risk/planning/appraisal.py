@@ -11,6 +11,7 @@ from gridrisk.base.arrays import Floats, Ints
 from gridrisk.risk.planning.actions import FOOTING, REMOTE, REPLACE, SPARE, failure_costs
 from gridrisk.risk.planning.footings import Footings
 from gridrisk.risk.planning.switches import remote_savings
+from gridrisk.risk.rates import RatedEquipment, rate_multiplier
 from gridrisk.settings.decisions import PlanSettings
 from gridrisk.study import Study
 from gridrisk.supply.capacity import Capacity
@@ -36,7 +37,7 @@ class Appraiser:
     def __init__(
         self,
         study: Study,
-        rated: pd.DataFrame,
+        rated: RatedEquipment,
         network: tuple[supply.Structure, Capacity],
         actions: pd.DataFrame,
         footings: Footings,
@@ -171,13 +172,8 @@ class Appraiser:
         worn = self._kept[:, year].copy()
         worn[rows] = self._renewed[rows, year]
         struck = rated["lightning_multiplier"].to_numpy(float) * self._footings.factors(improved)
-        wear_share, lightning_share, register, now = (
-            rated[name].to_numpy(float)
-            for name in ("wear_share", "lightning_share", "register_rate_per_year", "failure_rate_per_year")
-        )
-        return np.asarray(
-            register * (1 + wear_share * (worn - 1) + lightning_share * (struck - 1)) * (now > 0)
-        )
+        register = rated["register_rate_per_year"].where(rated["failure_rate_per_year"] > 0, 0.0)
+        return np.asarray(register.to_numpy(float) * rate_multiplier(rated, worn, struck))
 
     def _by_year(self, columns: tuple[str, ...]) -> Floats:
         """By asset, the wear multiplier of each modelled year, and last that of `MEAN_YEAR`."""

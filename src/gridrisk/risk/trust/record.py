@@ -113,9 +113,7 @@ def by_substation(
 def by_cause(record: Record, events: Events, failed: pd.DataFrame) -> pd.DataFrame:
     """A year's interruptions by wear, lightning and all else. `failed` holds each event's equipment."""
     wear, lightning = (
-        (failed[f"{cause}_share"] * failed[f"{cause}_multiplier"] / failed["rate_multiplier"])
-        .fillna(0)
-        .to_numpy(float)
+        (failed[f"{cause}_rate_per_year"] / failed["failure_rate_per_year"]).fillna(0).to_numpy(float)
         for cause in CAUSES[:2]
     )
     predicted = np.array(

@@ -1,25 +1,36 @@
 """An assessment as the tables and the summary that a run stores."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
 import pandas as pd
 
 from gridrisk import __version__
+from gridrisk.base.plain_json import jsonable
 from gridrisk.base.tables import stacked
 from gridrisk.pipeline.assessment import Assessment
+from gridrisk.pipeline.decisions.answer import Answer, combine
 from gridrisk.pipeline.digest import code_version
+from gridrisk.pipeline.runner import stage
 from gridrisk.problems import Problem
-from gridrisk.results.run import FORMAT
+from gridrisk.results.run import FORMAT, Run
+from gridrisk.results.store import file_digests
 
 _WARNINGS_OF_A_KIND = 5
 _PRIVATE_SETTINGS = {"downloads", "execution"}  # Addresses can hold keys, and change no result.
 
 
-def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, pd.DataFrame]:
-    """Every table of a run; `docs/results.md` describes them."""
+@stage
+def tabulate_results(assessment: Assessment, answers: Mapping[str, Answer | None]) -> Run:
+    """The tables and the summary of a run, as far as they depend on the input alone."""
+    answered = combine(answers)
+    tables = _tables(assessment) | answered.tables
+    return Run(jsonable(_summary(assessment) | answered.summary | {"tables": list(tables)}), tables)
+
+
+def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     study, rates, supply, rankings = (
         assessment.study,
         assessment.rates,
@@ -35,7 +46,9 @@ def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, 
         "substations": study.substations,
         "outages": study.outages,
     }
-    problems = pd.DataFrame(map(asdict, warnings), columns=[field.name for field in fields(Problem)])
+    problems = pd.DataFrame(
+        map(asdict, assessment.warnings), columns=[field.name for field in fields(Problem)]
+    )
     return {
         "assets": rankings.assets,
         "substations": rankings.substations,
@@ -45,19 +58,17 @@ def tables_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, 
         "overloads": assessment.network.capacity.overloads,
         "defaults": stacked([study.defaults, supply.defaults]),
         "warnings": problems.astype({"row": "Int64"}),
-        "screened_weather": rates.groundwork.weather.screened,
+        "screened_weather": rates.climate.weather.screened,
         "wear_curves": rates.wear_curves,
         "lightning_curves": rates.lightning_curves,
         "model_cuts": pd.concat(model_cuts, ignore_index=True) if model_cuts else no_model_cuts,
-    } | {f"register_{name}": _without_places(table) for name, table in registers.items()}
+    } | {
+        f"register_{name}": table.drop(columns=["file", "row"], errors="ignore")
+        for name, table in registers.items()
+    }
 
 
-def _without_places(register: pd.DataFrame) -> pd.DataFrame:
-    return register[[name for name in register.columns if name not in ("file", "row")]]
-
-
-def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str, Any]:
-    """The part of `run.json` that depends on the input alone."""
+def _summary(assessment: Assessment) -> dict[str, Any]:
     study, rates = assessment.study, assessment.rates
     settings = study.settings
     return {
@@ -69,19 +80,19 @@ def summary_of(assessment: Assessment, warnings: Sequence[Problem]) -> dict[str,
         "currency": settings.currency,
         "seed": settings.seed,
         "system": assessment.rankings.system,
-        "warnings": _condensed(warnings),
+        "warnings": _condensed(assessment.warnings),
         "notes": [
             *assessment.supply.notes,
             *assessment.network.capacity.notes,
             *_default_notes(study.defaults),
         ],
         "capacity_checked": assessment.network.capacity.curtailments is not None,
-        "stations": list(rates.groundwork.climates.summaries.values()),
+        "stations": list(rates.climate.summaries.values()),
         "models": {
             name: {key: getattr(model, key) for key in ("failure_rate_per_year", "stderr", "method")}
             for name, model in rates.models.items()
         },
-        "inputs": dict(rates.groundwork.file_digests),
+        "inputs": file_digests(study.files),
         "settings": settings.model_dump(mode="json", exclude=_PRIVATE_SETTINGS),
     }
 

@@ -1,0 +1,39 @@
+"""Storing a run, with its report and dashboard."""
+
+from datetime import datetime
+from typing import Any
+
+from gridrisk.dashboards import write_dashboard, write_report
+from gridrisk.pipeline.runner import current_runner, stage
+from gridrisk.results.checking import check_run
+from gridrisk.results.history import with_history
+from gridrisk.results.run import Run, to_json, write_tables
+from gridrisk.results.store import Store, new_run_id
+from gridrisk.study import Study
+
+
+@stage
+def publish_results(run: Run, study: Study, store: Store, started: datetime) -> Run:
+    """Compare the run with the one before, write its tables, report and dashboard, and make it visible."""
+    run = Run({**run.summary, **_about_this_run(store, started)}, run.tables)
+    inputs = {digest: study.files[name] for name, digest in run.summary["inputs"].items()}
+    with store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder:
+        run = with_history(run, store)
+        check_run(run)
+        write_tables(run.tables, folder)
+        write_report(run, folder / "report.xlsx")
+        write_dashboard(run, folder / "dashboard")
+        (folder / "run.json").write_bytes(to_json(run.summary))
+    current_runner().cache.save()
+    return run
+
+
+def _about_this_run(store: Store, started: datetime) -> dict[str, Any]:
+    runner, run_id = current_runner(), new_run_id(started)
+    return {
+        "run_id": run_id,
+        "run_dir": str(store.run_folder(run_id)),
+        "created": started.isoformat(),
+        "step_seconds": {name: round(seconds, 3) for name, seconds in runner.seconds.items()},
+        "reused": dict(+runner.reused),
+    }

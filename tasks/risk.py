@@ -1,0 +1,16 @@
+"""Risk in money, and the rankings."""
+
+from prefect import task
+
+from gridrisk.pipeline.stages import risk
+from gridrisk.pipeline.stages.failure_rates import Rates
+from gridrisk.risk.ranking import Rankings
+from gridrisk.study import Study
+from gridrisk.supply import SupplyResult
+from gridrisk.tasks.options import OPTIONS
+
+
+@task(name="rank-risks", **OPTIONS)
+def rank_risks(study: Study, rates: Rates, supply: SupplyResult) -> Rankings:
+    """Rank assets and substations by risk in money a year."""
+    return risk.rank_risks(study, rates, supply)
