@@ -3,109 +3,99 @@
 import contextlib
 import ipaddress
 import re
-import shutil
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoint
+from starlette.requests import Request
+from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.routing import BaseRoute, Route
 
 _FRONT_FILES = {"index.html", "status.js", "status.json"}
 _DASHBOARD = re.compile(r"runs/[\w-]+/dashboard/index\.html")
+# Python would otherwise ask Windows' registry, which often calls scripts plain text.
 _TYPES = {
-    ".html": "text/html; charset=utf-8",
-    ".js": "text/javascript; charset=utf-8",
-    ".css": "text/css; charset=utf-8",
-    ".csv": "text/csv; charset=utf-8",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".csv": "text/csv",
     ".json": "application/json",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_WAITING = b'<!doctype html><meta http-equiv="refresh" content="5">The first run is under way.'
+_HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
+_WAITING = '<!doctype html><meta http-equiv="refresh" content="5">The first run is under way.'
 
 
 @contextlib.contextmanager
-def serve_results(folder: Path, host: str, port: int) -> Iterator[str]:
-    """Serve in the background, and yield the address."""
-
-    class Server(ThreadingHTTPServer):
-        address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-
-    class Handler(_Handler):
-        root, local_only = folder.resolve(), _is_loopback(host)
-
+def serve_results(folder: Path, host: str, port: int, routes: Sequence[BaseRoute] = ()) -> Iterator[str]:
+    """Serve in the background, and yield the address. Further `routes` are tried before the files."""
     try:
-        server = Server((host, port), Handler)
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
     except (OSError, OverflowError) as failure:
-        raise OSError(
-            f"cannot serve on {host}, port {port} ({failure}); choose another with --port"
-        ) from failure
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    try:
-        yield f"http://{f'[{host}]' if ':' in host else host}:{server.server_port}/"
-    finally:
-        server.shutdown()
-        server.server_close()
-
-
-class _Handler(BaseHTTPRequestHandler):
-    root: Path
-    local_only: bool
-    timeout = 60
-
-    def do_GET(self) -> None:
-        # A web page elsewhere could otherwise read a loopback server, by pointing its own name at it.
-        if self.local_only and not _is_loopback(_host_name(self.headers.get("Host", "localhost"))):
-            return self.send_error(HTTPStatus.FORBIDDEN, "Use the address that gridrisk printed")
-        name = unquote(self.path.partition("?")[0]).lstrip("/")
-        name += "index.html" if not name or name.endswith("/") else ""
+        message = f"cannot serve on {host}, port {port} ({failure}); choose another with --port"
+        raise OSError(message) from failure
+    app = _application(folder.resolve(), routes, local_only=_is_loopback(host))
+    server = uvicorn.Server(
+        uvicorn.Config(
+            app, log_config=None, access_log=False, ws="none", lifespan="off", timeout_graceful_shutdown=2
+        )
+    )
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    with listener:
+        thread.start()
         try:
-            path = self._allowed_path(name)
-            file = path.open("rb")
-        except (OSError, ValueError):
-            if _DASHBOARD.fullmatch(name):
-                return self._send_to_front_page()
-            if name != "index.html":
-                return self.send_error(HTTPStatus.NOT_FOUND)
-            self._send_headers(".html", len(_WAITING))
-            self.wfile.write(_WAITING if self.command == "GET" else b"")
-            return None
-        with file, contextlib.suppress(ConnectionError):
-            self._send_headers(path.suffix, file.seek(0, 2))
-            file.seek(0)
-            if self.command == "GET":
-                shutil.copyfileobj(file, self.wfile)
+            yield address
+        finally:
+            server.should_exit = True
+            thread.join()
 
-    do_HEAD = do_GET
 
-    def log_message(self, format: str, *args: Any) -> None:
-        """Requests are not logged."""
+def _application(root: Path, routes: Sequence[BaseRoute], local_only: bool) -> Starlette:
+    async def guard(request: Request, answer: RequestResponseEndpoint) -> Response:
+        # A web page elsewhere could otherwise read a loopback server, by pointing its own name at it.
+        if local_only and not _is_loopback(_host_name(request.headers.get("Host", "localhost"))):
+            return PlainTextResponse("Use the address that gridrisk printed", HTTPStatus.FORBIDDEN)
+        response = await answer(request)
+        response.headers.update(_HEADERS)
+        return response
 
-    def _allowed_path(self, name: str) -> Path:
-        if any(sign in name for sign in "\\:"):  # On Windows these name other drives and machines.
-            raise ValueError(name)
-        path = (self.root / name).resolve()
-        parts = path.relative_to(self.root).parts
-        if not parts or (parts[0] != "runs" and "/".join(parts) not in _FRONT_FILES):
-            raise ValueError(name)
-        return path
+    def send_file(request: Request) -> Response:
+        return _file_response(root, request.path_params["name"].lstrip("/"))
 
-    def _send_to_front_page(self) -> None:
-        """A bookmark outlives its run. The browser keeps the view, which follows the #."""
-        self.send_response(HTTPStatus.FOUND)
-        self.send_header("Location", "../../../")
-        self.send_header("Content-Length", "0")
-        self.end_headers()
+    return Starlette(
+        routes=[*routes, Route("/{name:path}", send_file)], middleware=[Middleware(BaseHTTPMiddleware, guard)]
+    )
 
-    def _send_headers(self, suffix: str, size_bytes: int) -> None:
-        self.send_response(HTTPStatus.OK)
-        self.send_header("Content-Type", _TYPES.get(suffix, "application/octet-stream"))
-        self.send_header("Content-Length", str(size_bytes))
-        self.send_header("Cache-Control", "no-cache")
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.end_headers()
+
+def _file_response(root: Path, name: str) -> Response:
+    name += "index.html" if not name or name.endswith("/") else ""
+    with contextlib.suppress(OSError, ValueError):
+        if name in _FRONT_FILES:  # A run may replace these at any moment, so they are read in one step.
+            return Response((root / name).read_bytes(), media_type=_TYPES[Path(name).suffix])
+        if path := _file_of_a_run(root, name):
+            return FileResponse(path, media_type=_TYPES.get(path.suffix, "application/octet-stream"))
+    if name == "index.html":
+        return HTMLResponse(_WAITING)
+    if _DASHBOARD.fullmatch(name):  # A bookmark outlives its run. The browser keeps the view after the #.
+        return RedirectResponse("../../../", HTTPStatus.FOUND)
+    return PlainTextResponse("Not found", HTTPStatus.NOT_FOUND)
+
+
+def _file_of_a_run(root: Path, name: str) -> Path | None:
+    if any(sign in name for sign in "\\:"):  # On Windows these name other drives and machines.
+        return None
+    path = (root / name).resolve()
+    return path if path.is_relative_to(root / "runs") and path.is_file() else None
 
 
 def _host_name(header: str) -> str:
