@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards import resources
 from gridrisk.dashboards.breakdowns import Matrix, risk_matrix
+from gridrisk.dashboards.figures import plan, run_figures
 from gridrisk.dashboards.headings import page_headings
 from gridrisk.dashboards.lightning_plots import PLOTS
+from gridrisk.dashboards.map_layout import substation_positions
 from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.packing import pack, write_table
 from gridrisk.results import Run
@@ -42,7 +45,7 @@ def write_dashboard(run: Run, folder: Path) -> None:
     (folder / "plotly.min.js").write_bytes(resources.plotly_script())
 
     overview = overview_of(run, matrix)
-    content = _page_content(Run(run.summary, tables)) | {
+    content = _page_content(Run(run.summary, tables), run_figures(run)) | {
         "quality": overview["quality"],
         "wear_horizon_years": run.summary["settings"]["wear"]["horizon_years"],
         "classes": list(CLASSES.items()),
@@ -55,7 +58,9 @@ def write_dashboard(run: Run, folder: Path) -> None:
 def write_plan_page(run: Run, folder: Path) -> None:
     """Write the Plan view alone, as an `index.html` that needs no other file."""
     folder.mkdir(parents=True, exist_ok=True)
-    content = _page_content(run) | {"packed": [pack(name, table) for name, table in run.tables.items()]}
+    content = _page_content(run, plan.figures(run)) | {
+        "packed": [pack(name, table) for name, table in run.tables.items()]
+    }
     scripts = [resources.plotly_script(), resources.script("core", "views/plan.js", "plan_page.js")]
     texts = [script.decode() for script in scripts]
     _write_page(folder, "plan.html", run=content, styles=resources.styles().decode(), scripts=texts)
@@ -68,18 +73,21 @@ def _write_page(folder: Path, template: str, **values: Any) -> None:
 def _shown_tables(run: Run, matrix: Matrix) -> dict[str, pd.DataFrame]:
     tables = {name: table for name, table in run.tables.items() if name not in _UNSHOWN_TABLES}
     tables["assets"] = tables["assets"].assign(matrix_cell=matrix.cells)
+    positions = substation_positions(tables["substations"], tables["register_equipment"])
+    tables["substations"] = tables["substations"].assign(**positions)
     tables["register_equipment"] = tables["register_equipment"][_EQUIPMENT_COLUMNS]
     for name in ("register_load_points", "register_sources"):
         tables[name] = tables[name][["id", "node", "substation"]]
     return tables
 
 
-def _page_content(run: Run) -> dict[str, Any]:
+def _page_content(run: Run, figures: dict[str, go.Figure]) -> dict[str, Any]:
     """What the scripts know before they load any table."""
     summary = {key: value for key, value in run.summary.items() if key not in _UNSHOWN_SUMMARY}
     return {
         **_OPTIONAL_SUMMARY,
         **jsonable(summary),
         "rows": {name: len(table) for name, table in run.tables.items()},
+        "figures": jsonable({name: figure.to_plotly_json() for name, figure in figures.items()}),
         **page_headings(),
     }

@@ -13,17 +13,15 @@ const PRINTED_CHART_WIDTH = 660;
 /** Plotly reads some tags in labels. Names also stay out of hover templates, which expand %{...}. */
 const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-function axis(title, more = {}) {
-  const text = inert(title);
-  return {
-    title: { text, standoff: 8, font: { size: 12.5 } },
-    gridcolor: "#e8ecf0",
-    zerolinecolor: "#9aa5b1",
-    automargin: true,
-    ticklabelstandoff: 4,
-    ...more,
-  };
-}
+const AXIS_STYLE = {
+  title: { standoff: 8, font: { size: 12.5 } },
+  gridcolor: "#e8ecf0",
+  zerolinecolor: "#9aa5b1",
+  automargin: true,
+  ticklabelstandoff: 4,
+};
+
+const axis = (title, more = {}) => ({ title: { text: inert(title) }, ...more });
 
 function series(name, x, y, position = 0, more = {}) {
   const color = SERIES_COLOURS[position % SERIES_COLOURS.length];
@@ -43,6 +41,7 @@ function chart(description, traces, { height = 300, ...own }) {
     hoverlabel: { namelength: -1 },
     uirevision: "kept",
     ...own,
+    template: { layout: { xaxis: AXIS_STYLE, yaxis: AXIS_STYLE } },
   };
   const library = window.Plotly ?? once(loadedScripts, "plotly", () => runScript("plotly.min.js"));
   box.drawn = Promise.all([library, whenOnPage(box)]).then(() => Plotly.newPlot(box, traces, layout, CHART_CONFIG));

@@ -121,10 +121,7 @@ function siteTrace(sites, points, levels, sizes, room) {
 function networkMap(grid, substations) {
   const sites = substations.rows().filter((site) => site.id !== NO_SUBSTATION);
   const corridors = corridorsOf(grid, sites);
-  const points = placeSites(
-    sites,
-    corridors.map((corridor) => corridor.ends),
-  );
+  const points = sites.map((site) => [site.map_x_km, site.map_y_km]);
   const top = sites[0].risk_caused || 1;
   const edge = (share) => Number(Math.max(sites[Math.floor(share * sites.length)].risk_caused, 0).toPrecision(2));
   const levels = levelsFrom([0, ...SITES_ABOVE_LEVEL.map(edge)]);

@@ -5,23 +5,9 @@ const TREND_INDICES = ["risk", "saifi", "saidi_hours", "eens_mwh"];
 function trendSection() {
   const { history } = run;
   if (history.length < 2) return null;
-  const datesDiffer = distinct(history.map((entry) => entry.as_of)).length === history.length;
-  const entries = datesDiffer ? [...history].sort((a, b) => a.as_of.localeCompare(b.as_of)) : history;
-  const times = entries.map((entry) => (datesDiffer ? entry.as_of : entry.created.slice(0, 19)));
-  const trend = (name) => {
-    const { label, unit } = describeColumn(name);
-    const values = entries.map((entry) => entry[name]);
-    const trace = series(label, times, values, 0, {
-      mode: "lines+markers",
-      hovertemplate: "%{x}: %{y:,.3~r}<extra></extra>",
-    });
-    const yaxis = axis("", { range: [0, 1.15 * largest(values) || 1] });
-    return titledChart(`${label}, ${unit}`, null, [trace], { height: 170, xaxis: axis("", { nticks: 4 }), yaxis });
-  };
-  const names = TREND_INDICES.filter((name) => run.system.customers > 0 || !name.startsWith("sai"));
   return section(
     `Trend over ${counted(history.length, "run")}`,
-    html("div", { class: "charts small" }, names.map(trend)),
+    html("div", { class: "charts small" }, TREND_INDICES.map((name) => runFigure(`trend_${name}`))),
   );
 }
 

@@ -2,37 +2,10 @@
 
 const PLAN_EXAMPLE = "[plan]\nbudget = 2_000_000\nyears = 10";
 
-function spendingChart(plan, actions) {
-  const words = ["Nothing done", ...actions.map((action) => `${action.step}. ${inert(action.description)}`)];
-  const spent = [0, ...actions.map((action) => action.spent)];
-  const risks = [plan.risk_before, ...actions.map((action) => action.risk_after)];
-  const hovertemplate = "%{customdata}<br>spent %{x:,.3~r}, risk %{y:,.3~r}<extra></extra>";
-  const trace = series("Risk", spent, risks, 0, { mode: "lines+markers", customdata: words, hovertemplate });
-  return titledChart("Risk against spending", "Each point is one more action.", [trace], {
-    xaxis: axis(`Spent, ${run.currency}`),
-    yaxis: axis(`Risk in the first year, ${run.currency}`),
-  });
-}
-
-function yearsChart(years, index, title, unit) {
-  const line = (name, side, position) =>
-    series(name, years.columns.year, years.columns[`${index}_${side}`], position, { mode: "lines+markers" });
-  return titledChart(
-    title,
-    "Equipment goes on ageing either way.",
-    [line("With the plan", "with", 0), line("Nothing done", "without", 1)],
-    {
-      xaxis: axis("", { tickformat: "d", dtick: Math.ceil(years.length / 6) }),
-      yaxis: axis(unit, { rangemode: "tozero", hoverformat: ",.3~r" }),
-      hovermode: "x unified",
-    },
-  );
-}
-
 /** `showAsset` turns an id into a link, or leaves it as text. */
 async function planContent(showAsset) {
   const { plan } = run;
-  const [actions, years] = await loadTables("plan", "plan_years");
+  const actions = await loadTable("plan");
   const described = (row) => [
     row.description,
     Boolean(row.forced) && tag("forced"),
@@ -71,18 +44,7 @@ async function planContent(showAsset) {
         `h a year, from ${formatNumber(plan.saidi_hours_before)}`,
       ],
     ]),
-    section(
-      null,
-      html(
-        "div",
-        { class: "charts three" },
-        actions.length > 0 && spendingChart(plan, actions.rows()),
-        years.length > 0 && yearsChart(years, "risk", "Risk in the years ahead", `${run.currency} a year`),
-        years.length > 0 &&
-          hasSaidi &&
-          yearsChart(years, "saidi_hours", "SAIDI in the years ahead", "Hours per customer a year"),
-      ),
-    ),
+    section(null, html("div", { class: "charts three" }, ["plan_spending", "plan_risk", "plan_saidi"].map(runFigure))),
     section(
       "Actions, in order of choice",
       note("Each benefit is counted after the steps before it, so these add up."),

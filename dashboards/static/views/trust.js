@@ -5,47 +5,6 @@ const TRUST_INDICES = [
   { name: "saidi_hours", label: "SAIDI", unit: "hours per customer", inside: "years_inside_saidi" },
 ];
 
-function recordChart(years, { name, label, unit }) {
-  const rows = years.rows();
-  const x = rows.map((row) => `${row.year}${row.share_of_year < 0.999 ? " (part)" : ""}`);
-  const values = (prefix) => rows.map((row) => row[`${prefix}_${name}`]);
-  const marks = (title, prefix, marker) => series(title, x, values(prefix), 0, { mode: "markers", marker });
-  const range = {
-    type: "bar",
-    name: `${formatPercent(run.trust.coverage)} range`,
-    x,
-    base: values("low"),
-    y: rows.map((row) => row[`high_${name}`] - row[`low_${name}`]),
-    customdata: rows.map((row) => `${formatNumber(row[`low_${name}`])} to ${formatNumber(row[`high_${name}`])}`),
-    hovertemplate: "%{customdata}",
-    marker: { color: "#d5e2f0" },
-    width: 0.55,
-  };
-  const traces = [
-    range,
-    marks("Predicted", "predicted", { symbol: "line-ew-open", size: 18, color: "#17599c", line: { width: 2 } }),
-    marks("Recorded", "recorded", { size: 8, color: "#1c2530" }),
-    marks("Without exceptional events", "ordinary", { symbol: "diamond-open", size: 12, color: "#d55e00" }),
-  ];
-  const layout = {
-    xaxis: axis("", { type: "category" }),
-    yaxis: axis(capitalised(unit), { rangemode: "tozero", hoverformat: ".3~r" }),
-    hovermode: "x unified",
-  };
-  return titledChart(`${label}, year by year`, null, traces, { height: 330, ...layout });
-}
-
-function spreadChart(spread, { name, label, unit }) {
-  const trace = series(label, spread.columns[name], spread.columns.percent, 0, {
-    hovertemplate: "%{y} % of years are below %{x:.3~r}<extra></extra>",
-  });
-  return titledChart(`${label} of a single year`, null, [trace], {
-    height: 260,
-    xaxis: axis(capitalised(unit), { rangemode: "tozero" }),
-    yaxis: axis("Years below, %"),
-  });
-}
-
 /** Recorded against predicted, for both indices, by whatever `first` names. */
 function recordTable(table, name, first) {
   const columnsOf = ({ name: index }) => {
@@ -132,18 +91,13 @@ views.set("trust", {
       kind: "year",
       cell: (row) => [String(row.year), row.share_of_year < 0.999 && tag("part")],
     };
-    const charts = (draw, table) =>
-      html(
-        "div",
-        { class: "charts" },
-        TRUST_INDICES.map((index) => draw(table, index)),
-      );
+    const charts = html("div", { class: "charts" }, ["trust_saifi", "trust_saidi_hours"].map(runFigure));
     return [
       heading("Trust", lead),
       trustTiles(trust),
       years.length > 0
-        ? section("By year", charts(recordChart, years), recordTable(years, "trust_years", [year]))
-        : spread.length > 0 && section("What single years should look like", charts(spreadChart, spread)),
+        ? section("By year", charts, recordTable(years, "trust_years", [year]))
+        : spread.length > 0 && section("What single years should look like", charts),
       substations.length > 0 &&
         section(
           "By substation",
