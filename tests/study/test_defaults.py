@@ -1,5 +1,7 @@
 """Defaults, derived substations, and edits."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from gridrisk.problems import InputError
@@ -41,8 +43,26 @@ def test_a_typed_zero_is_zero():
 @pytest.mark.parametrize(
     ("voltage", "rate"), [(0.23, 0.1), (20, 0.0397), (35, 0.046), (110, 0.00717), (750, 0.003)]
 )
-def test_the_nearest_voltage_counts(voltage, rate):
+def test_a_level_holds_throughout_its_band(voltage, rate):
     assert line(voltage_kv=voltage, length_km=1)["failure_rate_per_year"] == rate
+
+
+@pytest.mark.parametrize("kind", [*TYPES, "distribution_transformer"])
+def test_no_default_jumps_between_neighbouring_voltages(kind):
+    values = pd.DataFrame([type_defaults(kind, kv, Settings()).values for kv in np.geomspace(3, 400, 250)])
+    steps = values.filter(regex="failure_rate|repair_hours").pct_change().abs()
+    assert steps.max().max() < 0.2  # For 2 % of voltage.
+
+
+def test_a_value_between_two_levels_is_interpolated_on_logarithmic_scales():
+    result = study(equipment=line_table(voltage_kv=(12 * 20) ** 0.5, length_km=1))
+    assert result.equipment["repair_hours"][0] == pytest.approx((5 * 3) ** 0.5, abs=1e-3)
+    assert result.defaults["basis"][0].startswith("line between 12 and 20 kV: RBTS")
+
+
+def test_medium_voltage_cables_are_alike():
+    figures = [line(type="cable", voltage_kv=kv, length_km=1) for kv in (6, 11, 13.8, 22)]
+    assert {(row["failure_rate_per_year"], row["repair_hours"]) for row in figures} == {(0.0179, 5)}
 
 
 def test_an_empty_voltage_is_that_of_the_same_side_of_the_transformer():
@@ -92,11 +112,18 @@ def test_a_rate_factor_scales_typed_rates_and_the_rows_own_wins():
 
 
 def test_repair_and_replacement_are_apart():
-    assert line(type="transformer", voltage_kv="11/0.4")[["repair_hours", "replacement_hours"]].tolist() == [
-        200,
-        10,
-    ]
-    assert line(type="transformer", repair_hours=6)["replacement_hours"] == 6
+    times = ["repair_hours", "replacement_hours"]
+    assert line(type="transformer", voltage_kv="33/11", rating_mva=20)[times].tolist() == [200, 15]
+    assert line(type="transformer", rating_mva=20, repair_hours=6)["replacement_hours"] == 6
+
+
+def test_a_pole_top_is_exchanged_in_hours_unless_the_study_says_otherwise():
+    cells = {"type": "transformer", "voltage_kv": "13.8/0.22"}
+    assert line(**cells)["repair_hours"] == 4
+    assert line("types.transformer.repair_hours = 300", **cells)["repair_hours"] == 300
+    both = "types.transformer.repair_hours = 300\ntypes.distribution_transformer.repair_hours = 6"
+    assert line(both, **cells)["repair_hours"] == 6
+    assert line(both, type="transformer", voltage_kv=110)["repair_hours"] == 300
 
 
 @pytest.mark.parametrize(
@@ -136,19 +163,15 @@ T1,transformer,t1,C,,
 @pytest.mark.parametrize(("typed", "head"), [("", "A"), ("North", "North")])
 def test_substations_are_derived_and_the_rest_belongs_to_its_feeder(typed, head):
     result = study(equipment=FEEDER.format(typed))
-    assert column(result.equipment, "substation") == {
-        "Q1": head,
-        "L1": head,
-        "D1": head,
-        "L2": head,
-        "T1": "C",
-    }
-    assert result.equipment.set_index("id").loc["L2", ["from_substation", "to_substation"]].tolist() == [
-        "C",
-        head,
-    ]
-    assert (result.sources["substation"][0], result.load_points["substation"][0]) == (head, "C")
-    assert set(result.substations["id"]) == {head, "C"}
+    for table in (result.equipment, result.sources, result.load_points):
+        assert set(table["substation"]) == {head}
+    assert result.substations["id"].tolist() == [head]
+
+
+def test_a_line_has_a_substation_at_each_end():
+    result = study(equipment=FEEDER.format(""), load_points="id,node,load_mw\nP1,C,12\n")
+    ends = result.equipment.set_index("id").loc["L2", ["from_substation", "to_substation"]]
+    assert ends.tolist() == ["C", "A"]
 
 
 def test_every_bus_is_a_substation_with_has_breakers():

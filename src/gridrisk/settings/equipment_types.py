@@ -65,6 +65,8 @@ class TypesSettings(Section):
     """Cables."""
     transformer: TypeSettings = TypeSettings()
     """Transformers."""
+    distribution_transformer: TypeSettings = TypeSettings()
+    """Distribution transformers and regulators, where they differ from `[types.transformer]`."""
     breaker: TypeSettings = TypeSettings()
     """Circuit breakers and reclosers."""
     fuse: TypeSettings = TypeSettings()

@@ -14,6 +14,9 @@ from gridrisk.study.columns import COLUMNS
 from gridrisk.study.defaults import DEFAULT_COLUMNS, Filler
 from gridrisk.study.mappings.values import key_text
 from gridrisk.study.model import Entered, Study
+from gridrisk.study.shapes.faults import find_drawing_faults
+from gridrisk.study.shapes.filling import fill_from_geometry
+from gridrisk.study.sites import find_sites
 from gridrisk.study.substations import assign_substations
 from gridrisk.study.table import (
     Table,
@@ -42,6 +45,8 @@ _CELL_FAULTS = (
 def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[str, bytes]) -> Study:
     """The study, or an `InputError` with every problem. `entered` is left as it is."""
     tables, problems = _live_tables(entered, as_of)
+    drawing, found = fill_from_geometry(tables, settings.reading)
+    problems += found
     equipment = tables["equipment"]
     equipment["has_breakers"] = _has_breakers(equipment, entered, settings)
     for name, table in tables.items():
@@ -63,16 +68,19 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
         )
         problems += found + connectivity.find_unconnected_sources(tables["sources"], network)
         problems += connectivity.find_loose_equipment(equipment, network)
+        if drawing:
+            problems += find_drawing_faults(tables, drawing, network, settings.reading.snap_m)
         if unfed.any():
             tables["load_points"] = take(tables["load_points"], ~unfed)
             network = Topology(equipment, tables["load_points"], tables["sources"])
             problems += _find_absent_rows(tables, entered) if settings.allow_unfed_loads else []
 
+    sites = find_sites(equipment, tables["load_points"], tables["sources"], network)
     filler = Filler(settings)
-    problems += filler.equipment(equipment, network) + checks.find_doubtful_equipment(equipment)
+    problems += filler.equipment(equipment, sites) + checks.find_doubtful_equipment(equipment)
     problems += filler.load_points(tables["load_points"])
     filler.sources(tables["sources"])
-    problems += assign_substations(tables, network)
+    problems += assign_substations(tables, network, sites)
     ordered = sorted(
         dict.fromkeys(problems), key=lambda problem: (problem.file, problem.row is None, problem.row)
     )

@@ -61,11 +61,15 @@ def find_unconnected_sources(sources: Table, network: Topology) -> list[Problem]
 
 
 def find_loose_equipment(equipment: Table, network: Topology) -> list[Problem]:
-    """Items that no source can reach, and dead ends: a misspelt node can silently take a route away."""
+    """Items that no source can reach, and dead ends: a misspelt node can silently take a route away.
+
+    Rows with a shape are left to the checks of the drawing, which give positions.
+    """
     if not size(equipment):
         return []
     reached = network.marked(network.tree(np.ones(size(equipment), dtype=bool), network.source)[0])
-    cut_off = (network.start > 0) & ~reached[network.start]
+    undrawn = equipment["geometry"] == ""
+    cut_off = undrawn & (network.start > 0) & ~reached[network.start]
     problems = report(
         equipment, cut_off, "unconnected-equipment", "from_node", "has no route to a source", "warning"
     )
@@ -80,5 +84,5 @@ def find_loose_equipment(equipment: Table, network: Topology) -> list[Problem]:
                 f"; did you mean {quote(twin)}?" if twin else ""
             )
 
-        problems += report(equipment, dead[nodes], "dead-end", column, message, "warning")
+        problems += report(equipment, undrawn & dead[nodes], "dead-end", column, message, "warning")
     return problems

@@ -1,5 +1,6 @@
 """Fills empty rates, times and costs, and keeps the list of what was filled and on what basis."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,13 +14,14 @@ from gridrisk.problems import Problem, warning
 from gridrisk.reading.text import did_you_mean, name_key, quote
 from gridrisk.settings.equipment_types import TypeValues
 from gridrisk.settings.register import RegisterSettings
-from gridrisk.study.columns import TYPES
+from gridrisk.study.sites import Sites
 from gridrisk.study.snapshot.origins import SETTINGS_FILE
 from gridrisk.study.table import Array, Table, missing, report, size
-from gridrisk.study.topology import Topology
 
 _RATES = ("failure_rate_per_year", "failure_rate_per_km_year")
 DEFAULT_COLUMNS = ("table", "id", "column", "value", "basis")
+DISTRIBUTION_TRANSFORMER = "distribution_transformer"
+"""The section of defaults for the transformers that a crew exchanges; a register calls them transformers."""
 
 
 @dataclass(frozen=True)
@@ -37,28 +39,54 @@ def shipped_types() -> dict[str, Any]:
 
 
 def type_defaults(kind: str, voltage_kv: float, settings: RegisterSettings) -> TypeDefaults:
-    """The shipped level nearest in voltage, under the study's own values for the type and voltage."""
-    shipped = shipped_types()
+    """The shipped values at this voltage, under the study's own values for the type and voltage."""
     voltage = settings.default_voltage_kv if np.isnan(voltage_kv) else voltage_kv
-    level = min(shipped[kind]["levels"], key=lambda level: abs(np.log(level["voltage_kv"] / voltage)))
-    merged = shipped["all"] | shipped[kind] | level
-    values = {key: float(merged[key]) for key in TypeValues.model_fields if key in merged}
-    label = f"{kind} at {level['voltage_kv']:g} kV{' (voltage not given)' if np.isnan(voltage_kv) else ''}"
-    origins = dict.fromkeys(_RATES, level["source"]) | {
-        "repair_hours": level.get("repair_source", level["source"])
-    }
-    bases = {key: f"{label}: {shipped['sources'][origins.get(key, 'model')]}" for key in values}
-    own = getattr(settings.types, kind)
-    for section, override in (
-        (f"types.{kind}", own),
-        (f"types.{kind}.at_kv.{voltage:g}", own.at_kv.get(voltage)),
-    ):
-        given = override.model_dump(exclude_none=True, exclude={"at_kv"}) if override else {}
-        if given.keys() & _RATES:
-            values = {key: value for key, value in values.items() if key not in _RATES}
-        values |= given
-        bases |= dict.fromkeys(given, f"{SETTINGS_FILE} [{section}]")
+    values, bases = _shipped_values(kind, voltage, " (voltage not given)" * bool(np.isnan(voltage_kv)))
+    for name in ("transformer", kind) if kind == DISTRIBUTION_TRANSFORMER else (kind,):
+        own = getattr(settings.types, name)
+        for section, override in (
+            (f"types.{name}", own),
+            (f"types.{name}.at_kv.{voltage:g}", own.at_kv.get(voltage)),
+        ):
+            given = override.model_dump(exclude_none=True, exclude={"at_kv"}) if override else {}
+            if given.keys() & _RATES:
+                values = {key: value for key, value in values.items() if key not in _RATES}
+            values |= given
+            bases |= dict.fromkeys(given, f"{SETTINGS_FILE} [{section}]")
     return TypeDefaults(values, bases)
+
+
+def voltage_band(level: dict[str, Any]) -> tuple[float, float]:
+    """The lowest and the highest voltage at which a shipped level holds unchanged."""
+    low_kv, high_kv = level.get("band_kv", [level["voltage_kv"]] * 2)
+    return low_kv, high_kv
+
+
+def _shipped_values(kind: str, voltage_kv: float, remark: str) -> tuple[dict[str, float], dict[str, str]]:
+    """The values and their bases. Between two levels they follow a power of the voltage."""
+    shipped = shipped_types()
+    levels = [shipped["all"] | shipped[kind] | level for level in shipped[kind]["levels"]]
+    below = [level for level in levels if voltage_band(level)[0] <= voltage_kv] or levels[:1]
+    above = [level for level in levels if voltage_band(level)[1] >= voltage_kv] or levels[-1:]
+    lower, upper = below[-1], above[0]
+    if lower is upper:
+        share, place = 0.0, f"at {lower['voltage_kv']:g} kV"
+    else:
+        low_kv, high_kv = voltage_band(lower)[1], voltage_band(upper)[0]
+        share = math.log(voltage_kv / low_kv) / math.log(high_kv / low_kv)
+        place = f"between {low_kv:g} and {high_kv:g} kV"
+    values, bases = {}, {}
+    for key in (key for key in TypeValues.model_fields if key in lower):
+        values[key] = float(f"{lower[key] ** (1 - share) * upper[key] ** share:.4g}")
+        origins = dict.fromkeys(shipped["sources"][_origin(level, key)] for level in (lower, upper))
+        bases[key] = f"{kind.replace('_', ' ')} {place}{remark}: {' and '.join(origins)}"
+    return values, bases
+
+
+def _origin(level: dict[str, Any], key: str) -> str:
+    if key == "repair_hours":
+        return str(level.get("repair_source", level["source"]))
+    return level["source"] if key in _RATES else "model"
 
 
 class Filler:
@@ -70,9 +98,11 @@ class Filler:
         self._classes: list[TypeDefaults] = []
         self._class_of = np.zeros(0, dtype=np.int64)
 
-    def equipment(self, table: Table, network: Topology) -> list[Problem]:
+    def equipment(self, table: Table, sites: Sites) -> list[Problem]:
         """Fill the equipment by type and voltage."""
-        self._classify(table, _voltages(table, network))
+        self._classify(
+            np.where(sites.is_exchanged, DISTRIBUTION_TRANSFORMER, table["type"]), sites.voltage_kv
+        )
         defaulted, problems = self._rates(table)
         fails = (table["failure_rate_per_year"] > 0) | (table["model"] != "")
         repair_defaulted = self._fill(table, "repair_hours")
@@ -158,12 +188,12 @@ class Filler:
             table, guessed & np.isnan(typical), "missing-value", "length_km", needed
         )
 
-    def _classify(self, table: Table, voltage_kv: Array) -> None:
-        kind_of, kinds = pd.factorize(table["type"])
+    def _classify(self, types: Array, voltage_kv: Array) -> None:
+        kind_of, kinds = pd.factorize(types)
         level_of, levels_kv = pd.factorize(np.nan_to_num(voltage_kv))
         self._class_of, pairs = pd.factorize(kind_of * len(levels_kv) + level_of)
         self._classes = [
-            type_defaults(kind if kind in TYPES else "other", voltage or np.nan, self.settings)
+            type_defaults(kind or "other", voltage or np.nan, self.settings)
             for kind, voltage in zip(
                 kinds[pairs // len(levels_kv)].tolist(),
                 levels_kv[pairs % len(levels_kv)].tolist(),
@@ -212,17 +242,3 @@ class Filler:
                 for key, cell in zip(DEFAULT_COLUMNS, cells, strict=True)
             }
         )
-
-
-def _voltages(table: Table, network: Topology) -> Array:
-    """Each item's voltage; where it is empty, the highest that is typed on its side of the transformers."""
-    typed: Array = table["voltage_kv"]
-    if np.isnan(typed).all() or not np.isnan(typed).any():
-        return typed
-    plain = table["type"] != "transformer"
-    level = network.groups(plain)
-    highest = np.full(len(level), np.nan)
-    known = plain & (network.start > 0)
-    np.fmax.at(highest, level[network.start[known]], typed[known])
-    nearby = np.fmax.reduce([highest[level[nodes]] for nodes in (network.start, network.end, network.third)])
-    return np.where(np.isnan(typed), nearby, typed)

@@ -7,7 +7,7 @@ from pathlib import Path
 from gridrisk import configs
 from gridrisk.reading.units import UNITS, usual_units
 from gridrisk.study.columns import COLUMNS, TYPES, Column
-from gridrisk.study.defaults import shipped_types
+from gridrisk.study.defaults import DISTRIBUTION_TRANSFORMER, shipped_types, voltage_band
 from gridrisk.study.mappings.synonyms import spellings
 
 _INTRODUCTION = """\
@@ -72,7 +72,7 @@ def _kind(column: Column) -> str:
 
 def _levels() -> list[tuple[str, ...]]:
     shipped, rows = shipped_types(), []
-    for kind in TYPES:
+    for kind in (*TYPES, DISTRIBUTION_TRANSFORMER):
         for level in (shipped[kind] | level for level in shipped[kind]["levels"]):
             rate = level.get("failure_rate_per_year") or (
                 f"{level['failure_rate_per_km_year']} a km (typically {level['typical_length_km']} km)"
@@ -84,7 +84,8 @@ def _levels() -> list[tuple[str, ...]]:
             sources = [
                 shipped["sources"][level.get(key, level["source"])] for key in ("source", "repair_source")
             ]
-            rows.append(tuple(map(str, (kind, level["voltage_kv"], rate, *values, *sources))))
+            band = " to ".join(dict.fromkeys(f"{kv:g}" for kv in voltage_band(level)))
+            rows.append(tuple(map(str, (kind.replace("_", " "), band, rate, *values, *sources))))
     return rows
 
 

@@ -47,6 +47,13 @@ class Topology:
         before = before[:-1]
         return order[1:], np.where((before < 0) | (before == count), np.arange(count), before)
 
+    def depths(self, roots: Array) -> Array:
+        """For each node, its place in the order in which closed items reach it; last if they do not."""
+        order, _ = self.tree(self.closed, roots)
+        depth = np.full(len(self.names), len(self.names))
+        depth[order] = np.arange(len(order))
+        return depth
+
     @cached_property
     def feeding(self) -> tuple[Array, Array]:
         """The tree from the sources, with every normally open item open."""

@@ -129,6 +129,8 @@ def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list
         needs.append(("load_mw", "peak_mw"))
     if table == "equipment":
         needs.append(("from_node", "load_at_risk_mw"))
+    if "geometry" in rules:  # Shapes give nodes, and features are numbered.
+        needs = [names for names in needs if names[0] not in ("id", "node", "from_node")]
     problems = []
     if table == "outages" and unknown and len(cells.frame) and not rules.keys() & {"end", "duration_hours"}:
         message = "there is no column `end` or `duration_hours`, so every outage counts as still out"

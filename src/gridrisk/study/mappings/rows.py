@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.base.arrays import Flags
+from gridrisk.gis.layers import is_gis_file, read_layer
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.cells import Cells, read_cells
 from gridrisk.reading.layout import find_captions
@@ -53,20 +54,27 @@ class Rows:
                 update={"decimal": ".", "encoding": "utf-8", "delimiter": ","}
             )
         name = snapshot_name(origin)
-        if name not in files:
+        if name not in files and not any(file.startswith(f"{name}/") for file in files):
             raise InputError(Problem("missing-file", f"there is no file {quote(origin.file)}", SETTINGS_FILE))
         self.origin = origin
-        self.cells = read_cells(
-            files[name],
-            name if origin.query else origin.file,
-            [*known, *origin.keep, *origin.drop],
-            sheet=origin.sheet,
-            encoding=self.options.encoding,
-            delimiter=self.options.delimiter,
-            header_row=origin.header_row,
-            likely_sheets=likely_sheets,
-            numbered_columns=bool(likely_sheets) and not origin.query,
-        )
+        self.layer = ""
+        """The name of the layer, if the file is a GIS file."""
+        if is_gis_file(name):
+            layer = read_layer(files, name, origin.file, origin.layer, origin.encoding)
+            self.layer, self.cells = layer.name, layer.cells
+            self.options = self.options.model_copy(update={"crs": origin.crs or layer.crs or reading.crs})
+        else:
+            self.cells = read_cells(
+                files[name],
+                name if origin.query else origin.file,
+                [*known, *origin.keep, *origin.drop],
+                sheet=origin.sheet,
+                encoding=self.options.encoding,
+                delimiter=self.options.delimiter,
+                header_row=origin.header_row,
+                likely_sheets=likely_sheets,
+                numbered_columns=bool(likely_sheets) and not origin.query,
+            )
         self.problems = list(self.cells.warnings)
         self._positions = np.arange(len(self.cells.frame))
         self._lookups: dict[str, tuple[Rows, Array, list[list[int]]]] = {}

@@ -18,6 +18,7 @@ from gridrisk.study.mappings.headings import Rules, find_rules, named_headings
 from gridrisk.study.mappings.rows import Rows, fold, one_of
 from gridrisk.study.mappings.synonyms import known_headings, table_names
 from gridrisk.study.mappings.values import Parsed, Style, key_text, parse_column
+from gridrisk.study.shapes.reading import convert_geometry, number_features
 from gridrisk.study.snapshot.origins import SETTINGS_FILE
 from gridrisk.study.table import EXTRA, Array, Table, blank_table, is_blank
 
@@ -47,7 +48,7 @@ def read_part(
             problems += refusal.problems
     refuse_errors(problems)
     rows.filter()
-    if not part.lookups and _needs_several_cells(name, rules):
+    if not part.lookups and not rows.layer and _needs_several_cells(name, rules):
         rows.skip_captions()
 
     table = blank_table(name, len(rows))
@@ -62,6 +63,10 @@ def read_part(
     for rule in (*rules.get("end", ()), *rules.get("duration_hours", ())):
         for heading in rule.column:
             table["end_unknown"] |= is_blank(table["end"]) & _says_unknown(rows, heading, rule)
+    if "geometry" in rules:
+        owner = next((rows.owner(heading)[0] for rule in rules["geometry"] for heading in rule.column), rows)
+        number_features(table, rows.layer)
+        problems += convert_geometry(table, owner.options.crs, reading.crs, bool(owner.layer))
     table |= {EXTRA + heading: rows.raw(heading) for heading in unused}
     return table, [*rows.problems, *problems]
 

@@ -1,8 +1,10 @@
 """Takes a snapshot of a study's input, so that everything after it works from the same bytes."""
 
+import posixpath
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from gridrisk.gis.layers import files_of
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.reading.limits import MAX_STUDY_BYTES, check_size
 from gridrisk.reading.text import read_toml, validate
@@ -68,10 +70,10 @@ def input_paths(folder: Path) -> dict[str, Path]:
     if SETTINGS_FILE in paths and paths[SETTINGS_FILE].is_file():
         for origin in _origins(_read(paths[SETTINGS_FILE], SETTINGS_FILE)):
             stored = folder / snapshot_name(origin)  # A restored snapshot holds its own copies and answers.
-            if stored.is_file():
-                paths[snapshot_name(origin)] = stored
-            elif origin.file:
-                paths[snapshot_name(origin)] = folder / origin.file.replace("\\", "/")
+            path = stored if stored.exists() else folder / origin.file.replace("\\", "/")
+            if origin.file or stored.is_file():
+                beside = posixpath.dirname(snapshot_name(origin))
+                paths |= {posixpath.join(beside, name): file for name, file in files_of(path).items()}
     return paths
 
 

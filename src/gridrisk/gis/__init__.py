@@ -1,0 +1,1 @@
+"""Geometry: GIS files as tables, coordinates, and the network that shapes imply."""
