@@ -8,17 +8,16 @@ import hashlib
 import os
 import pickle
 import sys
-import tempfile
 import time
 import zlib
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
+from filelock import BaseFileLock, FileLock
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
@@ -26,39 +25,39 @@ from numba.core.sigutils import normalize_signature
 from numba.core.types.containers import BaseTuple
 from numba.extending import is_jitted
 
-from gridrisk.base.home import user_folder
+from gridrisk.base.home import machine_code_folder, machine_code_folders
 
 _UNUSED_SECONDS = 30 * 24 * 3600
+_LONGEST_WAIT_SECONDS = 180
 
 
 class MachineCodeCache(NullCache):  # type: ignore[misc]
-    """One file for each function and signature. Whatever goes wrong with it only costs a compilation."""
+    """One file for each function and signature. Whatever goes wrong with it only costs a compilation.
+
+    A process holds the file's lock from a miss until it has saved, so others wait instead of compiling too.
+    """
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        self._lock: BaseFileLock | None = None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
         name = self._file_name(sig, target_context)
-        for folder in _folders():
-            with contextlib.suppress(Exception):  # Unpickling can raise anything; zlib checks for damage.
-                parts = pickle.loads(zlib.decompress((folder / name).read_bytes()))
-                with contextlib.suppress(OSError):
-                    os.utime(folder / name)
-                return CompileResult._rebuild(target_context, *parts)
-        return None
+        if (found := _load(name, target_context)) is None and (folder := machine_code_folder()):
+            self._lock = FileLock(folder / f"{name}.lock", timeout=_LONGEST_WAIT_SECONDS)
+            with contextlib.suppress(OSError, NotImplementedError):  # A timeout, or a disk without locks.
+                self._lock.acquire()
+            if (found := _load(name, target_context)) is not None:
+                self._lock.release()
+        return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        if data.library.has_dynamic_globals or (folder := writable_folder()) is None:
-            return
-        with contextlib.suppress(OSError):
-            with tempfile.NamedTemporaryFile(dir=folder, suffix=".nbc", delete=False) as partial:
-                partial.write(zlib.compress(dumps(data._reduce()), 1))
-            Path(partial.name).chmod(0o644)
-            Path(partial.name).replace(folder / self._file_name(sig, data.target_context))
-            for path in folder.glob("*.nbc"):
-                if time.time() - path.stat().st_mtime > _UNUSED_SECONDS:
-                    path.unlink()
+        if not data.library.has_dynamic_globals and (folder := machine_code_folder()):
+            with contextlib.suppress(OSError):
+                _save(folder / self._file_name(sig, data.target_context), data)
+        if self._lock is not None:
+            self._lock.release()
 
     def _file_name(self, sig: Any, target_context: Any) -> str:
         platform = (sys.version, numba.__version__, np.__version__, target_context.codegen().magic_tuple())
@@ -67,23 +66,23 @@ class MachineCodeCache(NullCache):  # type: ignore[misc]
         return f"{self._dispatcher.__name__}-{hashlib.sha256(described.encode()).hexdigest()[:32]}.nbc"
 
 
-@cache
-def writable_folder() -> Path | None:
-    """Where new machine code goes; None if nowhere."""
-    for folder in _folders():
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
+def _load(name: str, target_context: Any) -> Any:
+    for folder in machine_code_folders():
+        with contextlib.suppress(Exception):  # Unpickling can raise anything; zlib checks for damage.
+            parts = pickle.loads(zlib.decompress((folder / name).read_bytes()))
+            with contextlib.suppress(OSError):
+                os.utime(folder / name)
+            return CompileResult._rebuild(target_context, *parts)
     return None
 
 
-def _folders() -> list[Path]:
-    """The folder that `NUMBA_CACHE_DIR` names; without it, the package's own and then the user's."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "gridrisk")]
-    folders = [Path(__file__).parent / "__pycache__" / "compiled"]
-    return folders + ([home / "compiled"] if (home := user_folder()) else [])
+def _save(path: Path, compiled: Any) -> None:
+    draft = path.with_name(f"{path.name}.{os.getpid()}")
+    draft.write_bytes(zlib.compress(dumps(compiled._reduce()), 1))
+    draft.replace(path)
+    for other in path.parent.glob("*.nbc*"):
+        if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
+            other.unlink()
 
 
 def _describe(value: Any, seen: set[int]) -> Iterator[str]:

@@ -21,9 +21,11 @@ def command(
 ) -> None:
     """Assess a study, and publish its rankings and dashboard."""
     from gridrisk.cli.running import print_run, run_direct, run_flow
+    from gridrisk.flows.first_run import compiling_ahead
 
     start = run_direct if direct else run_flow
-    summary = start(study, results_folder(study, out), day_of(as_of), fetch=fetch, unattended=unattended)
+    with compiling_ahead():
+        summary = start(study, results_folder(study, out), day_of(as_of), fetch=fetch, unattended=unattended)
     for text in summary["warnings"]:
         note(f"warning: {text}")
     if as_json:

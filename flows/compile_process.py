@@ -1,0 +1,30 @@
+"""A helper process that compiles one half of the numerical code, by using it on the demo."""
+
+import sys
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+
+from gridrisk.flows.processes import end_with_parent
+
+
+def main(half: str) -> None:
+    end_with_parent(grace_seconds=0)
+    from gridrisk.pipeline.network import Network, capacity_of, structure_of, zones_of
+    from gridrisk.study import read_study
+    from gridrisk.supply import take_out
+    from gridrisk.supply.capacity import Capacity
+
+    study = read_study(Path(str(files("gridrisk.data") / "demo")), date.today())
+    zoned = zones_of(study, study.equipment)
+    if half == "capacity":
+        capacity_of(zoned.topology, zoned.zones, study, study.equipment)
+    else:
+        structure = structure_of(zoned)
+        Network(zoned.topology, structure, Capacity()).evaluate(study, study.equipment)
+        tables = (study.equipment, study.load_points, study.sources)
+        take_out(*tables, study.equipment["id"].head(1), study.settings.supply, structure=structure)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
