@@ -127,7 +127,11 @@ class Filler:
 
     def load_points(self, table: Table) -> list[Problem]:
         """Fill each of the two loads from the other, and the cost. A category's cost is no default."""
-        table["load_mw"] = np.where(np.isnan(table["load_mw"]), table["peak_mw"], table["load_mw"])
+        load_factor = self.settings.load.load_factor
+        basis = (
+            f"{SETTINGS_FILE} `load.load_factor`" if load_factor else "the peak, without `load.load_factor`"
+        )
+        self._put("load_points", table, "load_mw", table["peak_mw"] * (load_factor or 1), basis)
         table["peak_mw"] = np.fmax(table["peak_mw"], table["load_mw"])
         costs = {name_key(name): cost for name, cost in self.settings.category_cost_per_mwh.items()}
         keys = {name: name_key(name) for name in set(table["category"])}

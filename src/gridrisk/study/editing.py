@@ -1,6 +1,7 @@
 """A study with some cells changed, as if its files had been edited."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from gridrisk.reading.text import did_you_mean, name_key, quote
 from gridrisk.study.assembly import assemble
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.mappings.values import Style, parse_column
-from gridrisk.study.model import Entered, Study
+from gridrisk.study.model import Study
 from gridrisk.study.table import Table, is_blank, sort_by_id
 
 _EDITABLE = ("equipment", "load_points", "sources", "substations")
@@ -46,7 +47,7 @@ def edit_study(study: Study, edits: Mapping[tuple[str | None, str, str], str]) -
         if column == "id":
             tables[name] = sort_by_id(table)
     refuse_errors(problems)
-    return assemble(Entered(tables, study.entered.problems), study.settings, study.as_of, study.files)
+    return assemble(replace(study.entered, tables=tables), study.settings, study.as_of, study.files)
 
 
 def _find(

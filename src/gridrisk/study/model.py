@@ -8,6 +8,8 @@ import pandas as pd
 
 from gridrisk.problems import Problem
 from gridrisk.settings import Settings
+from gridrisk.study.profiles import Profiles, RepresentativeHours
+from gridrisk.study.profiles.reading import ProfileTable
 from gridrisk.study.table import Table
 
 
@@ -20,6 +22,7 @@ class Entered:
 
     tables: Mapping[str, Table]
     problems: tuple[Problem, ...]
+    profiles: ProfileTable | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,3 +53,7 @@ class Study:
     """Each default that was used: `table`, `id`, `column`, `value` and `basis`."""
     warnings: tuple[Problem, ...] = field(repr=False)
     entered: Entered = field(repr=False)
+    profiles: Profiles | None = field(default=None, repr=False)
+    """Those that load points and sources name. `load_mw` and `peak_mw` already follow from them."""
+    hours: RepresentativeHours | None = field(default=None, repr=False)
+    """The hours that stand for those profiles."""

@@ -13,6 +13,7 @@ from gridrisk.study.assembly import assemble
 from gridrisk.study.columns import COLUMNS
 from gridrisk.study.mappings.table import read_part
 from gridrisk.study.model import Entered, Study
+from gridrisk.study.profiles.reading import read_profiles
 from gridrisk.study.snapshot.files import parse_settings, read_files
 from gridrisk.study.snapshot.origins import SETTINGS_FILE, all_origins, snapshot_name, usual_file
 from gridrisk.study.snapshot.sheets import find_unread_sheets
@@ -38,7 +39,8 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
             tables[table] = sort_by_id(content)
     if len(tables) == len(COLUMNS):
         problems += find_unread_sheets(files, tables.values(), settings.tables)
-    return assemble(Entered(tables, tuple(problems)), settings, as_of, dict(files))
+    profiles = read_profiles(files, settings)
+    return assemble(Entered(tables, tuple(problems), profiles), settings, as_of, dict(files))
 
 
 def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Problem]]:

@@ -53,7 +53,7 @@ def input_paths(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         cause = "is a file; give the folder that holds it" if folder.exists() else "no such folder"
         raise InputError(Problem("no-study", f"{cause} (`gridrisk init` makes a study)", str(folder)))
-    names = ["study", *(name for table in COLUMNS for name in table_names(table))]
+    names = ["study", *(name for table in (*COLUMNS, "profiles") for name in table_names(table))]
     paths = {}
     for path in sorted(folder.iterdir()):
         if path.name.lower() == SETTINGS_FILE:

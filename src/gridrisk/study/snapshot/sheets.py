@@ -22,7 +22,7 @@ def find_unread_sheets(
     origins = list(all_origins(mappings))
     chosen = {snapshot_name(origin) for origin in origins if origin.sheet}
     stored = {origin.file: snapshot_name(origin) for origin in origins}
-    reserved = {name_key(name) for table in COLUMNS for name in table_names(table)}
+    reserved = {name_key(name) for table in (*COLUMNS, "profiles") for name in table_names(table)}
     problems = []
     for book in sorted({file.partition(", sheet ")[0] for file in read if ", sheet " in file}):
         data = files.get(stored.get(book, book), b"")
