@@ -160,6 +160,72 @@ STATIONS_ID;MESS_DATUM;QN_3;  FX;  FM;QN_4; RSK;RSKF; SDK;SHK_TAG;  NM; VPM;  PM
 "02.02.2023 08:00";"15.0";"750";"Штиль";"0";"";"Слабый дождь, замерзающий туман";"";"";"10.0 и более";"1";
 "01.02.2023 08:00";"5.0";"750";"Ветер";"12";"20";"";"Гроза, дождь";"";"10.0 и более";"1";
 """,
+    "knmi": """\
+BRON: KONINKLIJK NEDERLANDS METEOROLOGISCH INSTITUUT (KNMI)
+# STN      LON(east)   LAT(north)     ALT(m)  NAME
+# 999:         5.180       52.100       1.90  DE HEUVEL
+RH = Daily precipitation amount (in 0.1 mm) (-1 for <0.05 mm)
+
+# STN,YYYYMMDD,   FG,  FHX,  FXX,   TG,   TN,   TX,   RH
+
+  999,20230201,   80,  120,  200,   50,   -1,  100,  254
+  999,20230202,     ,     ,     ,  150,  100,  200,   -1
+""",
+    "knmi-hourly": """\
+# STN,YYYYMMDD,   HH,   FH,   FX,    T,   RH,   WW,   IX,    O,    Y
+  999,20230201,    1,  120,  200,   40,  200,   90,    7,    1,    0
+  999,20230201,   24,   80,  100,   60,   54,     ,    5,    0,    1
+  999,20230202,    1,   30,   50,  150,   -1,     ,    5,    0,    0
+""",
+    "canada": """\
+"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day","Max Temp (°C)",\
+"Mean Temp (°C)","Mean Temp Flag","Total Rain (mm)","Total Snow (cm)","Total Precip (mm)","Total Precip Flag",\
+"Spd of Max Gust (km/h)","Spd of Max Gust Flag"
+"-75.7","45.3","HILL A","610X001","2023-02-01","2023","02","01","9.0","5.0","","20.4","5.0","25.4","","72",""
+"-75.7","45.3","HILL A","610X001","2023-02-02","2023","02","02","20.0","15.0","E","0.0","0.0","0.0","T","",""
+"-75.7","45.3","HILL A","610X001","2023-02-03","2023","02","03","","","M","","","0.0","L","","M"
+""",
+    "canada-old": """\
+"Station Name","HILL A"
+"Latitude","45.30"
+"Longitude","-75.70"
+"Climate Identifier","610X001"
+
+"Legend"
+"T","Trace"
+
+"Date/Time","Year","Month","Day","Mean Temp (°C)","Mean Temp Flag","Total Precip (mm)","Spd of Max Gust (km/h)"
+"2023-02-01","2023","02","01","5.0","","25.4","72"
+"2023-02-02","2023","02","02","15.0","","0.0","<31"
+""",
+    "canada-hourly": """\
+Climate ID,Date/Time (LST),Time (LST),Temp (°C),Temp Flag,Dew Point Temp (°C),Precip. Amount (mm),Weather
+610X001,2023-02-01 00:00,00:00,4.0,,1.0,20.0,"Thunderstorms,Rain Showers"
+610X001,2023-02-01 01:00,01:00,6.0,,1.0,5.4,NA
+610X001,2023-02-02 00:00,00:00,15.0,,1.0,0.0,"Freezing Rain,Fog"
+""",
+    "ghcnh": """\
+STATION|Station_name|DATE|LATITUDE|LONGITUDE|temperature|temperature_Quality_Code|temperature_Source_Code|\
+wind_speed|wind_gust|wind_gust_Quality_Code|precipitation|pres_wx_MW1|pres_wx_AU1|precipitation_3_hour
+XXW00000001|HILL|2023-02-01T00:20:00|50.5|30.5|4.0|C|343|12.0|20.0|5|10.0|TS:95||
+XXW00000001|HILL|2023-02-01T00:51:00|50.5|30.5|6.0|1|223|8.0|45.0|S|20.0||-FZRA:02|
+XXW00000001|HILL|2023-02-01T01:51:00|50.5|30.5|45.0|C|223|8.0|||5.4|||
+XXW00000001|HILL|2023-02-01T02:51:00|50.5|30.5|||223|8.0|||0.0|||25.4
+XXW00000001|HILL|2023-02-02T00:51:00|50.5|30.5|15.0|5|343|3.0|||0.0|SHGR:90|VCTS:7|
+""",
+    "ghcnh-parts": """\
+Station_ID|Station_name|Year|Month|Day|Hour|Minute|temperature|temperature_Quality_Code|precipitation_6_hour
+XXW00000001|HILL|2023|02|01|06|00|5.0|1|25.4
+XXW00000001|HILL|2023|02|02|06|00|15.0|1|0.0
+""",
+    "open-meteo-json": """\
+{"latitude": 50.5, "longitude": 30.5, "utc_offset_seconds": 7200,
+ "hourly_units": {"time": "iso8601", "temperature_2m": "°F", "wind_gusts_10m": "km/h", "weather_code": "wmo code"},
+ "hourly": {"time": ["2023-02-01T00:00", "2023-02-01T01:00", "2023-02-02T00:00"],
+  "temperature_2m": [32, 50.0, 59], "wind_gusts_10m": [72.0, null, 9], "weather_code": [95, 3, 66]},
+ "daily_units": {"precipitation_sum": "inch"},
+ "daily": {"time": ["2023-02-01", "2023-02-02"], "precipitation_sum": [1.0, 0.0]}}
+""",
     "plain": """\
 Date,Temperature (°F),precipitation_mm,Max gust [km/h],thunder,glaze
 2023-02-01,41,25.4,72,yes,0

@@ -32,6 +32,14 @@ EXPECTED = {
     "dwd": ("00044", 25.4, 20, None, None),
     "rp5": ("33999", 25.4, 20, 1, 1),
     "rp5-airport": ("UXXX", None, 20, 1, 0),
+    "knmi": ("999", 25.4, 20, None, None),
+    "knmi-hourly": ("999", 25.4, 20, 1, 1),
+    "canada": ("610X001", 25.4, 20, None, None),
+    "canada-old": ("610X001", 25.4, 20, None, None),
+    "canada-hourly": ("610X001", 25.4, None, 1, 1),
+    "ghcnh": ("XXW00000001", 25.4, 20, 1, 1),
+    "ghcnh-parts": ("XXW00000001", 25.4, None, None, None),
+    "open-meteo-json": ("50.5000,30.5000", 25.4, 20, 1, 1),
     "plain": ("w", 25.4, 20, 1, 0),
 }
 KEYS = ("id", "precipitation_mm", "max_gust_ms", "thunder_days", "glaze_days")
@@ -187,3 +195,52 @@ def test_open_meteo_without_its_first_lines():
 )
 def test_times_as_spreadsheets_write_them(written):
     assert summary(SAMPLES["metar"].replace("2023-02-01 00:20", written)) == summary(SAMPLES["metar"])
+
+
+@pytest.mark.parametrize(
+    ("group", "cell", "events", "gust_ms"),
+    [
+        ("AZ1", "9,1,06,1", "thunder", None),
+        ("AZ1", "9,3,06,1", "", None),
+        ("AU1", "0,7,00,0,0,1,5", "thunder", None),
+        ("AU2", "4,7,00,0,0,1,5", "", None),
+        ("AU1", "1,8,02,0,0,1,5", "glaze", None),
+        ("AU1", "0,8,00,2,0,1,5", "", None),
+        ("AU1", "2,7,07,0,0,1,5", "thunder hail", None),
+        ("MW1", "90,1", "hail", None),
+        ("AW1", "90,1", "thunder", None),
+        ("AT1", "AU,03,TS  ,5", "thunder", None),
+        ("OD1", "4,06,0310,1,999", "", 31),
+        ("OD2", "2,06,0310,1,999", "", None),
+        ("OA1", "3,06,0310,1", "", 31),
+        ("OE1", "1,24,03100,270,1530,4", "", 31),
+    ],
+)
+def test_the_groups_of_isd(group, cell, events, gust_ms):
+    found = summary(f'DATE,REPORT_TYPE,WND,{group}\n2023-07-10T12:00,FM-12,"200,1,N,0080,1","{cell}"\n')
+    assert [event for event in ("thunder", "hail", "glaze") if found[f"{event}_days"]] == events.split()
+    assert found["max_gust_ms"] == gust_ms
+
+
+@pytest.mark.parametrize(("layout", "latitude"), [("knmi", 52.1), ("canada", 45.3), ("canada-old", 45.3)])
+def test_the_station_is_named_and_placed(layout, latitude):
+    found = station(SAMPLES[layout])
+    assert (bool(found.name), found.latitude) == (True, latitude)
+
+
+def test_an_empty_canadian_gust_is_a_quiet_day_unless_it_is_flagged():
+    days = station(SAMPLES["canada"]).days
+    assert days["max_gust_ms"].tolist() == approx([20, 31 / 3.6 / 2])
+    assert days["snowfall_mm"].tolist() == [50, 0]
+
+
+def test_open_meteo_json_for_two_places_or_cut_short_or_refused():
+    one = SAMPLES["open-meteo-json"]
+    assert [each.latitude for each in read(f"[{one},{one.replace('50.5', '10.5')}]").stations.values()] == [
+        10.5,
+        50.5,
+    ]
+    with pytest.raises(InputError, match="download it again"):
+        read(one[:-30], name="w.json")
+    with pytest.raises(InputError, match="out of range"):
+        read('{"error": true, "reason": "Latitude is out of range"}', name="w.json")

@@ -21,6 +21,7 @@ _TIME = re.compile(
     r"(?:Z|UTC|(?P<offset>[+-]\d\d(?::?\d\d)?))?)$",
     re.IGNORECASE,
 )
+_ORNAMENTS = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? | ?(?:р|року|г)\.?$", re.IGNORECASE)
 _THREE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)\.?")
 _MONTHS = {
     name: month
@@ -60,7 +61,7 @@ def parse_time(text: str, order: str = "") -> datetime:
         if _ISO.fullmatch(text):
             return datetime.fromisoformat(text)
         clock = _TIME.search(text)
-        day = _day(re.sub(r" ?(р|року|г)\.?$", "", text[: clock.start()] if clock else text), order)
+        day = _day(_ORNAMENTS.sub("", text[: clock.start()] if clock else text), order)
         return _at_time(day, clock) if clock else day
     except AmbiguousDate:
         raise
@@ -92,6 +93,10 @@ def _day(text: str, order: str) -> datetime:
         return datetime(int(parts[1] or parts[5]), int(parts[3] or parts[6]), int(parts[4] or parts[7]))
     if parts := re.fullmatch(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/.](\d{4})", text):
         return datetime(int(parts[1] or parts[4]), int(parts[2] or parts[3]), 1)
+    if parts := re.fullmatch(r"((?:19|20)\d{6})([01]\d|2[0-4])([0-5]\d)?", text):
+        return _day(parts[1], order) + timedelta(hours=int(parts[2]), minutes=int(parts[3] or 0))
+    if parts := re.fullmatch(r"(\d{4})\W([^\W\d]{3,9})\W(\d\d?)", text):
+        return datetime(int(parts[1]), _MONTHS[parts[2][:3].casefold()], int(parts[3]))
     if parts := _THREE.fullmatch(text):
         first, second = int(parts[1]), int(parts[3])
         order = order or (

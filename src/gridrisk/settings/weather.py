@@ -9,6 +9,7 @@ from gridrisk.settings.mappings import Encoding
 from gridrisk.settings.section import Section
 
 UnitSystem = Literal["metric", "us", "tenths"]
+TimePart = Literal["date", "year", "month", "day", "hour", "minute"]
 Measure = Literal[
     "mean_temperature",
     "max_temperature",
@@ -39,16 +40,16 @@ class WeatherFileSettings(Section):
     """The unit of temperatures, whatever the format or `units` implies."""
     wind_unit: Literal["m/s", "km/h", "mph", "knot"] | None = None
     """The unit of wind speeds, whatever the format or `units` implies."""
-    precipitation_unit: Literal["mm", "cm", "inch"] | None = None
+    precipitation_unit: Literal["mm", "cm", "m", "inch"] | None = None
     """The unit of precipitation, whatever the format or `units` implies."""
-    snowfall_unit: Literal["mm", "cm", "inch"] | None = None
+    snowfall_unit: Literal["mm", "cm", "m", "inch"] | None = None
     """The unit of snowfall, whatever the format or `units` implies."""
     day_first: bool | None = None
     """Whether 01/02/2024 is 1 February. Needed only if no date in the file settles it."""
     encoding: Encoding = ""
     """The encoding of a text file, such as "cp1250". Found from the content if empty."""
-    columns: dict[Measure | Literal["date", "station"], str] = Field(default_factory=dict)
-    """The headings of a plain daily table, such as `{ date = "Day", max_gust = "Peak" }`."""
+    columns: dict[Measure | Literal["station", "weather"] | TimePart, str] = Field(default_factory=dict)
+    """The headings of a plain table, such as `{ date = "Day", max_gust = "Peak" }`."""
     missing: tuple[float | str, ...] = ()
     """Further values that mean "not observed"."""
     ignore: tuple[Measure, ...] = ()

@@ -27,7 +27,7 @@ def command(
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=HEADING", help="A column of a plain daily table, such as max_gust=Peak."),
+        typer.Option(metavar="NAME=HEADING", help="A column of a plain table, such as max_gust=Peak."),
     ] = None,
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")

@@ -9,19 +9,70 @@ from gridrisk.base.arrays import Floats
 from gridrisk.weather.files.table import Table
 from gridrisk.weather.station import POSSIBLE_C, QUANTITIES, TEMPERATURES, Screened
 
+_HOURS_TO_DAYS = dict.fromkeys(QUANTITIES, "max") | {
+    "mean_temperature_c": "mean",
+    "min_temperature_c": "min",
+    "mean_wind_ms": "mean",
+}
+_AMOUNTS = ["precipitation_mm", "snowfall_mm"]
+_STEP_NAMES = {"week": (7, 7), "month": (28, 31), "year": (365, 366)}
 
-def from_daily_rows(table: Table, columns: Mapping[str, Floats]) -> pd.DataFrame:
-    """Days from one row a day. Two rows of one day that differ are refused: neither can be preferred."""
-    rows = pd.DataFrame(dict(columns), index=table.times.normalize()).reindex(columns=list(QUANTITIES))
-    if rows.index.has_duplicates:
-        by_day = rows.groupby(level=0)
-        if (differ := (by_day.max() > by_day.min()).any(axis=1)).any():
-            day = differ.index[differ][0]
-            first, *_, last = sorted(table.cells.index[rows.index == day])
-            message = f"{day:%Y-%m-%d} has other values in row {first}; a station needs one row a day"
-            raise table.sheet.refuse("repeated-day", message, int(last))
-        rows = by_day.first()
-    return rows.assign(reports=24.0)
+
+def days_of_rows(table: Table, columns: Mapping[str, Floats]) -> pd.DataFrame:
+    """Days from a row for each day, or for each hour or other part of one. Longer steps are refused."""
+    rows = pd.DataFrame(dict(columns), index=table.times).reindex(columns=list(QUANTITIES))
+    if table.is_hourly:
+        _refuse_conflicts(table, rows, allowed=1 + len(rows) // 1000)  # An hour repeats when clocks go back.
+        return _sum_hours(rows)
+    rows.index = table.times.normalize()
+    _refuse_conflicts(table, rows, allowed=0)
+    days = rows.groupby(level=0).first()
+    _refuse_long_steps(table, pd.DatetimeIndex(days.index))
+    return days.assign(reports=24.0)
+
+
+def _refuse_conflicts(table: Table, rows: pd.DataFrame, allowed: int) -> None:
+    """Of two rows for one time that differ, neither can be preferred."""
+    by_time = rows[rows.index.duplicated(keep=False)].groupby(level=0)
+    differ = (by_time.max() > by_time.min()).any(axis=1)
+    if differ.sum() > allowed:
+        time = differ.index[differ][0]
+        first, *_, last = sorted(table.cells.index[rows.index == time])
+        when = f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+        message = (
+            f"{when} has other values in row {first}; a station needs one row for each day, or each time"
+        )
+        raise table.sheet.refuse("repeated-day", message, int(last))
+
+
+def _refuse_long_steps(table: Table, days: pd.DatetimeIndex) -> None:
+    """A month's rain, read as a day's, would be a storm every time."""
+    steps = np.diff(days.to_numpy()) / np.timedelta64(1, "D")
+    usual = float(np.median(steps)) if len(steps) else 0.0
+    regular = len(steps) > 1 and usual >= 5 and (abs(steps - usual) <= 0.2 * usual).mean() >= 0.8
+    if regular or (usual and (days.is_month_start.all() or days.is_month_end.all())):
+        names = (name for name, (least, most) in _STEP_NAMES.items() if least <= usual <= most)
+        message = (
+            f"has one row for each {next(names, f'{usual:.0f} days')}, but daily or hourly weather is needed; "
+            "monthly and yearly figures can be typed as climate statistics in a .toml file"
+        )
+        raise table.sheet.refuse("not-daily", message, int(table.cells.index[1]))
+
+
+def _sum_hours(rows: pd.DataFrame) -> pd.DataFrame:
+    """A day with a false reading gets no mean or total, which would hide it from screening."""
+    rows = rows[~rows.reset_index().duplicated().to_numpy()]
+    spot = {"max_temperature_c": "mean_temperature_c", "min_temperature_c": "mean_temperature_c"}
+    spot["max_wind_ms"] = "mean_wind_ms"
+    rows = rows.assign(**{extreme: rows[extreme].fillna(rows[reading]) for extreme, reading in spot.items()})
+    by_day = rows.groupby(pd.DatetimeIndex(rows.index).normalize())
+    days = by_day.agg(_HOURS_TO_DAYS).assign(reports=by_day.size().astype(float))
+    lowest = by_day.min()
+    days[_AMOUNTS] = by_day[_AMOUNTS].sum(min_count=1).mask(lowest[_AMOUNTS] < 0, lowest[_AMOUNTS])
+    days["mean_wind_ms"] = days["mean_wind_ms"].mask(lowest["mean_wind_ms"] < 0, lowest["mean_wind_ms"])
+    false = (days["min_temperature_c"] < POSSIBLE_C[0]) | (days["max_temperature_c"] > POSSIBLE_C[1])
+    days.loc[false, "mean_temperature_c"] = np.nan
+    return days
 
 
 def from_reports(
@@ -73,6 +124,25 @@ def sum_periods(ends: pd.DatetimeIndex, hours: Floats, amounts_mm: Floats) -> "p
     return sum_by_day(
         pd.DatetimeIndex(taken["end"].to_numpy().astype("datetime64[m]").astype("datetime64[ns]")),
         taken["mm"].to_numpy(),
+    )
+
+
+def routine_hours(times: pd.DatetimeIndex, amounts_mm: Floats) -> pd.DataFrame:
+    """An airport's amounts accumulate from one routine report to the next, so each such hour has its largest.
+
+    The index is the end of the hour; `time` is its last report, and `mm` its amount.
+    """
+    minutes = pd.Series(times.minute)
+    routine = minutes.groupby((times.year * 12 + times.month).to_numpy()).transform(_routine_minute)
+    ends = times + pd.to_timedelta(((routine - minutes) % 60).to_numpy(), unit="m")
+    return pd.DataFrame({"time": times, "mm": amounts_mm}).groupby(ends.to_numpy()).max()
+
+
+def _routine_minute(minutes: "pd.Series[int]") -> int:
+    """The commonest minute of a month; among rivals, one off the five-minute feed, then the latest."""
+    counts = np.bincount(minutes)
+    return int(
+        max(np.flatnonzero(counts >= 0.8 * counts.max()), key=lambda minute: (minute % 5 != 0, minute))
     )
 
 

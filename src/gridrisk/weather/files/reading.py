@@ -16,6 +16,7 @@ from gridrisk.weather.climate import read_climate
 from gridrisk.weather.files.table import Sheet, heading_key
 from gridrisk.weather.files.unpacking import stem, unpack
 from gridrisk.weather.formats import FORMATS, Format, plain
+from gridrisk.weather.formats.open_meteo_json import is_open_meteo_json, json_rows
 from gridrisk.weather.merging import combine
 from gridrisk.weather.quality.screening import screen
 from gridrisk.weather.station import Record, Weather, WeatherFile
@@ -25,12 +26,12 @@ _STRAY = re.compile(
     r"|(metadaten|stationsmetadaten|beschreibung|protokoll)_[^/]*|[^/]*\.(md|pdf|html?|png|jpe?g|docx?))$"
 )
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
-_MEANT_AS_DATA = (".csv", ".tsv", ".dly", ".dat", ".gz", ".zip", ".xls", ".xlsx", ".ods")
-_HEAD_ROWS = 100
+_MEANT_AS_DATA = (".csv", ".tsv", ".psv", ".dly", ".dat", ".gz", ".zip", ".xls", ".xlsx", ".ods")
+_HEAD_ROWS = 200
 MAX_LINES = 5_000_000
 _UNKNOWN = (
-    f"no known weather format ({', '.join(form.NAME for form in FORMATS[:-1])}). For a table with one "
-    "row a day, name its columns under [weather.files], or with --column"
+    f"no known weather format ({', '.join(form.NAME for form in FORMATS[:-1])}). For a table of "
+    "days or hours, name its columns under [weather.files], or with --column"
 )
 
 
@@ -110,6 +111,9 @@ def _open(file: str, data: bytes, options: WeatherFileSettings) -> Iterator[Shee
     if (lines := text.count("\n")) > MAX_LINES:
         message = f"the file has {lines:,} lines; the limit is {MAX_LINES:,}"
         raise InputError(Problem("too-large", message, file))
+    if is_open_meteo_json(text):
+        yield Sheet(file, json_rows(text, file), options, warnings=warnings)
+        return
     rows = delimited(text, partial(_find_header, options=options))
     yield Sheet(file, rows, options, text=rows.text, delimiter=rows.delimiter, warnings=warnings)
 

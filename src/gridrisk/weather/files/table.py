@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,15 @@ class Sheet:
     @cached_property
     def keys(self) -> list[str]:
         return [heading_key(heading) for heading in self.headings]
+
+    @property
+    def title(self) -> str:
+        """The lines above the header."""
+        return "\n".join(",".join(cells) for cells in self.rows_above())
+
+    def rows_above(self) -> list[Sequence[str]]:
+        """The cells of the rows above the header."""
+        return [cells for _, cells in takewhile(lambda row: row[0] < self.header_row, self.all_rows)]
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header, without blank rows and comments."""
@@ -162,24 +172,47 @@ class Table:
         return np.nan if value in missing or value in unknown else value
 
     def dated(self, key: str) -> "Table":
-        """The rows with a readable time in column `key`, in order of time; see `times`."""
-        codes, distinct = pd.factorize(self.text(key))
-        stated = {None: "", True: "dmy", False: "mdy"}[self.sheet.options.day_first]
-        order = stated or find_date_order(distinct)
+        """The rows with a readable time, in order of time; see `times`.
+
+        The date is in column `key`, else in "year", "month" and "day". "hour" and "minute" may add to it.
+        """
+        table, order = self, {None: "", True: "dmy", False: "mdy"}[self.sheet.options.day_first]
+        if key not in self:
+            table, order = self._with_joined_date(key), "dmy"
+        codes, distinct = pd.factorize(table.text(key))
+        order = order or find_date_order(distinct)
         try:
             moments = [_local_time(text, order) for text in distinct]
         except AmbiguousDate as doubt:
             message = f"{doubt}; set day_first for this file"
-            raise self.sheet.refuse("ambiguous-date", message, column=self.headings[key]) from doubt
-        times = pd.Series(pd.DatetimeIndex(moments, dtype="datetime64[ns]")[codes], index=self.cells.index)
-        if times.isna().any():
-            self._report(key, times.isna().to_numpy(), "is not a date", len(self))
-        cells = self.cells.assign(_time=times).dropna(subset="_time").sort_values("_time", kind="stable")
-        return replace(self, cells=cells)
+            raise self.sheet.refuse("ambiguous-date", message, column=table.headings[key]) from doubt
+        times = pd.DatetimeIndex(moments, dtype="datetime64[ns]")[codes]
+        if times.hasnans:
+            table._report(key, times.isna(), "is not a date", len(self))
+        if "hour" in self and times.has_duplicates and (times.dropna() == times.dropna().normalize()).all():
+            minutes = np.nan_to_num(self.convert("hour", _minute_of_day)) + np.nan_to_num(
+                self.numbers("minute")
+            )
+            times += pd.to_timedelta(
+                minutes.clip(0, 1439), unit="m"
+            )  # Hour 24 ends the day that it is dated.
+        cells = table.cells.assign(_time=times).dropna(subset="_time").sort_values("_time", kind="stable")
+        return replace(table, cells=cells)
+
+    def _with_joined_date(self, key: str) -> "Table":
+        parts = [part for part in ("day", "month", "year") if part in self]
+        cells = zip(*(self.text(part).str.replace(r"[.,]0$", "", regex=True) for part in parts), strict=True)
+        headings = {**self.headings, key: " + ".join(self.headings[part] for part in parts)}
+        return replace(self, cells=self.cells.assign(**{key: list(map(".".join, cells))}), headings=headings)
 
     @property
     def times(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.cells["_time"]).rename(None)
+
+    @property
+    def is_hourly(self) -> bool:
+        """Whether most rows share their day with a row of another time."""
+        return bool(self.times.unique().normalize().duplicated(keep=False).mean() > 0.5)
 
     def by_station(self, key: str) -> Iterator[tuple[str, "Table"]]:
         """The rows of each station. The id is empty if the file names none."""
@@ -222,3 +255,11 @@ def _local_time(text: str, order: str) -> datetime | None:
     except ValueError:
         return None
     return moment.replace(tzinfo=None) if moment.year in _YEARS else None
+
+
+def _minute_of_day(cell: str) -> float:
+    """From an hour (7), a clock (07:30, 7:30 PM), four digits (0730), or a spreadsheet's part of a day."""
+    if digits := re.fullmatch(r"(\d\d?)(?:[.,]0)?|(\d\d?)(\d\d)", cell):
+        cell = f"{digits[1] or digits[2]}:{digits[3] or '00'}"
+    moment = parse_time(f"2000-01-01 {cell.replace(',', '.')}").replace(tzinfo=None)
+    return (moment - datetime(2000, 1, 1)).total_seconds() / 60

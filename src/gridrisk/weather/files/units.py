@@ -1,40 +1,42 @@
 """The units of a file, and conversion to °C, m/s and mm."""
 
+import re
 from dataclasses import dataclass, replace
 
 from gridrisk.base.arrays import Floats
 from gridrisk.problems import warning
+from gridrisk.reading.text import name_key
 from gridrisk.weather.files.table import Sheet
 
 _SCALES = {
-    "C": 1.0,
-    "0.1 C": 0.1,
-    "F": 5 / 9,
-    "K": 1.0,
-    "m/s": 1.0,
-    "0.1 m/s": 0.1,
-    "km/h": 1 / 3.6,
-    "mph": 0.44704,
-    "knot": 1852 / 3600,
-    "mm": 1.0,
-    "0.1 mm": 0.1,
-    "cm": 10.0,
-    "inch": 25.4,
+    **{"C": 1.0, "F": 5 / 9, "K": 1.0},
+    **{"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "knot": 1852 / 3600},
+    **{"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4},
 }
 _ZEROS = {"F": 32.0, "K": 273.15}
+# Each unit's spellings, as keys.
+_DEPTHS = {
+    "mm": "(?:mm|мм|millimet(?:re|er)s?)(?:d|day)?|kgm2|lm2",
+    "cm": "cm|см",
+    "m": "m|м|met(?:re|er)s",
+    "inch": "in|inch|inches",
+}
+_DEGREES = "(?:deg|degrees?|o)?"
 _SPELLINGS = {
-    "temperature": {
-        "c": "C",
-        "degc": "C",
-        "celsius": "C",
-        "f": "F",
-        "degf": "F",
-        "fahrenheit": "F",
-        "k": "K",
+    "temperature": {"C": f"{_DEGREES}(?:c|с|celsius)", "F": f"{_DEGREES}(?:f|fahrenheit)", "K": "k|kelvin"},
+    "wind": {
+        "m/s": "ms1?|mps|msec|мс|met(?:re|er)s(?:per)?second",
+        "km/h": "kmh[r1]?|km?ph|кмгод|кмч",
+        "mph": "mph|mih|milesperhour",
+        "knot": "kn|kts?|knots?",
     },
-    "wind": {"ms": "m/s", "mps": "m/s", "kmh": "km/h", "kph": "km/h", "mph": "mph"}
-    | dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), "knot"),
-    "precipitation": {"mm": "mm", "cm": "cm", "in": "inch", "inch": "inch", "inches": "inch"},
+    "precipitation": _DEPTHS,
+    "snowfall": _DEPTHS,
+}
+# Whole numbers of tenths are headed "0.1 mm", "1/10 mm", "mm x 10" or "tenths of mm".
+_FRACTIONS = {
+    "0.01": r"[x×*]? ?0[.,]01(?!\d)|(?:1?/|[x×*] ?)100(?!\d)|(?:hundredth|100th)s?(?:[ _]of(?: an?)?)?",
+    "0.1": r"[x×*]? ?0[.,]1(?!\d)|(?:1?/|[x×*] ?)10(?!\d)|(?:tenth|10th)s?(?:[ _]of(?: an?)?)?",
 }
 
 
@@ -44,13 +46,18 @@ def kind_of(quantity: str) -> str:
 
 
 def unit_named(spelling: str, quantity: str) -> str:
-    """The unit that a heading spells, if it suits the quantity; else ""."""
-    letters = "".join(letter for letter in spelling.casefold() if "a" <= letter <= "z")
-    return _SPELLINGS[kind_of(quantity).replace("snowfall", "precipitation")].get(letters, "")
+    """The unit that a text spells, such as "km/h" or "0.1 mm", if it suits the quantity; else ""."""
+    text = re.sub(r"^\W*in (?=\w)(?![x×*])", "", spelling.casefold())
+    step = next((step for step, pattern in _FRACTIONS.items() if re.search(pattern, text)), "")
+    key = name_key(re.sub(_FRACTIONS[step], "", text) if step else text)
+    units = (unit for unit, pattern in _SPELLINGS[kind_of(quantity)].items() if re.fullmatch(pattern, key))
+    return next((f"{step} {unit}".lstrip() for unit in units), "")
 
 
 def to_metric(values: Floats, unit: str) -> Floats:
-    return (values - _ZEROS.get(unit, 0.0)) * _SCALES[unit]
+    """Values in a unit as `unit_named` gives it, in °C, m/s or mm."""
+    step, _, base = unit.rpartition(" ")
+    return (values * float(step or 1) - _ZEROS.get(base, 0.0)) * _SCALES[base]
 
 
 @dataclass(frozen=True)

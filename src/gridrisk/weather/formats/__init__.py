@@ -5,12 +5,15 @@ from typing import Protocol
 
 from gridrisk.weather.files.table import Sheet
 from gridrisk.weather.formats import (
+    canada,
     dwd,
     ghcn_csv,
     ghcn_dly,
+    ghcn_hourly,
     ghcn_long,
     gsod,
     isd,
+    knmi,
     lcd,
     metar,
     meteostat,
@@ -42,6 +45,9 @@ FORMATS: tuple[Format, ...] = (
     isd,
     metar,
     dwd,
+    knmi,
+    canada,
+    ghcn_hourly,
     rp5,
     open_meteo,
     meteostat,

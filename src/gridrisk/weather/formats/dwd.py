@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gridrisk.reading.rows import DelimitedText
 from gridrisk.reading.text import decode_text
-from gridrisk.weather.files.days import first_known, from_daily_rows
+from gridrisk.weather.files.days import first_known, days_of_rows
 from gridrisk.weather.files.table import Sheet, Table, heading_key, numeric_id
 from gridrisk.weather.files.units import METRIC, with_overrides
 from gridrisk.weather.station import Record
@@ -41,7 +41,7 @@ def read(sheet: Sheet) -> list[Record]:
             for quantity, keys in _COLUMNS.items()
         }
         record = Record(
-            numeric_id(station_id, 5), days=from_daily_rows(rows, columns), notes=(f"units: {units}",)
+            numeric_id(station_id, 5), days=days_of_rows(rows, columns), notes=(f"units: {units}",)
         )
         if (site := sites.get(record.id)) is not None:
             latitude, longitude = site.position("geogrbreite", "geogrlaenge")

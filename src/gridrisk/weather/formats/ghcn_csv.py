@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.files.days import from_daily_rows
+from gridrisk.weather.files.days import days_of_rows
 from gridrisk.weather.files.table import Sheet, Table
 from gridrisk.weather.files.units import METRIC, SYSTEMS, TENTHS, US, Units, report_guess, with_overrides
 from gridrisk.weather.formats import ghcn
@@ -38,7 +38,7 @@ def read(sheet: Sheet) -> list[Record]:
     units = with_overrides(sheet, _units(table, every))
     records = []
     for station_id, rows, elements, flagged in stations:
-        days = from_daily_rows(rows, ghcn.to_quantities(elements, len(rows), units))
+        days = days_of_rows(rows, ghcn.to_quantities(elements, len(rows), units))
         record = ghcn.station_record(sheet, station_id.removeprefix("GHCND:"), days, elements, units, flagged)
         latitude, longitude = rows.position()
         records.append(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridrisk.weather.files.days import from_daily_rows
+from gridrisk.weather.files.days import days_of_rows
 from gridrisk.weather.files.table import Sheet, Table, numeric_id
 from gridrisk.weather.files.units import Units, with_overrides
 from gridrisk.weather.station import Record, Screened
@@ -42,7 +42,7 @@ def _record(station_id: str, rows: Table) -> Record:
     false_zero = rows.text("prcpattributes").isin(("H", "I")).to_numpy() & (columns["precipitation_mm"] == 0)
     columns["precipitation_mm"][false_zero] = np.nan
     flags = rows.convert("frshtt", _flags)  # Fog, rain, snow, hail, thunder, tornado.
-    days = from_daily_rows(rows, columns | {"hail": flags // 4 % 2, "thunder": flags // 2 % 2})
+    days = days_of_rows(rows, columns | {"hail": flags // 4 % 2, "thunder": flags // 2 % 2})
     silent = not (flags > 0).any()
     return Record(
         numeric_id(station_id, 11),

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.files.days import from_reports, sum_periods
-from gridrisk.weather.files.events import find_events
+from gridrisk.weather.files.days import from_reports, highest, sum_periods
+from gridrisk.weather.files.events import WMO_CODES, find_events
 from gridrisk.weather.files.table import Sheet, Table, numeric_id
 from gridrisk.weather.station import Record
 
@@ -15,14 +15,19 @@ NAME = "ISD global-hourly"
 
 _REJECTED = ("2", "3", "6", "7")  # The quality codes for suspect and wrong.
 _AMOUNTS = ("aa1", "aa2", "aa3", "aa4")
-_CODED = tuple(f"{group}{number}" for group in ("mw", "aw", "ay") for number in range(1, 5))
 _OTHERS = ("station", "date", "name", "latitude", "longitude", "reporttype", "tmp", "wnd", "oc1")
-# WMO code tables 4677 (mw: an observer), 4680 (aw: a sensor) and 4561 (ay: past weather).
-_EVENTS = {
-    "thunder": r"mw(17|29|9\d)|aw(26|9[0-6])|ay9\b",
-    "hail": r"mw(27|89|90|96|99)|aw(89|93|96)",
-    "glaze": r"mw(24|56|57|66|67)|aw(25|47|48|5[4-6]|6[4-6])",
+_CODED = tuple(f"{group}{number}" for group in ("mw", "aw", "ay", "az", "au") for number in range(1, 10))
+_EXTRA_WINDS = tuple(f"{group}{number}" for group in ("oa", "od") for number in (1, 2, 3))
+_DAILY_CODED = tuple(f"{group}{number}" for group in ("at", "ax") for number in range(1, 9))
+_DAILY_WINDS = ("oe1", "oe2", "oe3")
+_QUALITY_AT = {"au": 6, "at": 3}  # Elsewhere, the quality follows the code.
+# AU is a METAR group in figures: intensity (4: in the vicinity), descriptor and precipitation.
+_MORE_CODES = {
+    "thunder": r"au[^4],7|at\w\w,03|ax03",
+    "hail": r"au[^4],\d,07|at\w\w,05|ax05",
+    "glaze": r"au[^4],8,0[12]|at\w\w,(06|15|17)|ax06",
 }
+_EVENTS = {event: f"{WMO_CODES[event]}|{codes}" for event, codes in _MORE_CODES.items()}
 
 
 def fits(keys: Sequence[str]) -> bool:
@@ -30,19 +35,27 @@ def fits(keys: Sequence[str]) -> bool:
 
 
 def read(sheet: Sheet) -> list[Record]:
-    table = sheet.table((*_OTHERS, *_AMOUNTS, *_CODED)).dated("date")
+    table = sheet.table((*_OTHERS, *_AMOUNTS, *_CODED, *_EXTRA_WINDS, *_DAILY_CODED, *_DAILY_WINDS))
+    table = table.dated("date")
     table = table.where(table.text("reporttype") != "SOM")
     return [_record(station_id, rows) for station_id, rows in table.by_station("station")]
 
 
 def _record(station_id: str, rows: Table) -> Record:
     calm = rows.text("wnd").str.contains(",C,").to_numpy(dtype=bool)
+    # A summary covers the local day, so beside reports by UTC it would count one storm on two days.
+    codes = _codes(rows, _CODED)
+    codes = codes if codes.any() else _codes(rows, _DAILY_CODED)
+    gust_ms = highest(_field(rows, "oc1", 0, 1), *(_wind(rows, key, "34", 3) for key in _EXTRA_WINDS)) / 10
+    if np.isnan(gust_ms).all():
+        gust_ms = highest(*(_wind(rows, key, "1", 5) for key in _DAILY_WINDS)) / 100
+    is_summary = (rows.text("reporttype") == "SOD").to_numpy()
     days, screened = from_reports(
-        rows.times,
+        rows.times.where(~is_summary, rows.times - pd.Timedelta(hours=12)),  # It is dated at the day's end.
         _field(rows, "tmp", 0, 1) / 10,
         np.where(calm, 0.0, _field(rows, "wnd", 3, 4) / 10),
-        _field(rows, "oc1", 0, 1) / 10,
-        **find_events(_codes(rows), _EVENTS),
+        gust_ms,
+        **find_events(codes, _EVENTS),
     )
     days["precipitation_mm"] = sum_periods(
         pd.DatetimeIndex(np.tile(rows.times.to_numpy(), len(_AMOUNTS))),
@@ -67,19 +80,25 @@ def _field(rows: Table, key: str, value_at: int, quality_at: int) -> Floats:
         fields = cell.split(",")
         if len(fields) <= quality_at:
             raise ValueError(cell)
-        return np.nan if fields[quality_at] in _REJECTED else rows.number(fields[value_at], (9999,))
+        return np.nan if fields[quality_at] in _REJECTED else rows.number(fields[value_at], (9999, 99999))
 
     return rows.convert(key, parse)
 
 
-def _codes(rows: Table) -> "pd.Series[str]":
-    """Each report's accepted weather codes as text, such as "mw95 ay9"."""
+def _wind(rows: Table, key: str, types: str, quality_at: int) -> Floats:
+    """The speeds of a supplementary group, where its first field is one of these types."""
+    wanted = rows.convert(key, lambda cell: cell[0] in types) == 1
+    return np.where(wanted, _field(rows, key, 2, quality_at), np.nan)
+
+
+def _codes(rows: Table, keys: Sequence[str]) -> "pd.Series[str]":
+    """Each report's accepted weather groups as text, such as " mw95,1 au2,7,02,0,0,1,5"."""
+
+    def word(group: str, cell: str) -> str:
+        quality = "".join(cell.split(",")[_QUALITY_AT.get(group, 1) :][:1])
+        return f" {group}{cell}" if cell and quality not in _REJECTED else ""
+
     text = pd.Series("", index=rows.cells.index, dtype=object)
-    for key in (key for key in _CODED if key in rows):
-        fields = {cell: f"{cell},".split(",") for cell in rows.text(key).unique()}
-        words = {
-            cell: f" {key[:2]}{code}" * (code != "" and quality not in _REJECTED)
-            for cell, (code, quality, *_) in fields.items()
-        }
-        text += rows.text(key).map(words).astype(object)
+    for key in (key for key in keys if key in rows):
+        text += rows.text(key).map({cell: word(key[:2], cell) for cell in rows.text(key).unique()})
     return text

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.files.days import first_known, from_reports, highest, sum_by_day
+from gridrisk.weather.files.days import first_known, from_reports, highest, routine_hours, sum_by_day
 from gridrisk.weather.files.events import METAR_CODES, find_events
 from gridrisk.weather.files.table import Sheet, Table
 from gridrisk.weather.files.units import to_metric
@@ -61,7 +61,8 @@ def _record(station_id: str, rows: Table) -> Record:
     amounts = first_known(*values("p01i", "p01m"))
     abroad = len(station_id) == 4 and station_id[0] not in "KPT"
     if (amounts > 0).any() or not (abroad or codes.str.contains(r"(?:^|[ +])(?:SH|TS)?RA").any()):
-        days["precipitation_mm"] = _precipitation(rows.times, amounts)
+        hours = routine_hours(rows.times, amounts)
+        days["precipitation_mm"] = sum_by_day(pd.DatetimeIndex(hours["time"]), hours["mm"].to_numpy())
     else:
         notes.append("precipitation is 0 in every report, so it is taken as not measured")
     return Record(
@@ -72,21 +73,4 @@ def _record(station_id: str, rows: Table) -> Record:
         notes=tuple(notes),
         screened=screened,
         sampled_wind=True,
-    )
-
-
-def _precipitation(times: pd.DatetimeIndex, amounts_mm: Floats) -> "pd.Series[float]":
-    """Amounts accumulate from one routine report to the next, so each such hour counts its largest."""
-    minutes = pd.Series(times.minute)
-    routine = minutes.groupby((times.year * 12 + times.month).to_numpy()).transform(_routine_minute)
-    ends = times + pd.to_timedelta(((routine - minutes) % 60).to_numpy(), unit="m")
-    hours = pd.DataFrame({"time": times, "mm": amounts_mm}).groupby(ends.to_numpy()).max()
-    return sum_by_day(pd.DatetimeIndex(hours["time"]), hours["mm"].to_numpy())
-
-
-def _routine_minute(minutes: "pd.Series[int]") -> int:
-    """The commonest minute of a month; among rivals, one off the five-minute feed, then the latest."""
-    counts = np.bincount(minutes)
-    return int(
-        max(np.flatnonzero(counts >= 0.8 * counts.max()), key=lambda minute: (minute % 5 != 0, minute))
     )

@@ -1,12 +1,11 @@
 """Meteostat's exports and its version 2 bulk files, daily or hourly. They name neither station nor units."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.files.days import first_known, from_daily_rows, from_reports, sum_by_day
+from gridrisk.weather.files.days import first_known, days_of_rows
 from gridrisk.weather.files.table import Sheet, Table
 from gridrisk.weather.files.units import US, Units, report_guess, with_overrides
 from gridrisk.weather.station import Record
@@ -29,7 +28,8 @@ def fits(keys: Sequence[str]) -> bool:
 
 
 def read(sheet: Sheet) -> list[Record]:
-    table = _dated(sheet.table((*_OTHERS, *_MEASURED)))
+    table = sheet.table((*_OTHERS, *_MEASURED))
+    table = table.dated("time" if "time" in table and "date" not in table else "date")
     stations = [
         (name, rows, {key: rows.numbers(key) for key in _MEASURED})
         for name, rows in table.by_station("station")
@@ -38,14 +38,6 @@ def read(sheet: Sheet) -> list[Record]:
         return []
     units = with_overrides(sheet, _units(sheet, [values for *_, values in stations]))
     return [_record(station_id, rows, values, units) for station_id, rows, values in stations]
-
-
-def _dated(table: Table) -> Table:
-    if "date" in table or "time" in table:
-        return table.dated("date" if "date" in table else "time")
-    dates = table.text("year") + "-" + table.text("month") + "-" + table.text("day")
-    cells = table.cells.assign(year=dates + " " + table.text("hour") + ":00" if "hour" in table else dates)
-    return replace(table, cells=cells).dated("year")
 
 
 def _units(sheet: Sheet, stations: list[dict[str, Floats]]) -> Units:
@@ -70,10 +62,6 @@ def _record(station_id: str, rows: Table, values: dict[str, Floats], units: Unit
     wind, gust = units.convert("wind", values["wspd"]), units.convert("wind", values["wpgt"])
     precipitation = units.convert("precipitation", values["prcp"])
     notes = (f"units: {units}", "Meteostat may fill gaps with model values")
-    if not any(key in rows for key in ("tavg", "tmin", "tmax")) and rows.times.normalize().has_duplicates:
-        days, screened = from_reports(rows.times, temperature, wind, gust)
-        days["precipitation_mm"] = sum_by_day(rows.times, precipitation)
-        return Record(station_id, days=days, notes=notes, screened=screened, sampled_wind=True)
     columns = {
         "mean_temperature_c": temperature,
         "max_temperature_c": units.convert("temperature", values["tmax"]),
@@ -82,4 +70,4 @@ def _record(station_id: str, rows: Table, values: dict[str, Floats], units: Unit
         "mean_wind_ms": wind,
         "max_gust_ms": gust,
     }
-    return Record(station_id, days=from_daily_rows(rows, columns), notes=notes)
+    return Record(station_id, days=days_of_rows(rows, columns), notes=notes, sampled_wind=rows.is_hourly)

@@ -1,4 +1,4 @@
-"""Open-Meteo's CSV: the grid points, then hourly and daily tables with units in their headings."""
+"""Open-Meteo: the grid points, then hourly and daily tables with units in their headings."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridrisk.base.arrays import Floats
 from gridrisk.reading.rows import Row
-from gridrisk.weather.files.days import first_known, from_daily_rows, from_reports, sum_by_day
+from gridrisk.weather.files.days import first_known, days_of_rows, from_reports, sum_by_day
 from gridrisk.weather.files.table import Sheet, Table, heading_key
 from gridrisk.weather.files.units import kind_of, to_metric, unit_named
 from gridrisk.weather.station import EVENTS, Record
@@ -52,7 +52,8 @@ def read(sheet: Sheet) -> list[Record]:
     records = []
     for location, point in points.by_station("locationid"):
         offset_s = np.nan_to_num(point.numbers("utcoffsetseconds")[0])
-        own = [_dated(table.where(table.text("locationid") == location), offset_s) for table in tables]
+        own = [table.where(table.text("locationid") == location) for table in tables]
+        own = [_dated(table, offset_s) for table in own if len(table)]
         parts = [_days(table) for table in own if len(table) > 1 or len(own) == len(table) == 1]
         if not parts:
             continue
@@ -127,7 +128,7 @@ def _days(table: Table) -> pd.DataFrame:
         event: np.where(np.isnan(code), np.nan, np.isin(code, codes)) for event, codes in _EVENT_CODES.items()
     }
     if not ("temperature" in table or "wind" in table or table.times.normalize().has_duplicates):
-        return from_daily_rows(table, values | events)
+        return days_of_rows(table, values | events)
     days, _ = from_reports(
         table.times, values["temperature"], values["wind"], values["max_gust_ms"], **events
     )

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 
 from gridrisk.base.arrays import Floats
 from gridrisk.weather.files.days import from_reports, highest, sum_periods
-from gridrisk.weather.files.events import find_events
+from gridrisk.weather.files.events import events_in_prose
 from gridrisk.weather.files.table import Sheet, Table
 from gridrisk.weather.files.units import METRIC, with_overrides
 from gridrisk.weather.station import Record
@@ -20,18 +19,6 @@ _TIME_HEADING = re.compile("местноевремя|місцевийчас|loca
 _DRY = re.compile(
     "осадков нет|без осадков|следы|без опадів|опадів нема|сліди|no precipitation|trace", re.IGNORECASE
 )
-# "Non-freezing rain" holds "freezing rain", and "lightning, no thunder heard" holds "thunder".
-_FREEZING = (
-    r"(?<!не)(?<!не )(?:замерза|переохлажд|переохолодж|образующ\w+ голол)"
-    r"|(?<!not )(?<!non-)(?<!non )(?<!non)freezing"
-)
-_LIQUID = "дожд|морос|дощ|мряк|осадк|опад|rain|drizzle|precipitation"
-_EVENTS = {
-    "thunder": r"(?<!вблизи )(?<!поблизу )(?<!vicinity )"
-    r"(?:гроз[аыиу]\b|thunderstorm)(?![^.,|]*(?:вблизи|поблизу|vicinity))",
-    "hail": r"\bград(?:ом|а|у)?\b|(?<!small )\bhail",
-    "glaze": rf"(?:{_FREEZING})[^.,|]*(?:{_LIQUID})|(?:{_LIQUID})[^.|]*?(?:{_FREEZING})(?!\w* (?:туман|fog))",
-}
 
 
 def fits(keys: Sequence[str]) -> bool:
@@ -47,7 +34,7 @@ def read(sheet: Sheet) -> list[Record]:
     prose = rows.text("ww")
     for key in _PROSE[1:]:
         prose = prose + " | " + rows.text(key)
-    events = find_events(prose.str.lower().str.strip("| "), _EVENTS)
+    events = events_in_prose(prose.str.strip("| "))
     days, screened = from_reports(
         rows.times,
         units.convert("temperature", rows.numbers("t")),
@@ -75,7 +62,7 @@ def _speeds(rows: Table, key: str) -> Floats:
 
 
 def _identity(sheet: Sheet) -> tuple[str, str]:
-    title = "\n".join(",".join(cells) for _, cells in islice(sheet.all_rows, sheet.header_row))
+    title = sheet.title
     code = re.search(r"(?:WMO_ID|METAR)=(\w+)", title, re.IGNORECASE)
     name = re.search(r"# *(?:Метеостанция|Метеостанція|Weather station) ([^,;\n]+)", title)
     return code[1] if code else "", name[1].strip() if name else ""
