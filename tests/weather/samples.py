@@ -178,9 +178,9 @@ RH = Daily precipitation amount (in 0.1 mm) (-1 for <0.05 mm)
   999,20230202,    1,   30,   50,  150,   -1,     ,    5,    0,    0
 """,
     "canada": """\
-"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day","Max Temp (°C)",\
-"Mean Temp (°C)","Mean Temp Flag","Total Rain (mm)","Total Snow (cm)","Total Precip (mm)","Total Precip Flag",\
-"Spd of Max Gust (km/h)","Spd of Max Gust Flag"
+"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day",\
+"Max Temp (°C)","Mean Temp (°C)","Mean Temp Flag","Total Rain (mm)","Total Snow (cm)",\
+"Total Precip (mm)","Total Precip Flag","Spd of Max Gust (km/h)","Spd of Max Gust Flag"
 "-75.7","45.3","HILL A","610X001","2023-02-01","2023","02","01","9.0","5.0","","20.4","5.0","25.4","","72",""
 "-75.7","45.3","HILL A","610X001","2023-02-02","2023","02","02","20.0","15.0","E","0.0","0.0","0.0","T","",""
 "-75.7","45.3","HILL A","610X001","2023-02-03","2023","02","03","","","M","","","0.0","L","","M"
@@ -194,7 +194,8 @@ RH = Daily precipitation amount (in 0.1 mm) (-1 for <0.05 mm)
 "Legend"
 "T","Trace"
 
-"Date/Time","Year","Month","Day","Mean Temp (°C)","Mean Temp Flag","Total Precip (mm)","Spd of Max Gust (km/h)"
+"Date/Time","Year","Month","Day","Mean Temp (°C)","Mean Temp Flag","Total Precip (mm)",\
+"Spd of Max Gust (km/h)"
 "2023-02-01","2023","02","01","5.0","","25.4","72"
 "2023-02-02","2023","02","02","15.0","","0.0","<31"
 """,
@@ -220,7 +221,7 @@ XXW00000001|HILL|2023|02|02|06|00|15.0|1|0.0
 """,
     "open-meteo-json": """\
 {"latitude": 50.5, "longitude": 30.5, "utc_offset_seconds": 7200,
- "hourly_units": {"time": "iso8601", "temperature_2m": "°F", "wind_gusts_10m": "km/h", "weather_code": "wmo code"},
+ "hourly_units": {"temperature_2m": "°F", "wind_gusts_10m": "km/h", "weather_code": "wmo code"},
  "hourly": {"time": ["2023-02-01T00:00", "2023-02-01T01:00", "2023-02-02T00:00"],
   "temperature_2m": [32, 50.0, 59], "wind_gusts_10m": [72.0, null, 9], "weather_code": [95, 3, 66]},
  "daily_units": {"precipitation_sum": "inch"},

@@ -104,6 +104,8 @@ def assess_model(name: str, data: bytes, settings: FaultTreeSettings, seed: int)
 def _hours_per_unit(tree: FaultTree, settings: FaultTreeSettings) -> float:
     if tree.form == "toml" or not any(e.life or e.unavailability for e in prune(tree).events.values()):
         return 1.0
+    if tree.time_unit:
+        return _HOURS[tree.time_unit]
     path = PurePosixPath(tree.file.casefold())
     units = {file.casefold(): unit for file, unit in settings.time_units.items()}
     unit = units.get(str(path)) or units.get(path.name) or units.get(path.stem) or settings.time_unit

@@ -97,7 +97,7 @@ class FaultTree:
     """Elements by name. `rows` gives the line of the file on which each is defined.
 
     Events with a fixed probability fail at the start in the order of `rows`, or its reverse with
-    `reverse_start`.
+    `reverse_start`. `time_unit` is "hours" or "years" if an Open-PSA file states it.
     """
 
     top: str
@@ -111,6 +111,7 @@ class FaultTree:
     rows: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
     reverse_start: bool = False
+    time_unit: str = ""
 
     @property
     def is_static(self) -> bool:

@@ -37,9 +37,14 @@ def command(
     file: Annotated[
         Path, typer.Argument(help="A .toml, Galileo .dft or Open-PSA .xml tree, or a template's name.")
     ],
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[MORE]...", help="The other files of an Open-PSA model.")
+    ] = None,
     time: Annotated[
         float | None,
-        typer.Option(help="In hours for TOML, else in the file's own unit. Default: 8760, or 1 for Galileo."),
+        typer.Option(
+            help="In hours for TOML, else in the file's own unit. Default: 8760; 1 for Galileo or years."
+        ),
     ] = None,
     method: Annotated[
         Method, typer.Option(help="two-moment is a published fit that can be far off.")
@@ -57,9 +62,9 @@ def command(
     from gridrisk.faulttree import mean_time_to_failure, solve_tree
     from gridrisk.faulttree.solve import load_solvers
 
-    tree = _read(file, top)
+    tree = _read(file, top, more or [])
     if time is None:
-        time = 1.0 if tree.form == "galileo" else HOURS_PER_YEAR
+        time = 1.0 if tree.form == "galileo" or tree.time_unit == "years" else HOURS_PER_YEAR
     if cut_sets is None:
         cut_sets = 100 if as_json else _ROWS_SHOWN
     load_solvers(tree)
@@ -70,7 +75,7 @@ def command(
     seconds = process_time() - started
     gc.unfreeze()
     print_problems(solution.warnings + life.warnings)
-    unit = "hours" if tree.form == "toml" else "time units"
+    unit = "hours" if tree.form == "toml" else tree.time_unit or "time units"
     if as_json:
         print_json({"top": tree.top, "time_unit": unit, **_content(solution, life), "seconds": seconds})
     else:
@@ -78,12 +83,12 @@ def command(
         _print_tables(solution)
 
 
-def _read(file: Path, top: str | None) -> "FaultTree":
+def _read(file: Path, top: str | None, more: list[Path]) -> "FaultTree":
     from gridrisk.faulttree import parse_tree, read_tree
     from gridrisk.faulttree.models import templates
 
-    if file.exists() or file.suffix:
-        return read_tree(file, top)
+    if file.exists() or file.suffix or more:
+        return read_tree(file, top, more)
     shipped = {Path(name).stem: data for name, data in templates().items()}
     if str(file) not in shipped:
         text = f"is neither a file nor a template; the templates are {', '.join(sorted(shipped))}"

@@ -91,6 +91,11 @@ def _periodic_test(rate: float, interval: float, first: float, time: float) -> f
     return -math.expm1(-rate * (time if time <= first else (time - first) % interval or interval))
 
 
+def _switch(*values: float) -> float:
+    """Conditions and their values take turns, and the default comes last."""
+    return next((value for holds, value in zip(values[::2], values[1::2], strict=False) if holds), values[-1])
+
+
 def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
     """Three arguments are the mean, the error factor and its confidence level; two are μ and σ."""
     return math.exp(first + second**2 / 2) if level is None else first
@@ -122,6 +127,7 @@ _OPERATIONS: dict[str, tuple[Callable[..., float], range | tuple[int, ...]]] = {
     "pow": (math.pow, (2,)),
     "mod": (lambda value, divisor: math.fmod(int(value), int(divisor)), (2,)),
     "ite": (lambda condition, yes, no: yes if condition else no, (3,)),
+    "switch": (_switch, _MANY),
     "not": (lambda value: not value, (1,)),
     "and": (lambda *values: all(values), _MANY),
     "or": (lambda *values: any(values), _MANY),

@@ -17,6 +17,7 @@ from gridrisk.faulttree.tree import (
     Restriction,
     check_count,
     find_faults,
+    reach,
 )
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.reading.text import decode_text, quote
@@ -43,7 +44,7 @@ def parse_galileo(data: bytes, file: str) -> FaultTree:
     rows: dict[str, int] = {}
     words_of: dict[str, list[str]] = {}
     tops, problems = [], []
-    for count, (row, words) in enumerate(_statements(decode_text(data), file)):
+    for count, (row, words) in enumerate(_statements(decode_text(data, file), file)):
         check_count(count, file)
         name = words[0].strip('"')
         try:
@@ -82,7 +83,7 @@ def parse_galileo(data: bytes, file: str) -> FaultTree:
         if len(gate.inputs) < max(gate.needed, 1)
     ]
     refuse_errors(problems + find_faults(tree, set(rows) - set(elements)))
-    return _settle_spares(tree, words_of)
+    return _settle_spares(_without_idle_dormancy(tree), words_of)
 
 
 def _statements(text: str, file: str) -> Iterator[tuple[int, list[str]]]:
@@ -165,7 +166,7 @@ def _event(words: list[str]) -> Event:
         raise RefusedError(
             "attributes must be written once each, as in lambda=0.5 dorm=0; is a semicolon missing?"
         )
-    limits = {"prob": (0, 1), "dorm": (0, 1), "mean": (-30, 60)}
+    limits = {"prob": (0, 1), "mean": (-30, 60)}
     given = {
         key: _number(key, word, *limits.get(key, (0, 1e30)))
         for key, word in zip(keys, words[2::3], strict=True)
@@ -198,6 +199,19 @@ def _life(given: dict[str, float]) -> Distribution:
             return Lognormal(math.exp(given["mean"]), given["stddev"])
     forms = "lambda, lambda and a whole number of phases, prob, shape and rate, or mean and stddev"
     raise RefusedError(f"an event takes {forms}, not {quote(', '.join(given))}")
+
+
+def _without_idle_dormancy(tree: FaultTree) -> FaultTree:
+    """A `dorm` above 1 is refused in a spare. Elsewhere it has no effect, and other tools write it."""
+    units = [unit for gate in tree.gates.values() if gate.kind == "spare" for unit in gate.inputs[1:]]
+    dormant = reach(units, tree.inputs_of)
+    high = {name: event for name, event in tree.events.items() if event.dormancy > 1}
+    refuse_errors(
+        tree.problem("bad-tree", name, f"dorm is {event.dormancy:g}, but in a spare it must be from 0 to 1")
+        for name, event in high.items()
+        if name in dormant
+    )
+    return replace(tree, events={**tree.events, **{name: replace(high[name], dormancy=1.0) for name in high}})
 
 
 def _settle_spares(tree: FaultTree, words_of: dict[str, list[str]]) -> FaultTree:

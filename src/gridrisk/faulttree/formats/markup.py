@@ -18,6 +18,7 @@ class Element:
 
     tag: str
     attributes: dict[str, str]
+    file: str
     row: int
     children: list["Element"]
 
@@ -27,13 +28,13 @@ def read_xml(data: bytes, file: str) -> Element:
     if data.count(b"<") > 2 * _MAX_TAGS:
         raise InputError(Problem("too-large", f"has more than {_MAX_TAGS:,} XML elements", file))
     parser = expat.ParserCreate()
-    open_elements = [Element("", {}, 0, [])]
+    open_elements = [Element("", {}, file, 0, [])]
 
     def refuse(text: str) -> None:
         raise InputError(Problem("bad-xml", text, file, parser.CurrentLineNumber))
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, parser.CurrentLineNumber, [])
+        element = Element(tag, attributes, file, parser.CurrentLineNumber, [])
         if tag not in _ANNOTATIONS:
             open_elements[-1].children.append(element)
         open_elements.append(element)
@@ -44,7 +45,7 @@ def read_xml(data: bytes, file: str) -> Element:
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.EntityDeclHandler = lambda *_: refuse("XML entities are not allowed")
     parser.AttlistDeclHandler = lambda *_: refuse("XML attribute declarations are not allowed")
-    text = _decode(data)
+    text = _decode(data, file)
     if "<!DOCTYPE" in text and (
         entity := re.search(r"<!ENTITY|&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]+;", text)
     ):
@@ -60,16 +61,16 @@ def read_xml(data: bytes, file: str) -> Element:
     return open_elements[0].children[0] if open_elements[0].children else open_elements[0]
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, file: str) -> str:
     """By the declared single-byte encoding, unless the file has since been saved as UTF-8."""
     declared = re.match(
         rb"""<\?xml[^>]{0,80}encoding=["']((?i:iso-8859-\d\d?|windows-125\d|koi8-[ru]))["']""", data
     )
     if declared and "\ufffd" in data.decode(errors="replace"):
         try:
-            return decode_text(data, encoding=declared[1].decode())
+            return decode_text(data, file, declared[1].decode())
         except LookupError:
             pass
-    text = decode_text(data)
+    text = decode_text(data, file)
     # Blank lines before the declaration are not XML, but are harmless.
     return re.sub(r"\A(\s+)(<\?xml[^>]*>)", r"\2\1", text) if text[:1].isspace() else text

@@ -1,6 +1,7 @@
 """Reads static fault trees in the Open-PSA Model Exchange Format, version 2."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from gridrisk.faulttree.distributions import Distribution, Exponential, Weibull, range_fault
@@ -14,6 +15,7 @@ from gridrisk.faulttree.formats.expressions import (
     checked_probability,
 )
 from gridrisk.faulttree.formats.markup import Element, read_xml
+from gridrisk.faulttree.formats.open_psa_units import TimeUnits, find_time_units, unit_of
 from gridrisk.faulttree.tree import Event, FaultTree, Gate, GateKind, RefusedError, check_count, find_faults
 from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.reading.text import did_you_mean, quote
@@ -28,22 +30,41 @@ _DEFINITIONS = (
 )
 _EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule", "define-consequence")
 _PLAIN_KINDS: dict[str, GateKind] = {"and": "and", "or": "or", "null": "or", "not": "not", "xor": "xor"}
-_ARITIES = {"not": 1, "null": 1, "imply": 2, "iff": 2}
+_ARITIES = {"not": 1, "null": 1, "imply": 2}
 _MAX_PARAMETER_DEPTH = 200
 
 
-def parse_open_psa(data: bytes, file: str, top: str | None = None) -> FaultTree:
-    """The tree below `top`, or below the one gate that no other uses; or an `InputError` with every fault."""
-    root = read_xml(data, file)
-    if root.tag != "opsa-mef":
-        raise InputError(
-            Problem("bad-tree", f"the root is <{root.tag[:80]}>, not <opsa-mef>", file, root.row)
-        )
-    reader = _Reader(file)
-    reader.collect(root, "", public=True)
+def parse_open_psa(files: Mapping[str, bytes], top: str | None = None) -> FaultTree:
+    """The tree below `top`, or below the one gate that no other uses; or an `InputError` with every fault.
+
+    The files are one model, which is named after the first.
+    """
+    roots = [read_xml(data, file) for file, data in files.items()]
+    refuse_errors(
+        Problem("bad-tree", f"the root is <{root.tag[:80]}>, not <opsa-mef>", root.file, root.row)
+        for root in roots
+        if root.tag != "opsa-mef"
+    )
+    units = find_time_units(roots)
+    reader = _Reader(units)
+    for root in roots:
+        reader.collect(root, "", public=True)
     reader.define_all()
-    tree = FaultTree("", reader.events, reader.gates, form="open-psa", file=file, rows=reader.rows)
-    warnings = refuse_errors(reader.problems + find_faults(tree, ["", *reader.rows]))
+    tree = FaultTree(
+        "",
+        reader.events,
+        reader.gates,
+        form="open-psa",
+        file=roots[0].file,
+        rows=reader.rows,
+        time_unit=units.base,
+    )
+    homes = {name: element.file for name, element, _ in reader.definitions}
+    faults = [
+        replace(fault, file=homes.get(fault.column.partition(" (part ")[0], fault.file))
+        for fault in find_faults(tree, ["", *reader.rows])
+    ]
+    warnings = refuse_errors([*reader.problems, *faults, *units.warnings])
     return replace(tree, top=_find_top(tree, reader, top), warnings=warnings)
 
 
@@ -68,8 +89,8 @@ def _find_top(tree: FaultTree, reader: "_Reader", asked: str | None) -> str:
 class _Reader:
     """Definitions are collected first, since a name may be used before it is defined."""
 
-    def __init__(self, file: str) -> None:
-        self.file = file
+    def __init__(self, units: TimeUnits) -> None:
+        self.units = units
         self.definitions: list[tuple[str, Element, str]] = []
         self.names: dict[str, dict[str, str]] = {"event": {}, "parameter": {}}
         self.events: dict[str, Event] = {}
@@ -78,6 +99,9 @@ class _Reader:
         self.problems: list[Problem] = []
         self._parameters: dict[str, tuple[Element, str]] = {}
         self._values: dict[str, Expression | None] = {}
+        self._conversions = 0
+        self._in_base: set[str] = set()
+        """The parameters that are made of converted ones, and so must not be converted again."""
 
     def collect(self, container: Element, scope: str, public: bool) -> None:
         """Registers a container's definitions. A private one is known by its path, such as `tree.gate`."""
@@ -90,7 +114,7 @@ class _Reader:
                 self.collect(element, f"{scope}{name}.", is_public)
             elif element.tag in _EVENT_TREES:
                 text = f"<{element.tag}> is ignored: only fault trees are solved"
-                self.problems.append(warning("event-tree", text, self.file, element.row))
+                self.problems.append(warning("event-tree", text, element.file, element.row))
             elif element.tag not in _DEFINITIONS:
                 self._refuse(element, name, f"<{element.tag[:80]}> is not supported")
             elif element.tag == "define-CCF-group":
@@ -114,12 +138,12 @@ class _Reader:
         return name
 
     def _refuse(self, element: Element, name: str, text: str) -> None:
-        self.problems.append(Problem("bad-tree", text, self.file, element.row, name[:80]))
+        self.problems.append(Problem("bad-tree", text, element.file, element.row, name[:80]))
 
     def define_all(self) -> None:
         """Turns the collected definitions into events and gates."""
         for name, element, scope in self.definitions:
-            check_count(len(self.events) + len(self.gates) + len(self.problems), self.file)
+            check_count(len(self.events) + len(self.gates) + len(self.problems), element.file)
             try:
                 if element.tag == "define-gate":
                     self.gates[name] = self._formula(_only(element, "formula"), name, scope)
@@ -168,8 +192,10 @@ class _Reader:
             return Gate("not", (self._inner(gate, owner),))
 
         match tag:
-            case "nand" | "nor" | "iff":
-                return negation(Gate("and" if tag == "nand" else "or" if tag == "nor" else "xor", inputs))
+            case "nand" | "nor":
+                return negation(Gate("and" if tag == "nand" else "or", inputs))
+            case "iff":  # It is associative, so it holds when an even number of its inputs are false.
+                return Gate("xor", inputs) if len(inputs) % 2 else negation(Gate("xor", inputs))
             case "imply":
                 return Gate("or", (self._inner(Gate("not", inputs[:1]), owner), inputs[1]))
             case "atleast":
@@ -181,6 +207,7 @@ class _Reader:
         raise RefusedError(f"the gate type <{tag[:80]}> is not supported")
 
     def _value(self, element: Element, scope: str, depth: int = 0) -> Expression:
+        """The value in the model's base unit of time."""
         if element.tag in ("float", "int"):
             return _number(element, "value")
         if element.tag == "bool":
@@ -189,20 +216,31 @@ class _Reader:
             return Call(MISSION_TIME)
         if depth > _MAX_PARAMETER_DEPTH:
             raise RefusedError(f"expressions and parameters are nested more than {_MAX_PARAMETER_DEPTH} deep")
-        if element.tag != "parameter":
-            if element.tag == "histogram":
-                raise RefusedError("the expression <histogram> is not supported")
-            return call(element.tag, [self._value(child, scope, depth + 1) for child in element.children])
-        name = self._resolve("parameter", element, scope)
+        if element.tag == "histogram":
+            raise RefusedError("the expression <histogram> is not supported")
+        if element.tag == "parameter":
+            return self._parameter(element, scope, depth)
+        children = _flattened_cases(element) if element.tag == "switch" else element.children
+        return call(element.tag, [self._value(child, scope, depth + 1) for child in children])
+
+    def _parameter(self, reference: Element, scope: str, depth: int) -> Expression:
+        name = self._resolve("parameter", reference, scope)
         if name not in self._parameters:
             raise RefusedError(f"the parameter {quote(name)} is not defined")
+        definition, home = self._parameters[name]
+        unit = unit_of(definition) or unit_of(reference)
+        if unit_of(reference) not in ("", unit):
+            raise RefusedError(f"the parameter {quote(name)} is in {unit}, not in {unit_of(reference)}")
         if name not in self._values:
-            self._values[name] = None
-            definition, home = self._parameters[name]
+            self._values[name], conversions = None, self._conversions
             self._values[name] = self._value(_only(definition, "value"), home, depth + 1)
+            if self._conversions > conversions:
+                self._in_base.add(name)
         if (value := self._values[name]) is None:
             raise RefusedError(f"the parameter {quote(name)} is faulty, or defined through itself")
-        return value
+        factor = self.units.factor(unit)
+        self._conversions += factor != 1 or name in self._in_base
+        return value if factor == 1 or name in self._in_base else call("mul", [value, factor])
 
     def _event(self, value: Expression, name: str, element: Element) -> Event:
         if not isinstance(value, Call):
@@ -217,7 +255,9 @@ class _Reader:
                 life = Weibull(scale, shape)
         if life and not range_fault(life):
             return Event(life)
-        return Event(unavailability=Unavailability(value, Problem("", "", self.file, element.row, name[:80])))
+        return Event(
+            unavailability=Unavailability(value, Problem("", "", element.file, element.row, name[:80]))
+        )
 
     def _expand_group(self, group: Element, scope: str) -> None:
         """Each member becomes an `or` of its failures alone and with others, named like `[A B]`."""
@@ -248,6 +288,14 @@ class _Reader:
 
 def _part(element: Element, tag: str) -> list[Element]:
     return [inner for child in element.children if child.tag == tag for inner in child.children]
+
+
+def _flattened_cases(switch: Element) -> list[Element]:
+    """Each case's condition and value in turn, and then the default."""
+    cases, default = switch.children[:-1], switch.children[-1:]
+    if not default or any(case.tag != "case" or len(case.children) != 2 for case in cases):
+        raise RefusedError("a <switch> needs cases of a condition and a value, and then a default")
+    return [*(child for case in cases for child in case.children), *default]
 
 
 def _only(element: Element, what: str) -> Element:

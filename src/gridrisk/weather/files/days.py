@@ -39,9 +39,7 @@ def _refuse_conflicts(table: Table, rows: pd.DataFrame, allowed: int) -> None:
         time = differ.index[differ][0]
         first, *_, last = sorted(table.cells.index[rows.index == time])
         when = f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
-        message = (
-            f"{when} has other values in row {first}; a station needs one row for each day, or each time"
-        )
+        message = f"{when} has other values in row {first}; a station needs one row per day or time"
         raise table.sheet.refuse("repeated-day", message, int(last))
 
 

@@ -48,7 +48,7 @@ _PROSE = {
 
 
 def events_in_prose(reports: "pd.Series[str]") -> dict[str, Floats]:
-    """As `find_events`, for descriptions in English, Ukrainian or Russian, such as "Thunderstorm, no hail"."""
+    """As `find_events`, for descriptions in English, Ukrainian or Russian, such as "Thunder, no hail"."""
     affirmed = {text: _NOT_AN_EVENT.sub("~", text[:1000].lower()) for text in reports.unique()}
     return find_events(reports.map(affirmed), _PROSE)
 

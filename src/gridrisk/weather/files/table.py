@@ -188,7 +188,7 @@ class Table:
             raise self.sheet.refuse("ambiguous-date", message, column=table.headings[key]) from doubt
         times = pd.DatetimeIndex(moments, dtype="datetime64[ns]")[codes]
         if times.hasnans:
-            table._report(key, times.isna(), "is not a date", len(self))
+            table._report(key, np.asarray(times.isna()), "is not a date", len(self))
         if "hour" in self and times.has_duplicates and (times.dropna() == times.dropna().normalize()).all():
             minutes = np.nan_to_num(self.convert("hour", _minute_of_day)) + np.nan_to_num(
                 self.numbers("minute")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gridrisk.reading.rows import DelimitedText
 from gridrisk.reading.text import decode_text
-from gridrisk.weather.files.days import first_known, days_of_rows
+from gridrisk.weather.files.days import days_of_rows, first_known
 from gridrisk.weather.files.table import Sheet, Table, heading_key, numeric_id
 from gridrisk.weather.files.units import METRIC, with_overrides
 from gridrisk.weather.station import Record

@@ -33,8 +33,9 @@ def fits(keys: Sequence[str]) -> bool:
 
 
 def read(sheet: Sheet) -> list[Record]:
-    hour = {"hour": sheet.keys.index(key) for key in ("h", "hh") if key in sheet.keys}
-    table = sheet.table(("stn", "yyyymmdd", "o", "y", "ww", "ix", *_MEASURED), hour).dated("yyyymmdd")
+    keys = ("stn", "yyyymmdd", "o", "y", "ww", "ix", *_MEASURED)
+    hour = next(({"hour": place} for place, key in enumerate(sheet.keys) if key in ("h", "hh")), None)
+    table = sheet.table(keys, hour).dated("yyyymmdd")
     units = with_overrides(sheet, TENTHS)
     sites = {
         code: (name, float(north), float(east)) for code, east, north, name in _SITE.findall(sheet.title)
@@ -46,8 +47,9 @@ def read(sheet: Sheet) -> list[Record]:
             for quantity, keys in _COLUMNS.items()
         }
         days = days_of_rows(rows, columns | _events(rows))
-        site, notes = sites.get(station_id, ("", None, None)), (f"units: {units}", "days in UTC")
-        records.append(Record(station_id, *site, days, notes=notes, sampled_wind=rows.is_hourly))
+        name, north, east = sites.get(station_id, ("", None, None))
+        notes = (f"units: {units}", "days in UTC")
+        records.append(Record(station_id, name, north, east, days, notes=notes, sampled_wind=rows.is_hourly))
     return records
 
 

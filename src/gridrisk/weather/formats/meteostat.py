@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridrisk.base.arrays import Floats
-from gridrisk.weather.files.days import first_known, days_of_rows
+from gridrisk.weather.files.days import days_of_rows, first_known
 from gridrisk.weather.files.table import Sheet, Table
 from gridrisk.weather.files.units import US, Units, report_guess, with_overrides
 from gridrisk.weather.station import Record

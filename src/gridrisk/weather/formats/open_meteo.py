@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridrisk.base.arrays import Floats
 from gridrisk.reading.rows import Row
-from gridrisk.weather.files.days import first_known, days_of_rows, from_reports, sum_by_day
+from gridrisk.weather.files.days import days_of_rows, first_known, from_reports, sum_by_day
 from gridrisk.weather.files.table import Sheet, Table, heading_key
 from gridrisk.weather.files.units import kind_of, to_metric, unit_named
 from gridrisk.weather.station import EVENTS, Record

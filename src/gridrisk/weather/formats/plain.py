@@ -64,7 +64,9 @@ def fits(keys: Sequence[str]) -> bool:
     def has(name: str, rest: str = "") -> bool:
         return any(re.fullmatch(f"(?:{'|'.join(_HEADINGS[name])}){rest}", key) for key in keys)
 
-    return any(map(has, ("date", "year", "month", "day", "hour"))) and any(has(name, ".*") for name in QUANTITY_OF)
+    return any(map(has, ("date", "year", "month", "day", "hour"))) and any(
+        has(name, ".*") for name in QUANTITY_OF
+    )
 
 
 def read(sheet: Sheet) -> list[Record]:
@@ -131,11 +133,10 @@ def _mapped_columns(sheet: Sheet) -> dict[str, int]:
 
 def _unit_after(pattern: str, heading: str, name: str) -> str:
     """The unit that follows a name in a heading, as in `TempAvgF` or `Rain (0.1 mm)`; else ""."""
-    for at in range(1, min(len(heading), _LONGEST_HEADING)) if name in _MEASURED else ():
-        if re.fullmatch(pattern, heading_key(heading[:at])) and heading[at:] != "m":  # `precipm` is metric.
-            if unit := unit_named(heading[at:], name):
-                return unit
-    return ""
+    splits = range(1, min(len(heading), _LONGEST_HEADING)) if name in _MEASURED else ()
+    tails = (heading[at:] for at in splits if re.fullmatch(pattern, heading_key(heading[:at])))
+    units = (unit_named(tail, name) for tail in tails if tail != "m")  # In `precipm`, m is "metric".
+    return next(filter(None, units), "")
 
 
 def _unit_columns(sheet: Sheet, places: dict[str, int]) -> dict[str, int]:
