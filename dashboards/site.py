@@ -8,6 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from gridrisk.base.plain_json import jsonable
+from gridrisk.condition.duval import ZONES
+from gridrisk.condition.health import BAND_ENDS
 from gridrisk.dashboards import resources
 from gridrisk.dashboards.breakdowns import Matrix, risk_matrix
 from gridrisk.dashboards.figures import plan, run_figures
@@ -24,9 +26,9 @@ _EQUIPMENT_COLUMNS = [
     *("id", "type", "from_node", "to_node", "third_node", "from_substation", "to_substation", "in_network"),
     *("normally_open", "has_breakers", "from_switch", "to_switch", "control", "voltage_kv", "length_km"),
     *("rating_mva", "installation_year", "condition", "tower", "footing_ohm", "has_spare", "common_mode"),
-    *("stuck_probability", "repair_cost", "replacement_cost"),
+    *("stuck_probability", "repair_cost", "replacement_cost", "condition_date", "loading_percent"),
 ]
-_UNSHOWN_TABLES = ("register_outages", "register_substations", "events")
+_UNSHOWN_TABLES = ("register_outages", "register_oil_tests", "register_substations", "events")
 _UNSHOWN_SUMMARY = ("settings", "inputs", "run_dir")
 _OPTIONAL_SUMMARY: dict[str, object] = {"history": []}
 _OPTIONAL_SUMMARY |= dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
@@ -48,6 +50,8 @@ def write_dashboard(run: Run, folder: Path) -> None:
     content = _page_content(Run(run.summary, tables), run_figures(run)) | {
         "quality": overview["quality"],
         "wear_horizon_years": run.summary["settings"]["wear"]["horizon_years"],
+        "duval_zones": {name: zone._asdict() for name, zone in ZONES.items()},
+        "health_bands": list(BAND_ENDS.items()),
         "classes": list(CLASSES.items()),
         "matrix": {"rates": matrix.rate_labels, "costs": matrix.cost_labels},
         "lightning_plots": [{"name": name} | asdict(plot) for name, plot in PLOTS.items()],

@@ -12,17 +12,27 @@ _log = logging.getLogger("gridrisk")
 
 
 def findings(summary: Mapping[str, Any], risk_jump_percent: float) -> list[str]:
-    """What in a finished run deserves a message: new single points of failure, and a jump in risk."""
+    """What in a finished run deserves a message: new gas faults and single points, and a jump in risk."""
+    lines = _gas_faults(summary.get("new_gas_faults") or [])
     changes = summary.get("changes")
     if not changes:
-        return []
-    lines = []
+        return lines
     if count := changes["new_single_point_count"]:
         lines.append(f"{count:,} new single point{'' if count == 1 else 's'} of failure:")
         lines += [f"- {point['reason']}" for point in changes["new_single_points"][:_LISTED]]
     before, after = (changes["system"]["risk"][side] for side in ("before", "after"))
     if after > before * (1 + risk_jump_percent / 100):
         lines.append(f"Risk rose from {before:,.0f} to {after:,.0f} {summary['currency']} a year.")
+    return lines
+
+
+def _gas_faults(faults: Sequence[Mapping[str, Any]]) -> list[str]:
+    if not faults:
+        return []
+    lines = [f"New oil samples show an active fault in {len(faults):,} transformer{'s' * (len(faults) > 1)}:"]
+    lines += [
+        f"- {fault['id']}, {fault['date'] or 'undated'}: {fault['finding']}" for fault in faults[:_LISTED]
+    ]
     return lines
 
 

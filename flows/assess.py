@@ -69,10 +69,11 @@ def _ingest(folder: Path, as_of: date, fetch: bool) -> tuple[Study, Climate, Che
 
 
 def _assess(study: Study, climate: Climate, inputs: CheckedInputs) -> Assessment:
-    wear = failure_rates.simulate_wear(study, climate)
+    health = failure_rates.assess_condition(study)
+    wear = failure_rates.simulate_wear(study, climate, health)
     lightning = failure_rates.solve_lightning(study, climate, inputs)
     fault_trees = failure_rates.solve_fault_trees(study, inputs)
-    rates = failure_rates.set_failure_rates(study, climate, inputs, wear, lightning, fault_trees)
+    rates = failure_rates.set_failure_rates(study, climate, inputs, health, wear, lightning, fault_trees)
 
     zones = weak_spots.find_zones(study, rates)
     capacity = reliability.check_capacity.submit(study, rates, zones)  # Runs beside the search for cuts.

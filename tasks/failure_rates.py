@@ -1,10 +1,10 @@
-"""Fuzzy Monte-Carlo wear, lightning and fault trees, and the failure rates that follow."""
+"""Condition, fuzzy Monte-Carlo wear, lightning and fault trees, and the failure rates that follow."""
 
 from collections.abc import Mapping, Sequence
 
 from prefect import task
 
-from gridrisk import faulttree, wear
+from gridrisk import condition, faulttree, wear
 from gridrisk.pipeline.climate import Climate
 from gridrisk.pipeline.stages import failure_rates
 from gridrisk.pipeline.stages.failure_rates import Lightning, Rates
@@ -13,10 +13,16 @@ from gridrisk.study import Study
 from gridrisk.tasks.options import OPTIONS
 
 
+@task(name="assess-condition", **OPTIONS)
+def assess_condition(study: Study) -> condition.ConditionResult:
+    """Each transformer's health score, apparent age and gas diagnosis, from its oil tests."""
+    return failure_rates.assess_condition(study)
+
+
 @task(name="simulate-wear", **OPTIONS)
-def simulate_wear(study: Study, climate: Climate) -> list[wear.WearResult]:
+def simulate_wear(study: Study, climate: Climate, health: condition.ConditionResult) -> list[wear.WearResult]:
     """Fuzzy Monte-Carlo wear, station by station, so that an edit repeats the work of one station only."""
-    return failure_rates.simulate_wear(study, climate)
+    return failure_rates.simulate_wear(study, climate, health)
 
 
 @task(name="solve-lightning", **OPTIONS)
@@ -36,9 +42,10 @@ def set_failure_rates(
     study: Study,
     climate: Climate,
     inputs: CheckedInputs,
+    health: condition.ConditionResult,
     worn: Sequence[wear.WearResult],
     struck: Lightning,
     models: Mapping[str, faulttree.ModelResult],
 ) -> Rates:
     """Apply calibration, wear, lightning and the fault trees to the register's rates."""
-    return failure_rates.set_failure_rates(study, climate, inputs, worn, struck, models)
+    return failure_rates.set_failure_rates(study, climate, inputs, health, worn, struck, models)

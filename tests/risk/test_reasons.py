@@ -8,6 +8,7 @@ USUAL = {
     **dict.fromkeys(("customers_at_stake", "customers_tripped", "curtailed_mw", "load_at_stake_mw"), 0.0),
     **dict.fromkeys(("wear_multiplier", "lightning_multiplier", "failure_rate_per_year"), 1.0),
     **{"type": "breaker", "in_network": True, "age_years": np.nan, "repair_hours": 8.0},
+    **{"gas_diagnosis": "", "active_fault": False},
     **{"wear_share": 0.5, "lightning_share": 0.25, "interruption_risk": 10.0, "repair_risk": 0.0},
 }
 CASES = {

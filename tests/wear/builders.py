@@ -11,6 +11,16 @@ from gridrisk.weather.climate import read_climate
 from gridrisk.weather.station import QUANTITIES, Station
 
 TODAY = date(2026, 1, 1)
+# A line that is far more sensitive to storms and load than the shipped one, which makes a harder test.
+STEEP = {
+    "line": {
+        "term_values": [1, 4, 16, 64, 256],
+        "parts": {
+            part: {"normal_life_years": years}
+            for part, years in {"conductor": 50, "fittings": 40, "insulation": 40, "tower": 80}.items()
+        },
+    }
+}
 
 
 def register(age=np.nan, **columns):

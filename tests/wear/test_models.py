@@ -13,7 +13,7 @@ from gridrisk.problems import InputError
 from gridrisk.reading.text import validate
 from gridrisk.settings import Settings
 from gridrisk.wear import assess_wear, check_wear
-from tests.wear.builders import TODAY, assess, invented_days, observed_station, register, typed_station
+from tests.wear.builders import STEEP, TODAY, assess, invented_days, observed_station, register, typed_station
 
 CONDUCTOR = "[wear.models.line.parts.conductor]\n"
 
@@ -67,7 +67,7 @@ def test_a_typed_relation_has_rows_for_wear_and_columns_for_the_disturbance():
     rows = [[1, 1, 0, 0, 0], [0, 0, 0, 0, 0], [0, 0, 1, 1, 1], [0, 0, 0, 0, 0], [0, 0, 0, 0, 0]]
     text = f"[wear.models.other.parts.core]\nnormal_life_years = 100\nrelations.load = {rows}"
     found = wear(text, register(1, type="other", loading_percent=[60, 140])).assets
-    np.testing.assert_allclose(found.life_used, [0.01, 0.16])
+    np.testing.assert_allclose(found.life_used, [0.01, 0.013])
 
 
 def test_contradictory_comparisons_draw_a_warning():
@@ -89,7 +89,7 @@ def test_a_fitted_life_is_the_life_of_the_whole_asset():
 def test_a_line_built_for_more_wind_wears_less():
     station = observed_station(invented_days(gust_ms=13))
     usual, strong = (
-        assess(register(30), station, histories=200, classes=classes).assets.life_used[0]
+        assess(register(30), station, histories=200, classes=classes, models=STEEP).assets.life_used[0]
         for classes in ({}, {"gust_ms": [18, 25, 36, 48]})
     )
     assert strong < 0.7 * usual
@@ -136,7 +136,7 @@ def test_what_a_station_lacks_is_the_reference_climate_and_not_zero():
 @pytest.mark.parametrize("length", [0, 5])
 def test_a_record_of_a_few_days_gives_the_reference_climate(sampler, length):
     found = assess(register(30), observed_station(invented_days(gust_ms=25)[:length]), sampler=sampler)
-    assert found.assets.life_used[0] == pytest.approx(30 / 40)
+    assert found.assets.life_used[0] == pytest.approx(30 / 72)
     assert [problem.code for problem in found.warnings] == ["weather-unobserved"]
 
 

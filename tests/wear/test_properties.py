@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridrisk.wear import KEPT_COLUMNS, RENEWED_COLUMNS
-from tests.wear.builders import assess, invented_days, observed_station, register, typed_station
+from tests.wear.builders import STEEP, assess, invented_days, observed_station, register, typed_station
 
 TYPES = ["line", "transformer", "breaker", "cable"]
 RISING = ["wear_multiplier", "wear_out_probability", "life_used", *KEPT_COLUMNS]
@@ -71,7 +71,7 @@ def test_a_harsher_typed_climate_means_more_wear_and_is_named(name):
 
 
 def test_an_overloaded_line_is_limited_by_its_conductor():
-    found = assess(register(20, loading_percent=115), STATION).assets
+    found = assess(register(20, loading_percent=115), STATION, models=STEEP).assets
     assert (found.limiting_part[0], found.driving_disturbance[0]) == ("conductor", "load")
 
 
@@ -95,8 +95,7 @@ def test_splitting_a_line_changes_no_total():
 
 @pytest.mark.parametrize("kind", TYPES)
 def test_a_fleet_of_even_ages_in_the_reference_conditions_averages_one(kind):
-    shortest = {"line": 40, "transformer": 50, "breaker": 50, "cable": 55}[kind]
-    ages = (np.arange(500) + 0.5) / 500 * 1.25 * shortest
+    ages = (np.arange(500) + 0.5) / 500 * 60
     found = assess(register(ages, type=kind), horizon_years=3).assets
     assert found.wear_multiplier.mean() == pytest.approx(1, rel=1e-3)
     hazard = -np.log1p(-found.wear_out_probability)

@@ -13,12 +13,30 @@ def check(assets, **settings):
 
 
 def test_wear_today_comes_from_age_and_grows_slowly_past_the_normal_life():
-    np.testing.assert_allclose(assess(register([10, 40, 80, -3])).assets.life_used, [0.25, 1, 2**0.25, 0])
+    np.testing.assert_allclose(assess(register([18, 72, 144, -3])).assets.life_used, [0.25, 1, 2**0.25, 0])
 
 
-def test_a_condition_outweighs_age_and_is_aged_from_its_date():
-    assets = register(70, condition="0.3", condition_date=[None, "2018-01-01", "2030-01-01"])
-    np.testing.assert_allclose(assess(assets).assets.life_used, [0.3, 0.5, 0.3])
+def test_a_condition_is_aged_from_its_date():
+    assets = register(condition="0.3", condition_date=[None, "2018-01-01", "2030-01-01"])
+    np.testing.assert_allclose(assess(assets).assets.life_used, [0.3, 0.3 + 8 / 72, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("by_age", "condition", "used"),
+    [
+        *((0.7, "new", 0), (0.7, "0.3", 0.5), (0.7, "fair", 0.7), (0.7, "poor", 0.85), (0.9, "poor", 0.9)),
+        *((0.1, "good", 0.1), (0.1, "0.35", 0.35), (0.1, "fair", 0.6)),
+    ],
+)
+def test_a_condition_is_evidence_on_top_of_age(by_age, condition, used):
+    found = assess(register(72 * by_age, condition=condition)).assets
+    assert found.life_used[0] == pytest.approx(used)
+
+
+def test_a_good_grade_does_not_overrule_bad_oil_tests():
+    units = register(15, type="transformer", condition=["", "as new", "good"], apparent_age_years=66.0)
+    found, old = assess(units).assets, assess(register(66, type="transformer")).assets
+    np.testing.assert_allclose(found.wear_multiplier, old.wear_multiplier[0])
 
 
 def test_conditions_are_shares_percentages_or_grades():

@@ -11,7 +11,7 @@ from gridrisk.wear.sampling import WEATHER_SHAPE, sample_spells
 from gridrisk.wear.site import station_site
 from gridrisk.weather.classes import classify_days, reference_climate
 from gridrisk.weather.climate import Spells
-from tests.wear.builders import assess, invented_days, observed_station, register, typed_station
+from tests.wear.builders import STEEP, assess, invented_days, observed_station, register, typed_station
 from tests.wear.step_by_step import STORMY, STORMY_TOML, failure_times, monotone_rates, raw_rates
 
 CASES = [
@@ -29,7 +29,9 @@ def test_agrees_with_the_step_by_step_procedure(inference, rates, shape, used, l
     assert 0.15 < expected < 0.85
 
     line = register(condition=str(used), loading_percent=loading)
-    found = assess(line, typed_station(STORMY_TOML), inference=inference, shape=shape, horizon_years=2).assets
+    found = assess(
+        line, typed_station(STORMY_TOML), models=STEEP, inference=inference, shape=shape, horizon_years=2
+    ).assets
     error = math.hypot(math.sqrt(expected * (1 - expected) / len(times)), found.wear_out_stderr[0])
     assert found.wear_out_probability[0] == pytest.approx(expected, abs=3 * error)
     assert found.mean_years_in_horizon[0] == pytest.approx(failed.mean(), abs=0.125)
@@ -37,11 +39,13 @@ def test_agrees_with_the_step_by_step_procedure(inference, rates, shape, used, l
 
 def test_mean_life_agrees_with_the_step_by_step_procedure():
     times = failure_times(STORMY, 0.8, 103, 50, 600, shape=4)
-    found = assess(register(condition="0.8", loading_percent=103), typed_station(STORMY_TOML)).assets
+    found = assess(
+        register(condition="0.8", loading_percent=103), typed_station(STORMY_TOML), models=STEEP, shape=4
+    ).assets
     assert found.mean_life_years[0] == pytest.approx(np.mean(times), abs=3 * stats.sem(times))
 
 
-@pytest.mark.parametrize("shape", [1, 2.7, 4, 20])
+@pytest.mark.parametrize("shape", [1, 2.7, 3.5, 20])
 def test_steady_wear_is_a_plain_weibull_life(shape):
     model = {"parts": {"blade": {"normal_life_years": 30}}}
     result = assess(register([0, 21], type="fuse"), models={"fuse": model}, shape=shape, histories=100)
@@ -66,7 +70,9 @@ def test_strata_give_the_figures_of_every_history(shape):
     ages, loadings = np.meshgrid([0, 1, 15, 45, 90], [20, 41, 60, 77.7, 93, 112.4, 300])
     lines = register(ages.ravel(), loading_percent=loadings.ravel())
     station = observed_station(invented_days(gust_ms=11))
-    fast, full = (assess(lines, station, condense=condense, shape=shape) for condense in (True, False))
+    fast, full = (
+        assess(lines, station, condense=condense, shape=shape, models=STEEP) for condense in (True, False)
+    )
     gap = (fast.assets.wear_out_probability - full.assets.wear_out_probability).abs()
     assert (gap <= 2 * full.assets.wear_out_stderr + 1e-4 * full.assets.wear_out_probability).all()
     usual = (lines.installation_year < 2020) & (full.assets.wear_out_probability < 0.9)
@@ -91,7 +97,7 @@ def test_without_scatter_certainty_still_has_a_bound_and_rates_are_left_alone():
     np.testing.assert_allclose(found.wear_out_probability, [0, 1])
     assert found.wear_out_stderr.tolist() == [1 / 500] * 2
     assert found.wear_multiplier.tolist() == [1, 1]
-    np.testing.assert_allclose(found.mean_life_years, [39, 0])
+    np.testing.assert_allclose(found.mean_life_years, [71, 0])
 
 
 @pytest.mark.parametrize("sampler", ["blocks", "spells"])

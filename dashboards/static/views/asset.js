@@ -114,10 +114,10 @@ function commonModeView(group, grid, { cuts, outages }) {
 views.set("asset", {
   tab: "assets",
   async render({ id, type }) {
-    const [grid, cuts, [outages, overloads, defaults, wear, lightning, modelCuts]] = await Promise.all([
+    const [grid, cuts, [outages, overloads, defaults, wear, lightning, modelCuts, oil]] = await Promise.all([
       loadGrid(),
       loadCuts(),
-      loadTables("n_minus_1", "overloads", "defaults", "wear_curves", "lightning_curves", "model_cuts"),
+      loadTables("n_minus_1", "overloads", "defaults", "wear_curves", "lightning_curves", "model_cuts", "oil_samples"),
     ]);
     const asset = findAsset(grid.assets, id, type);
     if (!asset) return notFound("asset", id);
@@ -131,7 +131,8 @@ views.set("asset", {
       ...assetHeader(asset, grid),
       sideBySide(rateSection(asset, ownDefaults), registerSection(asset, item)),
       dependantsSection(asset, item, grid, { cuts, outages, overloads }),
-      wearSection(asset, wear),
+      oilSection(asset, oil),
+      wearSection(asset, item, wear),
       faultTreeSection(asset, modelCuts),
       lightningSection(asset, item, lightning),
     ];

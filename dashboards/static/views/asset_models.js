@@ -40,7 +40,7 @@ function rateSection(asset, defaults) {
   );
 }
 
-function wearSection(asset, curves) {
+function wearSection(asset, item, curves) {
   const rows = curves.rows(curves.where("id", asset.id)).sort((a, b) => Boolean(a.part) - Boolean(b.part));
   if (!rows.length || asset.model || asset.type === "source") return null;
   const years = Object.keys(curves.columns)
@@ -65,7 +65,7 @@ function wearSection(asset, curves) {
   const figures = facts([
     [`Chance of wearing out within ${horizon}`, [formatNumber(100 * asset.wear_out_probability), error, " %"]],
     ...["life_used", "mean_life_years", "limiting_part", "driving_disturbance"].map((name) => fact(asset, name)),
-    ["Weather station", asset.weather_station || "none: the reference climate"],
+    !Number.isFinite(asset.apparent_age_years) && fact(asset, "health_score"),
   ]);
   return section(
     "Wear, by part",
@@ -77,9 +77,10 @@ function wearSection(asset, curves) {
         "div",
         null,
         figures,
-        note("This chance is not the failure rate: the model only says how the asset differs from a typical one."),
         error && note("± is the standard error of the simulation, not the uncertainty of the model."),
       ),
+      html("div", null, wearInputs(asset, item)),
+      html("div", null, wearInFailureRate(asset)),
     ),
   );
 }

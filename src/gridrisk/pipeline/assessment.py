@@ -51,7 +51,8 @@ def effective_rates(study: Study) -> RatedEquipment:
 def _failure_rates(study: Study) -> Rates:
     climate = ingest.read_weather(study)
     inputs = ingest.check_inputs(study, climate)
-    wear = failure_rates.simulate_wear(study, climate)
+    health = failure_rates.assess_condition(study)
+    wear = failure_rates.simulate_wear(study, climate, health)
     lightning = failure_rates.solve_lightning(study, climate, inputs)
     fault_trees = failure_rates.solve_fault_trees(study, inputs)
-    return failure_rates.set_failure_rates(study, climate, inputs, wear, lightning, fault_trees)
+    return failure_rates.set_failure_rates(study, climate, inputs, health, wear, lightning, fault_trees)

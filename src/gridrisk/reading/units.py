@@ -47,6 +47,9 @@ UNITS: dict[str, dict[str, float]] = {
     "probability": {"probability": 1, "%": 0.01},
     "Ω": {"ohm ohms Ω Ом": 1},
     "Ω·m": {"ohm_m Ω·m Ом·м": 1},
+    "ppm": {"ppm ppmv µL/L uL/L мкл/л": 1, "% %vol vol% %об": 1e4},
+    "mg/kg": {"mg/kg ppm ppmw mg/L мг/кг г/т": 1, "ppb µg/kg ug/kg µg/L ug/L": 1e-3},
+    "mg KOH/g": {"mg_KOH/g mg/g мг_КОН/г": 1},
     "degrees": {"degrees deg °": 1},
     "money/MWh": {"/MWh": 1, "/kWh": 1e3},
 }

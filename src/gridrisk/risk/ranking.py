@@ -24,6 +24,20 @@ _ASSET_COLUMNS = [
     *("limiting_part", "driving_disturbance", "flash_density_per_km2_year", "lightning_design"),
     *("lightning_sustained_per_year", "lightning_momentary_per_year"),
     *("subject", "why", "from_substation", "to_substation"),
+    *(
+        "health_score",
+        "health_band",
+        "apparent_age_years",
+        "gas_diagnosis",
+        "active_fault",
+        "risk_per_failure",
+    ),
+    *(
+        "typical_wear_out_probability",
+        "wear_loading_percent",
+        "loading_ageing_factor",
+        "weather_ageing_factor",
+    ),
 ]
 _FROM_SUPPLY = [
     *("eens_mwh", "risk", "risk_share", "saifi", "saidi_hours"),
@@ -92,6 +106,8 @@ def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd
     assets["repair_risk"] = assets["failure_rate_per_year"] * assets["repair_cost"]
     assets["risk"] += assets["repair_risk"]
     assets["risk_share"] += assets["repair_risk"]
+    rates = assets["failure_rate_per_year"]
+    assets["risk_per_failure"] = assets["risk"] / rates.where(rates > 0)
     year = study.as_of.year + (study.as_of.timetuple().tm_yday - 1) / DAYS_PER_YEAR
     assets["age_years"] = (year - assets["installation_year"]).clip(lower=0)
     return assets

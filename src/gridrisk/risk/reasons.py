@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Texts
+from gridrisk.condition.duval import ZONES
 from gridrisk.study.table import empty_texts
 
 _OLD_YEARS = 25
@@ -69,6 +70,7 @@ def _likelihoods(assets: pd.DataFrame) -> Texts:
     slow = (repair_hours >= _LONG_REPAIR_HOURS) & (assets["interruption_risk"] > 0)
     listed = _worded(lambda years: f"{int(years)} years old", age_years, where=age_years >= _OLD_YEARS)
     for facts in (
+        _worded(_active_fault, assets["gas_diagnosis"], where=assets["active_fault"].eq(True)),
         raised("wear", "{:.1f} times as likely to wear out as is typical"),
         raised("lightning", "{:.1f} times as exposed to lightning as is typical"),
         _worded("{:.0f} days to repair".format, repair_hours / 24, where=slow),
@@ -76,6 +78,12 @@ def _likelihoods(assets: pd.DataFrame) -> Texts:
         rows = np.flatnonzero(facts)
         listed[rows] = np.where(listed[rows] == "", facts[rows], listed[rows] + ", " + facts[rows])
     return listed
+
+
+def _active_fault(zone: str) -> str:
+    return (
+        f"its oil shows an active fault ({ZONES[zone].meaning})" if zone else "its oil shows an active fault"
+    )
 
 
 def _consequences(assets: pd.DataFrame) -> Texts:

@@ -11,6 +11,13 @@ _Type = Literal["line", "cable", "transformer", "breaker", "fuse", "disconnector
 _Factor = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
+class FittedWith(Section):
+    """What adopted factors were fitted with. `gridrisk calibrate` writes it."""
+
+    wear_values: int = Field(default=1, ge=1)
+    """The edition of the starting values of wear. Factors of another edition than today's draw a warning."""
+
+
 class CalibrationSettings(Section):
     """How `gridrisk calibrate` reads the outage log, and the results of it that were adopted."""
 
@@ -41,6 +48,8 @@ class CalibrationSettings(Section):
     )
     """A cause with a word that starts like one of these is lightning, unless the word names equipment."""
 
+    fitted_with: FittedWith = FittedWith()
+    """Adopted: what the factors were fitted with."""
     type_factors: dict[_Type, _Factor] = Field(default_factory=dict)
     """Adopted: what the register rates of each type are multiplied by."""
     asset_factors: dict[str, _Factor] = Field(default_factory=dict)

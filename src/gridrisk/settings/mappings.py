@@ -85,6 +85,8 @@ class Rule(Section):
     """Text to put before each value that is not empty."""
     value: Text | None = None
     """A constant, in place of `column`."""
+    row_number: bool = False
+    """The row's number in the file, in place of `column`: an id for a file that has none."""
     values: dict[str, Text] = Field(default_factory=dict)
     """Replacements for the file's words, whatever their letter case."""
     unknown: Texts = ()
@@ -107,8 +109,8 @@ class Rule(Section):
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if bool(self.column) == (self.value is not None):
-            raise ValueError("needs either `column` or `value`")
+        if bool(self.column) + (self.value is not None) + self.row_number != 1:
+            raise ValueError("needs either `column` or `value`, or else `row_number`")
         return self
 
 
@@ -194,3 +196,5 @@ class TableSettings(Section):
     """Where the substations come from."""
     outages: Parts = ()
     """Where the outage log comes from."""
+    oil_tests: Parts = ()
+    """Where the oil tests come from."""

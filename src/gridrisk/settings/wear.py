@@ -9,8 +9,15 @@ from pydantic import AfterValidator, Field, model_validator
 from gridrisk.configs import load
 from gridrisk.settings.section import Section
 from gridrisk.settings.wear_models import ModelSettings, rising
+from gridrisk.settings.wear_oil import OilSettings
 
 MOST_LIFE_USED = 1.5
+WEAR_VALUES = 2
+"""The edition of the shipped starting values. Raise it when a change outdates fitted factors."""
+SCALE_ADVICE = (
+    'set `condition_scale` under [wear] in study.toml to "share", "hi", "percent_new" or "percent_worn", '
+    "or list numbered grades under [wear.grades]"
+)
 
 _Type = Literal["line", "cable", "transformer", "breaker", "fuse", "disconnector", "busbar", "other"]
 _Bounds = Annotated[tuple[float, ...], Field(min_length=4, max_length=4), AfterValidator(rising)]
@@ -66,14 +73,21 @@ class WearSettings(Section):
     """`raw` is plain max-min inference, under which worse weather can mean less wear."""
     scatter: bool = True
     """Whether lives scatter. Without scatter there are probabilities, but every multiplier is 1."""
-    shape: float = Field(default=4, ge=1, le=50)
+    shape: float = Field(default=3.5, ge=1, le=50)
     """The Weibull shape of each part's life; `inf` means `scatter = false`."""
     condense: bool = True
     """Whether histories are condensed into strata. Otherwise each is evaluated, far more slowly."""
     default_loading_percent: float = Field(default=60, ge=0, le=1000)
     """The yearly peak loading of an asset without `loading_percent`."""
+    oldest_typical_years: float = Field(default=60, ge=1, le=200)
+    """A wear multiplier of 1 is the mean of a fleet whose ages are spread evenly from 0 to this."""
+    condition_scale: Literal["", "share", "hi", "percent_new", "percent_worn", "grades"] = ""
+    """What a number in the `condition` column is: a share of life used, a band from 1 to 5, a percentage
+    where 100 is new or where it is worn out, or one of `grades`. If empty, it is a share."""
     grades: dict[str, Annotated[float, Field(ge=0, le=MOST_LIFE_USED)]] = Field(default_factory=dict)
     """The share of life used for each grade in the `condition` column, beside the shipped grades."""
+    oil: OilSettings = OilSettings()
+    """The limits for oil tests."""
     classes: ClassSettings = ClassSettings()
     """The bounds of the disturbances' terms."""
     lives: dict[_Type, LifeSettings] = Field(default_factory=dict)
@@ -101,6 +115,11 @@ class WearSettings(Section):
         if faults:
             raise ValueError("; ".join(faults))
         return self
+
+    def typical_age_years(self) -> float:
+        """The age at which the wear multiplier is about 1: 36 years with the shipped values."""
+        share = 1 / math.e if self.shape == 1 else math.pow(self.shape, 1 / (1 - self.shape))
+        return share * self.oldest_typical_years
 
     def complete_models(self) -> dict[str, ModelSettings]:
         """The model of each type that has one: the shipped models with the study's changes."""

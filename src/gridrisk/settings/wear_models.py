@@ -90,7 +90,7 @@ class ModelSettings(Section):
 
     replace: bool = False
     """Whether to drop the shipped parts. With no parts of its own, the type then has no wear."""
-    term_values: _TermValues = (1, 4, 16, 64, 256)
+    term_values: _TermValues = (1, 1.1, 1.3, 2, 4)
     """The relative rate of wear of each wear term, low to extreme."""
     relation_spread: float = Field(default=1.5, ge=1, le=5)
     """The half-width, in terms, of the triangle that spreads a strength over its block."""

@@ -9,8 +9,8 @@ import pandas as pd
 from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings import Settings
-from gridrisk.study import checks, connectivity
-from gridrisk.study.columns import COLUMNS
+from gridrisk.study import checks, connectivity, inspections
+from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.defaults import DEFAULT_COLUMNS, Filler
 from gridrisk.study.mappings.values import key_text
 from gridrisk.study.model import Entered, Study
@@ -48,6 +48,7 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     drawing, found = fill_from_geometry(tables, settings.reading)
     problems += found
     equipment = tables["equipment"]
+    tables["oil_tests"] = inspections.drop_empty_samples(tables["oil_tests"])
     equipment["has_breakers"] = _has_breakers(equipment, entered, settings)
     for name, table in tables.items():
         problems += checks.find_empty_cells(name, table)
@@ -57,6 +58,12 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
         tables["substations"]
     )
     problems += _link_outages(tables["outages"], entered)
+    if "equipment" in entered.tables:
+        register = entered.tables["equipment"]
+        tables["oil_tests"], found = inspections.link_oil_tests(
+            tables["oil_tests"], equipment, register, as_of
+        )
+        problems += found + inspections.settle_percentages(equipment, settings.wear)
     _place_in_network(equipment)
 
     network = Topology(equipment, tables["load_points"], tables["sources"])
@@ -103,7 +110,7 @@ def _live_tables(entered: Entered, as_of: date) -> tuple[dict[str, Table], list[
         live = np.ones(size(table), dtype=bool)
         if "in_service" in table:
             live = (table["in_service"] != 0) & ~(table["retired_date"] <= np.datetime64(as_of))
-        if name != "outages":
+        if name not in LOGS:
             problems += checks.find_duplicate_ids(table, live)
         faulty = table["refused"] != ""
         dropped |= _places(table, faulty & ~live)

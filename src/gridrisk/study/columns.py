@@ -10,6 +10,8 @@ Kind = Literal["text", "key", "choice", "number", "count", "flag", "date", "year
 
 TYPES = ("line", "cable", "transformer", "breaker", "fuse", "disconnector", "busbar", "other")
 SWITCH_TYPES = ("breaker", "fuse", "disconnector")
+LOGS = ("outages", "oil_tests")
+"""The tables whose `id` names equipment, and so may repeat."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Column:
     """One column. A `key` is text that names a node or a place, in which `101.0` equals `101`.
 
     `empty` says in words what an empty cell means, and `fill` is the constant that it takes, if any.
-    A `common` column is in the templates.
+    A `common` column is in the templates. A `measured` number may be given as a limit, such as `<1`.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Column:
     high: float = 1e15
     positive: bool = False
     choices: tuple[str, ...] = ()
+    measured: bool = False
 
 
 def _flag(name: str, meaning: str, fill: bool = False, common: bool = False) -> Column:
@@ -48,6 +51,20 @@ def _hours(name: str, meaning: str, empty: str = "by type", common: bool = False
 
 def _rate(name: str, meaning: str, empty: str, fill: float | None = None, common: bool = False) -> Column:
     return Column(name, "number", meaning, "1/year", empty, fill, high=HOURS_PER_YEAR, common=common)
+
+
+def _result(name: str, meaning: str, unit: str = "ppm", high: float = 1e6, positive: bool = False) -> Column:
+    return Column(
+        name,
+        "number",
+        meaning,
+        unit,
+        "not measured",
+        common=True,
+        high=high,
+        positive=positive,
+        measured=True,
+    )
 
 
 _ID = Column("id", "text", "Unique in its table, and kept as typed", required=True)
@@ -129,7 +146,7 @@ _EQUIPMENT = (
     Column("loading_percent", "number", "Peak load as a share of the rating", "%", "not known", high=1000),
     Column("installation_year", "year", "The year, or the date, of entering service", empty="not known",
            common=True),
-    Column("condition", "grade", "The share of life used, or a grade", empty="from the age"),
+    Column("condition", "grade", "A grade, or a number on `[wear] condition_scale`", empty="from the age"),
     Column("condition_date", "date", "When the condition was found", empty="the day of the run"),
     _STATION,
     Column("tower", "text", "An overhead line's tower, from the catalogue", empty="the reference design"),
@@ -214,6 +231,20 @@ _OUTAGES = (
     Column("customer_minutes", "number", "Their minutes without supply, summed", "minutes",
            "customers × duration"),
 )
+
+_OIL_TESTS = (
+    Column("id", "text", "The transformer that the sample is from", required=True),
+    Column("date", "date", "When the sample was taken", empty="refused if the unit has several", common=True),
+    _result("h2_ppm", "Hydrogen"),
+    _result("ch4_ppm", "Methane"),
+    _result("c2h6_ppm", "Ethane"),
+    _result("c2h4_ppm", "Ethylene"),
+    _result("c2h2_ppm", "Acetylene"),
+    _result("water_ppm", "Water in the oil", "mg/kg", 10_000),
+    _result("acidity_mg_per_g", "Acidity", "mg KOH/g", 10),
+    _result("breakdown_kv", "Breakdown voltage", "kV", 200, positive=True),
+    _result("furan_ppm", "2-furaldehyde, from the paper", "mg/kg", 100),
+)
 # fmt: on
 
 COLUMNS: dict[str, dict[str, Column]] = {
@@ -224,6 +255,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "sources": _SOURCES,
         "substations": _SUBSTATIONS,
         "outages": _OUTAGES,
+        "oil_tests": _OIL_TESTS,
     }.items()
 }
 

@@ -10,7 +10,7 @@ from gridrisk.problems import Problem
 from gridrisk.settings import Settings
 from gridrisk.study.profiles import Profiles, RepresentativeHours
 from gridrisk.study.profiles.reading import ProfileTable
-from gridrisk.study.table import Table
+from gridrisk.study.table import Table, blank_table, to_frame
 
 
 @dataclass(frozen=True)
@@ -57,3 +57,5 @@ class Study:
     """Those that load points and sources name. `load_mw` and `peak_mw` already follow from them."""
     hours: RepresentativeHours | None = field(default=None, repr=False)
     """The hours that stand for those profiles."""
+    oil_tests: pd.DataFrame = field(repr=False, default_factory=lambda: to_frame(blank_table("oil_tests")))
+    """The samples of the transformers in service, taken by `as_of`."""

@@ -10,7 +10,7 @@ from gridrisk.reading.text import read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import TablePart
 from gridrisk.study.assembly import assemble
-from gridrisk.study.columns import COLUMNS
+from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.mappings.table import read_part
 from gridrisk.study.model import Entered, Study
 from gridrisk.study.profiles.reading import read_profiles
@@ -83,7 +83,7 @@ def _read_table(
 
 def _is_spare_sheet(name: str, problem: Problem) -> bool:
     """Whether the problem is only that the sheet for an optional table is still blank."""
-    return name in ("substations", "outages") and problem.code == "empty-file" and ", sheet " in problem.file
+    return name in ("substations", *LOGS) and problem.code == "empty-file" and ", sheet " in problem.file
 
 
 def _locate(files: Mapping[str, bytes], name: str, part: TablePart, settings: Settings) -> TablePart | None:

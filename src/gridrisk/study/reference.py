@@ -40,7 +40,7 @@ def reference_page() -> str:
     lines += _table("Units", ("A column in", "Accepts"), units)
     choices = [
         (f"`{choice}`", ", ".join(others))
-        for kind in ("type", "control", "flag", "state")
+        for kind in ("type", "control", "flag", "state", "result")
         for choice, others in configs.load("synonyms.toml")["words"][kind].items()
     ]
     lines += _table("Words", ("Value", "Also written"), choices)

@@ -77,6 +77,8 @@ def sort_by_id(table: Table) -> Table:
     if "start" in table:
         columns = [table[name].astype(str).tolist() for name in COLUMNS["outages"] if name != "id"]
         keys = list(zip(keys, *columns, strict=True))
+    elif "date" in table:
+        keys = list(zip(keys, table["date"].astype(np.int64).tolist(), strict=True))
     return take(table, np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64))
 
 
@@ -116,6 +118,14 @@ def report(
         more = f"{len(positions) - len(shown):,} more rows are like this"
         problems.append(warning(code, more, table["file"][positions[-1]], None, column))
     return problems
+
+
+def warn_of_rows(code: str, rows: pd.DataFrame, column: str, what: str) -> Problem:
+    """One warning for all these rows, which names the first few and is placed at the first."""
+    first = rows.iloc[0]
+    names = ", ".join(rows["id"].iloc[:3]) + (f" and {len(rows) - 3} more" if len(rows) > 3 else "")
+    row = int(first["row"]) if "row" in rows else None
+    return warning(code, f"{names}: {what}", first.get("file", ""), row, column)
 
 
 def to_frame(table: Table) -> pd.DataFrame:

@@ -45,6 +45,7 @@ _ROWS: dict[str, list[dict[str, object]]] = {
     "sources": [{"id": "Grid", "node": "Main"}],
     "substations": [{"id": "Main", "name": "Main substation"}],
     "outages": [],
+    "oil_tests": [],
 }
 
 

@@ -12,13 +12,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.base.arrays import Floats
+from gridrisk.condition.scales import find_unreadable
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.wear import WearSettings
 from gridrisk.wear import lives
+from gridrisk.wear.evidence import Evidence, gather_evidence
 from gridrisk.wear.figures import evaluate, typical_hazard
 from gridrisk.wear.histories import YEARS, EveryHistory, Histories, Strata
+from gridrisk.wear.loading import REFERENCE_LOADING_PERCENT
 from gridrisk.wear.models import DISTURBANCES, Model, build_model
-from gridrisk.wear.register import check_conditions, known_state
 from gridrisk.wear.site import Site, station_site
 from gridrisk.weather.station import Station
 
@@ -33,6 +35,10 @@ _WITHOUT_DATA: dict[str, float | str] = {
     "wear_multiplier": 1.0,
     "wear_out_probability": math.nan,
     "wear_out_stderr": math.nan,
+    "typical_wear_out_probability": math.nan,
+    "wear_loading_percent": math.nan,
+    "loading_ageing_factor": math.nan,
+    "weather_ageing_factor": math.nan,
     "life_used": math.nan,
     "mean_life_years": math.nan,
     "mean_years_in_horizon": math.nan,
@@ -58,8 +64,8 @@ class WearResult:
 def wearing_types(assets: pd.DataFrame, settings: WearSettings, as_of: date) -> list[str]:
     """The types with a model of which some asset has an age or a condition."""
     modelled = settings.complete_models() if settings.enabled else {}
-    _, years = known_state(assets, settings, as_of)
-    return sorted(set(assets["type"].to_numpy(object)[~np.isnan(years)]).intersection(modelled))
+    _, known = gather_evidence(assets, settings, as_of)
+    return sorted(set(assets["type"].to_numpy(object)[known]).intersection(modelled))
 
 
 def prepare_types(kinds: Iterable[str], settings: WearSettings, seed: int) -> dict[str, tuple[Model, float]]:
@@ -77,16 +83,18 @@ def assess_wear(
 ) -> WearResult:
     """The wear of `assets`, which have `INPUT_COLUMNS`, in a station's weather or the reference climate.
 
+    A further column `apparent_age_years`, from oil tests, takes the place of the age where it is filled.
+
     An asset's figures depend on its own row alone, to the last digit. One without a model for its type,
     or with neither age nor condition, has a multiplier of 1. `prepared` saves time and changes no
     figure: it is what `prepare_types` gives for the assets' `wearing_types`, with these settings and seed.
     """
     kinds, ids = assets["type"].to_numpy(object), assets["id"].to_numpy(object)
     modelled = assets["type"].isin(list(settings.complete_models()) if settings.enabled else []).to_numpy()
-    refuse_errors(check_conditions(assets[modelled], settings))
-    used, years = known_state(assets, settings, as_of)
+    refuse_errors(find_unreadable(assets[modelled], settings))
+    evidence, known = gather_evidence(assets, settings, as_of)
     loading = assets["loading_percent"].fillna(settings.default_loading_percent).to_numpy(float)
-    states, known = np.column_stack([loading, used, years]), modelled & ~np.isnan(years)
+    states, known = np.column_stack([loading, *evidence]), modelled & known
 
     columns = {
         name: np.full(len(assets), blank, dtype=object if blank == "" else float)
@@ -112,11 +120,11 @@ def assess_wear(
 def _assess_states(
     states: Floats, model: Model, typical: float, site: Site, settings: WearSettings, seed: int
 ) -> tuple[dict[str, NDArray[Any]], Floats]:
-    """The columns and curves for rows of loading, life used when last known, and years since."""
-    loading, used, years = np.ascontiguousarray(states.T)
+    """The columns and curves for rows that hold a loading and then the fields of `Evidence`."""
+    loading, *evidence = np.ascontiguousarray(states.T)
     horizon = settings.horizon_years
     rates = model.mean_rates(site.shares, loading)
-    exposure = lives.exposure_of(used)[:, None] + years[:, None] * rates
+    exposure = Evidence(*evidence).exposure(rates)
     figures = evaluate(model, _histories(model, site, settings, seed), exposure, rates, loading, horizon)
 
     # Neighbouring histories share years; only this many are independent over the horizon.
@@ -127,10 +135,16 @@ def _assess_states(
         stderr = np.maximum(stderr, 1 / independent)
     savings = model.savings(site.shares, loading)[np.arange(len(states)), :, figures.limiting_part]
     driving = np.where(savings.max(axis=1) > 0, np.array(DISTURBANCES)[savings.argmax(axis=1)], "")
+    by_weather = model.pace(model.mean_rates(site.shares, np.array([REFERENCE_LOADING_PERCENT])))
+    typical_probability = math.nan if math.isinf(model.shape) else -math.expm1(-typical * horizon)
     columns = {
         "wear_multiplier": figures.kept_hazard[:, 0] / typical,
         "wear_out_probability": figures.curves[:, 0, horizon - 1],
         "wear_out_stderr": stderr,
+        "typical_wear_out_probability": np.full(len(states), typical_probability),
+        "wear_loading_percent": loading,
+        "loading_ageing_factor": model.pace(rates) / by_weather,
+        "weather_ageing_factor": by_weather.repeat(len(states)),
         "life_used": lives.life_used(exposure).max(axis=1),
         "mean_life_years": figures.mean_life_years,
         "mean_years_in_horizon": figures.mean_years_in_horizon,
@@ -149,7 +163,8 @@ def _prepared(kind: str, settings_json: str, seed: int) -> tuple[Model, float]:
     if math.isinf(model.shape):
         return model, 1.0
     reference, _ = station_site(None, settings, seed)
-    return model, typical_hazard(model, _histories(model, reference, settings, seed), settings.horizon_years)
+    histories = _histories(model, reference, settings, seed)
+    return model, typical_hazard(model, histories, settings.horizon_years, settings.oldest_typical_years)
 
 
 def _histories(model: Model, site: Site, settings: WearSettings, seed: int) -> Histories:

@@ -46,9 +46,12 @@ def evaluate(
     return Figures(*map(np.concatenate, zip(*chunks, strict=True)))
 
 
-def typical_hazard(model: Model, reference: Histories, horizon: int) -> float:
-    """The hazard that a multiplier of 1 stands for: the mean over a fleet of evenly spread ages."""
-    oldest = OLDEST_REFERENCE_AGE_IN_LIVES * model.normal_life_years.min()
+def typical_hazard(model: Model, reference: Histories, horizon: int, oldest_years: float) -> float:
+    """The hazard that a multiplier of 1 stands for: the mean over a fleet of evenly spread ages.
+
+    The fleet of a short-lived type ends before `oldest_years`, since few of its assets get that old.
+    """
+    oldest = min(oldest_years, OLDEST_REFERENCE_AGE_IN_LIVES * model.normal_life_years.min())
     ages = (np.arange(REFERENCE_AGES) + 0.5) * oldest / REFERENCE_AGES
     exposure = (ages[:, None] / model.normal_life_years)[:, :, None]
     added = reference.added_wear(np.array([REFERENCE_LOADING_PERCENT]))[:, :, horizon - 1]

@@ -67,7 +67,8 @@ def mean_remaining_years(used: Floats, rates: Floats, shape: float) -> Floats:
 
 
 def _power(values: Floats, exponent: float) -> Floats:
-    return np.square(np.square(values)) if exponent == 4 else values**exponent
+    """The default shape, 3.5, is several times faster by multiplication."""
+    return values * values * values * np.sqrt(values) if exponent == 3.5 else values**exponent
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:

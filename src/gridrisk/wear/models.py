@@ -36,6 +36,13 @@ class Model:
         """The long-run rate at a site with these shares of weather, by loading and part."""
         return over_loadings(_over_weather(self.rates, shares), loading_percent, self.load_bounds)
 
+    def pace(self, rates: Floats) -> Floats:
+        """How many times faster than in the reference conditions an asset with these parts' rates ages."""
+        relative: Floats = np.linalg.norm(rates, self.shape, axis=1) / np.linalg.norm(
+            1 / self.normal_life_years, self.shape
+        )
+        return relative
+
     def savings(self, shares: Floats, loading_percent: Floats) -> Floats:
         """How far the mean rate falls if a disturbance is always low, by loading, disturbance and part."""
         rates = self.rates.reshape(len(TERMS), *WEATHER_SHAPE, -1)

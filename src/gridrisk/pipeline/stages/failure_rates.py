@@ -1,11 +1,11 @@
-"""From weather, age and fault trees to each asset's failure rate."""
+"""From weather, age, condition and fault trees to each asset's failure rate."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from gridrisk import faulttree, lightning, wear
+from gridrisk import condition, faulttree, lightning, wear
 from gridrisk.base.tables import stacked
 from gridrisk.pipeline.climate import Climate
 from gridrisk.pipeline.digest import digest
@@ -40,6 +40,7 @@ class Rates:
 
     equipment: RatedEquipment
     climate: Climate
+    oil_samples: pd.DataFrame
     wear_curves: pd.DataFrame
     solved_designs: SolvedDesigns
     lightning_curves: pd.DataFrame
@@ -48,10 +49,18 @@ class Rates:
 
 
 @stage
-def simulate_wear(study: Study, climate: Climate) -> list[wear.WearResult]:
+def assess_condition(study: Study) -> condition.ConditionResult:
+    """Each transformer's health score, apparent age and gas diagnosis, from its oil tests."""
+    return condition.assess_condition(study.equipment, study.oil_tests, study.settings.wear, study.as_of)
+
+
+@stage
+def simulate_wear(study: Study, climate: Climate, health: condition.ConditionResult) -> list[wear.WearResult]:
     """Fuzzy Monte-Carlo wear, station by station, so that an edit repeats the work of one station only."""
     settings, seed = study.settings.wear, study.settings.seed
-    assets, shared, prepared = study.equipment[list(wear.INPUT_COLUMNS)], digest(settings, seed), {}
+    apparent_ages = health.assets["apparent_age_years"].to_numpy()
+    assets = study.equipment[list(wear.INPUT_COLUMNS)].assign(apparent_age_years=apparent_ages)
+    shared, prepared = digest(settings, seed), {}
     if kinds := wear.wearing_types(assets, settings, study.as_of):
         prepared = cached(_WEAR_TYPES, kinds, settings, seed, key=(kinds, shared))
     jobs, keys = [], []
@@ -89,6 +98,7 @@ def set_failure_rates(
     study: Study,
     climate: Climate,
     inputs: CheckedInputs,
+    health: condition.ConditionResult,
     worn: Sequence[wear.WearResult],
     struck: Lightning,
     models: Mapping[str, faulttree.ModelResult],
@@ -98,7 +108,7 @@ def set_failure_rates(
         weather_station=climate.station_ids, bad_weather_share=climate.by_asset("bad_weather_share")
     )
     rated = apply_multipliers(
-        apply_calibration(sited, study.settings.calibration),
+        apply_calibration(sited, study.settings.calibration).join(health.assets.set_index("id"), on="id"),
         stacked([station.assets for station in worn]),
         struck.result.assets,
         {name: model.failure_rate_per_year for name, model in models.items()},
@@ -110,4 +120,6 @@ def set_failure_rates(
         *(warning for model in models.values() for warning in model.warnings),
     )
     curves = stacked([station.curves for station in worn])
-    return Rates(rated, climate, curves, struck.designs, struck.result.curves, models, warnings)
+    return Rates(
+        rated, climate, health.samples, curves, struck.designs, struck.result.curves, models, warnings
+    )

@@ -12,6 +12,7 @@ from gridrisk.pipeline import downloads
 from gridrisk.pipeline.climate import Climate, climate_of, no_climate
 from gridrisk.pipeline.runner import stage
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.risk.calibration.outdated import check_fitted_values
 from gridrisk.study import Study, parse_study, read_files, read_settings
 
 T = TypeVar("T")
@@ -66,6 +67,7 @@ def check_inputs(study: Study, climate: Climate) -> CheckedInputs:
     """Check the conditions, towers and models that the register names. Every problem is raised together."""
     settings, equipment = study.settings, study.equipment
     problems = [*study.warnings, *climate.problems, *wear.check_wear(equipment, settings.wear, study.as_of)]
+    problems += check_fitted_values(settings)
     designs = _attempt(
         lambda: lightning.find_designs(
             equipment, study.substations, settings.lightning, climate.thunder_days

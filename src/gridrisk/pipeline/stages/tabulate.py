@@ -45,6 +45,7 @@ def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         "sources": study.sources,
         "substations": study.substations,
         "outages": study.outages,
+        "oil_tests": study.oil_tests,
     }
     problems = pd.DataFrame(
         map(asdict, assessment.warnings), columns=[field.name for field in fields(Problem)]
@@ -59,6 +60,7 @@ def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         "defaults": stacked([study.defaults, supply.defaults]),
         "warnings": problems.astype({"row": "Int64"}),
         "screened_weather": rates.climate.weather.screened,
+        "oil_samples": rates.oil_samples,
         "wear_curves": rates.wear_curves,
         "lightning_curves": rates.lightning_curves,
         "model_cuts": pd.concat(model_cuts, ignore_index=True) if model_cuts else no_model_cuts,

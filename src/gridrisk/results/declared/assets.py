@@ -2,6 +2,7 @@
 
 from gridrisk.results import shared_fields as shared
 from gridrisk.results.declaration import Subject, Table, count, flag, number, share, text, year
+from gridrisk.results.declared.condition import HEALTH
 
 # fmt: off
 _RANKING = (
@@ -12,6 +13,7 @@ _RANKING = (
     number("risk", "Risk", "¤/yr", "The cost that would go if it never failed; the column does not add up"),
     shared.ENERGY, shared.INTERRUPTION_RISK, shared.REPAIR_RISK,
     number("risk_share", "Share of risk", "¤/yr", "Its equal part of each event's risk; the column adds up"),
+    number("risk_per_failure", "Cost of one failure", "¤", "`risk` over the failure rate"),
     shared.SAIFI, shared.SAIDI,
     text("reason", "Why", "`subject` and `why` as one sentence"),
     text("subject", "Asset", "The asset and its place, in words"),
@@ -42,6 +44,10 @@ _WEAR = (
     text("weather_station", "Weather station", "The station whose weather it takes"),
     share("wear_out_probability", "Chance of wearing out", "Within `wear.horizon_years`, by the wear model"),
     share("wear_out_stderr", "Standard error", "The sampling error of that chance"),
+    share("typical_wear_out_probability", "Typical chance", "That chance for a typical asset of its type"),
+    number("wear_loading_percent", "Loading", "%", "The yearly peak that wear took, typed or default"),
+    number("loading_ageing_factor", "Ageing by loading", "×", "Its pace of ageing, against 60 % loading"),
+    number("weather_ageing_factor", "Ageing by weather", "×", "Its pace, against the reference climate"),
     share("life_used", "Life used", "The share of its life that is used"),
     number("mean_life_years", "Mean life left", "yr", "The expected time until it wears out"),
     text("limiting_part", "Limiting part", "The part that is most likely to wear out"),
@@ -58,5 +64,11 @@ _LIGHTNING = (
 
 SUBJECT = Subject(
     "Assets",
-    (Table("assets", "asset, source that can fail and common mode", _RANKING + _RATE + _WEAR + _LIGHTNING),),
+    (
+        Table(
+            "assets",
+            "asset, source that can fail and common mode",
+            _RANKING + _RATE + _WEAR + HEALTH + _LIGHTNING,
+        ),
+    ),
 )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.settings.calibration import CalibrationSettings
+from gridrisk.settings.wear import WEAR_VALUES
 
 
 def apply_calibration(equipment: pd.DataFrame, settings: CalibrationSettings) -> pd.DataFrame:
@@ -47,6 +48,8 @@ def overrides_toml(heading: str, tables: Mapping[str, Mapping[str, float]]) -> s
         f"# {heading}",
         "# To adopt, add this to the end of study.toml, in place of any earlier version.",
     ]
+    if any(values for name, values in tables.items() if name.startswith("calibration.")):
+        tables = {**tables, "calibration.fitted_with": {"wear_values": WEAR_VALUES}}
     for name, values in tables.items():
         if values:
             lines += ["", f"[{name}]", *(f"{_key(key)} = {value!r}" for key, value in sorted(values.items()))]

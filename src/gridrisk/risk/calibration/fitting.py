@@ -82,8 +82,8 @@ def _in_reference_climate(
     """
     if not lives or not study.settings.wear.enabled:
         return lives
-    renewed = study.equipment.assign(condition="0", condition_date=pd.Timestamp(study.as_of))
-    rated = rates_of(replace(_starting_point(study, lives), equipment=renewed))
+    renewed = study.equipment.assign(condition="new", condition_date=pd.Timestamp(study.as_of))
+    rated = rates_of(replace(_starting_point(study, lives), equipment=renewed, oil_tests=study.oil_tests[:0]))
     converted = {}
     for kind, life in lives.items():
         ratios = rated.loc[rated["type"] == kind, "mean_life_years"].dropna() / life["mean_years"]

@@ -12,7 +12,7 @@ from gridrisk.reading.numbers import BLANKS, decimal_marks
 from gridrisk.reading.text import closest, name_key
 from gridrisk.reading.units import UNITS, unit_key, usual_units
 from gridrisk.reading.workbooks import is_workbook, sheet_names
-from gridrisk.study.columns import COLUMNS, SWITCH_TYPES
+from gridrisk.study.columns import COLUMNS, LOGS, SWITCH_TYPES
 from gridrisk.study.mappings.headings import day_and_time, negated_flags, resembles, suspected
 from gridrisk.study.mappings.synonyms import (
     Meaning,
@@ -99,11 +99,7 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
         heading for heading in cells.frame.columns if heading not in {found for found, _ in sure.values()}
     ]
     guesses = _guess(cells, table, free, set(COLUMNS[table]) - sure.keys())
-    if (
-        table != "outages"
-        and "id" not in sure
-        and ("id" not in guesses or _counts_rows(cells, guesses["id"]))
-    ):
+    if table not in LOGS and "id" not in sure and ("id" not in guesses or _counts_rows(cells, guesses["id"])):
         names = [
             sure[name][0] for name in ("name", "node") if name in sure and _is_unique(cells, sure[name][0])
         ]
@@ -158,7 +154,7 @@ def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[
         )
         if column and not (COLUMNS[table][column].kind == "number" and _holds_only_words(cells, heading)):
             guesses[column] = heading
-    if table != "outages" and "id" in absent and len(cells.frame):
+    if table not in LOGS and "id" in absent and len(cells.frame):
         distinct = {heading: cells.frame[heading].nunique() / len(cells.frame) for heading in free}
         if distinct.get(guesses.get("id", ""), 0) < 0.95:
             guesses.pop("id", None)

@@ -56,13 +56,13 @@ def _stems(table: str) -> dict[str, list[str]]:
 
 @cache
 def _meanings(table: str) -> dict[str, Meaning]:
-    vague = _shipped()["only_with_a_unit"]
+    vague, usual = _shipped()["only_with_a_unit"], _shipped()["in_their_usual_unit"]
     meanings = {unit_key(name): Meaning(name) for name in COLUMNS[table]}
     for name, stems in _stems(table).items():
         unit = COLUMNS[table][name].unit
         for stem in stems:
             if stem != name and stem not in vague:
-                assumed = len(UNITS.get(unit, ())) > 1 and not stem.endswith("kv")
+                assumed = len(UNITS.get(unit, ())) > 1 and not stem.endswith("kv") and name not in usual
                 meanings.setdefault(unit_key(stem), Meaning(name, "", assumed))
             for given in factors(unit):
                 same = not changes_numbers(given, unit)

@@ -145,6 +145,8 @@ def _apply(rule: Rule, column: Column, rows: Rows, style: Style, table: Table) -
 def _texts(rule: Rule, column: Column, rows: Rows) -> Array:
     if rule.value is not None:
         return np.full(len(rows), rule.value, dtype=object)
+    if rule.row_number:
+        return np.array([f"{rule.prefix}{number}" for number in rows.numbers], dtype=object)
     texts, *others = (rows.texts(heading, rule.unknown) for heading in rule.column)
     if others and column.kind == "date":  # A day and its time, which may be missing.
         texts = np.array(

@@ -24,6 +24,7 @@ _WHOLE = re.compile(r"(?:0|[1-9][0-9]*)[.,]0")
 _WHOLE_LINE = re.compile(rf"\n{_WHOLE.pattern}\n")
 _PLAIN_COLUMN = re.compile(r"[0-9.\n]*")
 _DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_LIMIT = re.compile(r"([<≤>≥]=?) ?(.+)")
 _SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#FORMULA ")
 GROUPS = ("common_mode", "interlock")
 """Columns whose text joins the rows that share it."""
@@ -209,6 +210,19 @@ def _number(text: str, column: Column, style: Style) -> float | None:
     return float(f"{convert(np.array([value]), unit, column.unit)[0]:.15g}")  # 535 kW is exactly 0.535 MW.
 
 
+def _number_or_limit(text: str, column: Column, style: Style) -> float | None:
+    """A laboratory's `<1` or `ND` is 0, and `>60` is just over 60. Where 0 is impossible, `ND` is empty."""
+    if not column.measured:
+        return _number(text, column, style)
+    if word_key(text) in words("result") and text.casefold() not in BLANKS:
+        return None if column.positive else 0.0
+    if not (limit := _LIMIT.fullmatch(text)) or (number := _number(limit[2], column, style)) is None:
+        return _number(text, column, style)
+    if limit[1][0] in ">≥":
+        return math.nextafter(number, math.inf)
+    return number if column.positive else 0.0
+
+
 def _plain(text: str, column: Column, style: Style) -> str:
     if column.kind == "count" and not style.decimal and re.fullmatch(r"\d+[.,](?!000)\d{3}", text):
         return plain_number(text, "." if "," in text else ",")  # A count has no fraction.
@@ -256,7 +270,9 @@ def _year(text: str, column: Column, style: Style) -> float | None:
 
 
 def _grade(text: str, column: Column, style: Style) -> str | None:
-    """A number with a decimal point, 40 % as 0.4, or a word as it is."""
+    """A number with a decimal point and any percent sign, or a word as it is."""
+    if isinstance(text, Percentage):
+        return f"{100 * float(text) * style.scale:.15g}%"
     try:
         number = style.plain(text.removesuffix("%").rstrip() if text.endswith("%") else text, style.decimal)
     except AmbiguousNumber:
@@ -265,12 +281,11 @@ def _grade(text: str, column: Column, style: Style) -> str | None:
         return text
     if not number:
         return None
-    scale = style.scale / 100 if text.endswith("%") else style.scale
-    return f"{float(number) * scale:.15g}"
+    return f"{float(number) * style.scale:.15g}" + "%" * text.endswith("%")
 
 
 _READERS: dict[str, Callable[[str, Column, Style], Any]] = {
-    "number": _number,
+    "number": _number_or_limit,
     "count": _number,
     "flag": _flag,
     "choice": _choice,
