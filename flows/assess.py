@@ -89,7 +89,8 @@ def _publish(assessment: Assessment, store: Store, started: datetime) -> Run:
         "plan": decisions.plan_spending(assessment),
         "trust": decisions.check_trust(assessment),
     }
-    run = publish.tabulate_results(assessment, answers)
+    feeders = risk.rank_feeders(assessment.study, assessment.rankings)
+    run = publish.tabulate_results(assessment, feeders, answers)
     return publish.publish_results(run, assessment.study, store, started)
 
 

@@ -10,14 +10,17 @@ from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.stages import publish, tabulate
 from gridrisk.results.run import Run
 from gridrisk.results.store import Store
+from gridrisk.risk.feeder_ranking import FeederRankings
 from gridrisk.study import Study
 from gridrisk.tasks.options import OPTIONS
 
 
 @task(name="tabulate-results", **OPTIONS)
-def tabulate_results(assessment: Assessment, answers: Mapping[str, Answer | None]) -> Run:
+def tabulate_results(
+    assessment: Assessment, feeders: FeederRankings, answers: Mapping[str, Answer | None]
+) -> Run:
     """The tables and the summary of a run, as far as they depend on the input alone."""
-    return tabulate.tabulate_results(assessment, answers)
+    return tabulate.tabulate_results(assessment, feeders, answers)
 
 
 @task(name="publish-results", **OPTIONS)

@@ -49,7 +49,8 @@ USES = {
     "assess-supply": "read-study set-failure-rates find-minimal-cuts check-capacity",
     "rank-risks": "read-study set-failure-rates assess-supply",
     "check-trust": "read-study set-failure-rates assess-supply rank-risks",
-    "tabulate-results": "check-capacity assess-supply rank-risks check-trust",
+    "rank-feeders": "read-study rank-risks",
+    "tabulate-results": "rank-feeders check-capacity assess-supply rank-risks check-trust",
     "publish-results": "read-study tabulate-results",
 }
 

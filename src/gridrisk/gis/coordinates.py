@@ -3,6 +3,7 @@
 A study holds its shapes in WGS 84 longitude and latitude, or on a `LOCAL` plane in metres.
 """
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -129,4 +130,4 @@ def _metres_per_degree(latitudes: Floats) -> Floats:
     flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
     east = np.cos(angle) / np.sqrt(flattening)
     north = (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
-    return np.column_stack([east, north]) * (np.pi / 180 * _EQUATOR_RADIUS_M)
+    return np.column_stack([east, north]) * math.radians(_EQUATOR_RADIUS_M)

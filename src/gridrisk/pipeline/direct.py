@@ -8,7 +8,7 @@ from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.executors import Executor
 from gridrisk.pipeline.runner import Runner
-from gridrisk.pipeline.stages import decisions, ingest, publish, tabulate
+from gridrisk.pipeline.stages import decisions, ingest, publish, risk, tabulate
 from gridrisk.results.run import Run
 from gridrisk.results.store import Store
 
@@ -32,5 +32,6 @@ def run_study(
         downloads = ingest.fetch_weather(folder) if fetch else []
         study = ingest.read_study(folder, as_of or date.today(), downloads)
         assessment = assess(study, runner)
-        run = tabulate.tabulate_results(assessment, decisions.answer_each(assessment))
+        feeders = risk.rank_feeders(study, assessment.rankings)
+        run = tabulate.tabulate_results(assessment, feeders, decisions.answer_each(assessment))
         return publish.publish_results(run, study, store, started)

@@ -77,7 +77,7 @@ def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
         table["substation_name"] = table["substation"].map(names).fillna("")
     return Rankings(
         system_indices(assets, supply),
-        _ranked(listed, ["risk", "eens_mwh", "failure_rate_per_year"]),
+        ranked(listed, ["risk", "eens_mwh", "failure_rate_per_year"]),
         _rank_substations(study.substations, assets, load_points),
         load_points,
     )
@@ -205,18 +205,18 @@ def _rank_substations(
     table = table.join(substations.set_index("id")[["name", "latitude", "longitude"]])
     table["name"] = table["name"].fillna("")
     table["uses_default"] = table.pop("risk_on_defaults") > 0
-    return _ranked(table.rename_axis("id").reset_index(), ["risk_caused", "risk_suffered"])
+    return ranked(table.rename_axis("id").reset_index(), ["risk_caused", "risk_suffered"])
 
 
-def _ranked(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+def ranked(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Sort from the largest down. Figures that differ by rounding alone tie, and ties go by id."""
     ids = table["id"].tolist()
     by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.intp)
     order = np.lexsort([-_rounded(table[column].to_numpy(float)[by_id]) for column in reversed(by)])
-    ranked = table.take(by_id[order])
-    ranked.index = pd.RangeIndex(len(ranked))
-    ranked.insert(0, "rank", np.arange(1, len(ranked) + 1))
-    return ranked
+    ordered = table.take(by_id[order])
+    ordered.index = pd.RangeIndex(len(ordered))
+    ordered.insert(0, "rank", np.arange(1, len(ordered) + 1))
+    return ordered
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:

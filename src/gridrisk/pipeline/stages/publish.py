@@ -7,6 +7,7 @@ from gridrisk.dashboards import write_dashboard, write_report
 from gridrisk.pipeline.runner import current_runner, stage
 from gridrisk.results.checking import check_run
 from gridrisk.results.history import with_history
+from gridrisk.results.layer import write_layer
 from gridrisk.results.run import Run, to_json, write_tables
 from gridrisk.results.store import Store, new_run_id
 from gridrisk.study import Study
@@ -21,6 +22,7 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
         run = with_history(run, store)
         check_run(run)
         write_tables(run.tables, folder)
+        write_layer(run, folder)
         write_report(run, folder / "report.xlsx")
         write_dashboard(run, folder / "dashboard")
         (folder / "run.json").write_bytes(to_json(run.summary))

@@ -17,20 +17,23 @@ from gridrisk.pipeline.runner import stage
 from gridrisk.problems import Problem
 from gridrisk.results.run import FORMAT, Run
 from gridrisk.results.store import file_digests
+from gridrisk.risk.feeder_ranking import FeederRankings
 
 _WARNINGS_OF_A_KIND = 5
 _PRIVATE_SETTINGS = {"downloads", "execution"}  # Addresses can hold keys, and change no result.
 
 
 @stage
-def tabulate_results(assessment: Assessment, answers: Mapping[str, Answer | None]) -> Run:
+def tabulate_results(
+    assessment: Assessment, feeders: FeederRankings, answers: Mapping[str, Answer | None]
+) -> Run:
     """The tables and the summary of a run, as far as they depend on the input alone."""
     answered = combine(answers)
-    tables = _tables(assessment) | answered.tables
-    return Run(jsonable(_summary(assessment) | answered.summary | {"tables": list(tables)}), tables)
+    tables = _tables(assessment, feeders) | answered.tables
+    return Run(jsonable(_summary(assessment, feeders) | answered.summary | {"tables": list(tables)}), tables)
 
 
-def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
+def _tables(assessment: Assessment, feeders: FeederRankings) -> dict[str, pd.DataFrame]:
     study, rates, supply, rankings = (
         assessment.study,
         assessment.rates,
@@ -51,9 +54,12 @@ def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
         map(asdict, assessment.warnings), columns=[field.name for field in fields(Problem)]
     )
     return {
-        "assets": rankings.assets,
+        "assets": feeders.assets,
         "substations": rankings.substations,
-        "load_points": rankings.load_points,
+        "feeders": feeders.feeders,
+        "zones": feeders.zones,
+        "sections": feeders.sections,
+        "load_points": feeders.load_points,
         "cuts": supply.cuts,
         "n_minus_1": supply.n_minus_1,
         "overloads": assessment.network.capacity.overloads,
@@ -70,7 +76,7 @@ def _tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     }
 
 
-def _summary(assessment: Assessment) -> dict[str, Any]:
+def _summary(assessment: Assessment, feeders: FeederRankings) -> dict[str, Any]:
     study, rates = assessment.study, assessment.rates
     settings = study.settings
     return {
@@ -82,6 +88,7 @@ def _summary(assessment: Assessment) -> dict[str, Any]:
         "currency": settings.currency,
         "seed": settings.seed,
         "system": assessment.rankings.system,
+        "feeder_balance": feeders.balance,
         "warnings": _condensed(assessment.warnings),
         "notes": [
             *assessment.supply.notes,

@@ -7,6 +7,7 @@ from gridrisk.results.declared.condition import HEALTH
 # fmt: off
 _RANKING = (
     shared.RANK, shared.ID, shared.NAME, shared.TYPE, shared.SUBSTATION,
+    shared.FEEDER, shared.ZONE, shared.SECTION,
     text("substation_name", "Substation's name", "The name of its substation"),
     text("from_substation", "From", "The substation at its `from_node`"),
     text("to_substation", "To", "The substation at its `to_node`"),

@@ -11,7 +11,7 @@ _BY_CLASS = tuple(
 
 # fmt: off
 _LOAD_POINTS = (
-    shared.ID, shared.NAME, shared.SUBSTATION,
+    shared.ID, shared.NAME, shared.SUBSTATION, shared.FEEDER, shared.ZONE, shared.SECTION,
     text("substation_name", "Substation's name", "The name of its substation"),
     shared.CATEGORY, shared.CUSTOMERS, shared.LOAD,
     number("peak_mw", "Peak load", "MW", "Its highest load"),
