@@ -46,9 +46,7 @@ def risk_by_origin(run: Run) -> dict[str, float]:
     Wear and lightning count only where modelled: a type's typical share says nothing about this grid.
     """
     assets = run.tables["assets"]
-    wear = assets["wear_share"] * assets["wear_multiplier"]
-    lightning = assets["lightning_share"] * assets["lightning_multiplier"]
-    whole = wear + lightning + 1 - assets["wear_share"] - assets["lightning_share"]
+    wear, lightning, whole = (assets[f"{part}_rate_per_year"] for part in ("wear", "lightning", "failure"))
     per_part = (assets["risk_share"] / whole).where(whole > 0, 0.0)
     parts = {
         "Wear": float((per_part * wear)[assets["wear_out_probability"].notna()].sum()),

@@ -1,6 +1,5 @@
 """What the first page says. It is written into the HTML, so that it reads at once and without scripts."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import dropwhile
 from typing import Any
@@ -10,12 +9,12 @@ import pandas as pd
 
 from gridrisk.dashboards.breakdowns import BANDS, Matrix, risk_by_class, risk_by_origin
 from gridrisk.results import Run
+from gridrisk.study.defaults import shipped_defaults
 
 _TOP_ASSETS = 8
 _TOP_SUBSTATIONS = 6
 _SPARK_RUNS = 30
 _TOP_MOVES = 3
-_NOTABLE_MOVE = 0.01
 _LEVEL_SHARES = np.array([0.01, 0.05, 0.25])
 INDICES = {
     "risk": ("Risk", "¤ a year"),
@@ -47,11 +46,13 @@ def quality_of(run: Run) -> dict[str, float]:
     assets = run.tables["assets"]
     total = run.summary["system"]["risk"]
     on_defaults = float(assets["risk_share"][assets["uses_default"]].sum())
+    prices = shipped_defaults(run.tables["defaults"], "cost_per_mwh")
     return {
         "assets": len(assets),
         "on_defaults": int(assets["uses_default"].sum()),
         "risk_on_defaults": on_defaults / total if total else 0.0,
-        "loads_on_default_cost": int(run.tables["defaults"]["column"].eq("cost_per_mwh").sum()),
+        "loads_on_default_cost": int(prices["table"].eq("load_points").sum()),
+        "assets_on_default_cost": int(prices["table"].eq("equipment").sum()),
         "outside_network": int((~assets["in_network"]).sum()),
         "without_wear": int(assets["wear_out_probability"].isna().sum()),
         "without_lightning": int(
@@ -69,11 +70,7 @@ def has_customers(run: Run) -> bool:
 def _notable_moves(run: Run) -> list[Mapping[str, Any]]:
     """Every asset ages by a day each night; that is no news."""
     moves = (run.summary.get("changes") or {}).get("assets", [])
-    return [
-        move
-        for move in moves
-        if not math.isclose(move["risk_before"] or 0, move["risk_after"] or 0, rel_tol=_NOTABLE_MOVE)
-    ]
+    return [move for move in moves if move.get("notable", True)]
 
 
 def _index(run: Run, key: str) -> dict[str, Any]:

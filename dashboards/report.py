@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridrisk.dashboards.breakdowns import risk_by_class
+from gridrisk.dashboards.names import with_names
 from gridrisk.dashboards.overview import INDICES, has_customers, quality_of
 from gridrisk.dashboards.sheets import Book, Listing, Sheet
 from gridrisk.dashboards.wording import count, figure
@@ -22,13 +23,13 @@ _LISTINGS = {
         "Assets",
         _NOT_ADDITIVE,
         "rank id type substation risk eens_mwh failure_rate_per_year wear_multiplier lightning_multiplier "
-        "uses_default in_network reason",
+        "uses_default in_network why",
         most_rows=2000,
     ),
     "substations": Listing(
         "Substations",
         "Risk caused adds up to the total. Risk suffered adds up to the total less repairs.",
-        "rank id name risk_caused risk_suffered eens_suffered_mwh customers load_mw uses_default",
+        "rank id risk_caused risk_suffered eens_suffered_mwh customers load_mw uses_default",
     ),
     "load_points": Listing(
         "Load points",
@@ -63,11 +64,11 @@ _LISTINGS = {
 def write_report(run: Run, path: Path) -> None:
     """Write the workbook. Cells hold whole values and show few digits; text never becomes a formula."""
     run = completed(run)
-    tables = dict(run.tables)
+    tables = with_names(run)
     tables["load_points"] = tables["load_points"].sort_values("risk", ascending=False, kind="stable")
     tables["cuts"] = tables["cuts"].assign(**{"class": tables["cuts"]["class"].map(CLASSES)})
     with Book(path, run.summary["currency"]) as book:
-        _write_summary(book.add_sheet("Summary", (7, 78, 16, 32)), run)
+        _write_summary(book.add_sheet("Summary", (6, 58, 13, 26)), run)
         for name, listing in _LISTINGS.items():
             if len(tables.get(name, ())):
                 book.add_listing(listing, name, tables[name])
@@ -117,5 +118,9 @@ def _remarks(summary: Mapping[str, list[str]], quality: Mapping[str, float]) -> 
     lines = [defaults]
     if loads := quality["loads_on_default_cost"]:
         lines.append(f"The money rests on a default cost per MWh at {count(loads)} of the load points.")
+    if assets := quality["assets_on_default_cost"]:
+        lines.append(
+            f"The money rests on a default cost per MWh for {count(assets)} of the assets without nodes."
+        )
     lines += [*summary["notes"], *(f"Warning: {warning}" for warning in summary["warnings"])]
     return lines if len(lines) <= _MOST_NOTES else [*lines[:_MOST_NOTES], "The dashboard lists the rest."]

@@ -1,11 +1,14 @@
 """Formatted sheets of a workbook. Text is always written as a string, so it cannot run as a formula."""
 
 import math
+import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -14,15 +17,17 @@ from gridrisk.dashboards.wording import DIGITS, count
 from gridrisk.results.declared import declared_column
 
 _A4 = 9
-_LINE_POINTS = 15
-_WIDEST_COLUMN = 90
+_LINE_POINTS = 13
+# In characters. A sheet that is no wider prints across landscape A4 in type of about 7 points or more.
+_PAGE_WIDTH, _WIDEST_COLUMN, _UNBROKEN_WIDTH = 165, 70, 13
+_NAMES = {"id": ("name", "Name"), "substation": ("substation_name", "Substation's name")}
 _HEADER_ROW = 3
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 15},
-    "remark": {"font_color": "#566270"},
+    "remark": {"font_color": "#566270", "text_wrap": True},
     "band": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17599C"},
-    "text": {},
-    "wrapped": {"text_wrap": True},
+    "text": {"indent": 1},
+    "wrapped": {"text_wrap": True, "indent": 1},
     "unit": {"font_color": "#566270", "text_wrap": True, "indent": 1},
     "rank": {"align": "left"},
 }
@@ -30,7 +35,10 @@ _STYLES: dict[str, dict[str, object]] = {
 
 @dataclass(frozen=True)
 class Listing:
-    """A sheet that shows the top of one table. `columns` are names with spaces between them."""
+    """A sheet that shows the top of one table. `columns` are names with spaces between them.
+
+    After `id` and `substation` the sheet adds their names, where there are any.
+    """
 
     title: str
     remark: str
@@ -43,7 +51,10 @@ class Book:
 
     def __init__(self, path: Path, currency: str) -> None:
         self._path, self._currency, self._content = path, currency, BytesIO()
-        self._book = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self._book = xlsxwriter.Workbook(
+            self._content,
+            {"in_memory": True, "default_format_properties": {"font_name": "Arial", "font_size": 10}},
+        )
         self._formats: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
@@ -62,20 +73,22 @@ class Book:
         return self._formats[name]
 
     def add_sheet(self, title: str, widths: tuple[int, ...]) -> "Sheet":
-        """A sheet that prints one page wide."""
+        """A sheet that prints one page wide, or on more pages if its type would be too small."""
         cells = self._book.add_worksheet(title)
         for column, width in enumerate(widths):
             cells.set_column(column, column, width)
         cells.set_paper(_A4)
-        cells.fit_to_pages(1, 0)
+        cells.set_margins(left=0.35, right=0.35)
+        cells.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
         cells.set_footer("&L&A&RPage &P of &N")
         return Sheet(self, cells, widths)
 
     def add_listing(self, listing: Listing, table_name: str, table: pd.DataFrame) -> None:
         """A sheet with a frozen header and filters, which says so if it holds only the top of the table."""
-        shown = table.head(listing.most_rows)[listing.columns.split()]
-        headings = {name: heading(declared_column(table_name, name)) for name in shown.columns}
-        sheet = self.add_sheet(listing.title, tuple(_width(headings[name], shown[name]) for name in headings))
+        shown = table.head(listing.most_rows)
+        headings = _headings(listing, table_name, shown)
+        shown, widths = shown[list(headings)], _widths(headings, shown)
+        sheet = self.add_sheet(listing.title, widths)
         sheet.write_title(listing.title)
         part = f" The first {count(len(shown))} of {count(len(table))} rows: {table_name}.csv has all."
         sheet.write_remark(listing.remark + (part if len(shown) < len(table) else ""))
@@ -83,16 +96,21 @@ class Book:
         for position, (name, (label, unit, kind)) in enumerate(headings.items()):
             align = "left" if kind in ("text", "flag") else "right"
             header = self._book.add_format(
-                _STYLES["band"] | {"text_wrap": True, "valign": "top", "align": align}
+                _STYLES["band"]
+                | {"text_wrap": True, "valign": "top", "align": align, "indent": int(align == "left")}
             )
             cells.write_string(
                 _HEADER_ROW, position, f"{label}\n{unit.replace('¤', self._currency)}".strip(), header
             )
             for row, value in enumerate(shown[name].tolist(), _HEADER_ROW + 1):
                 sheet.write_cell(row, position, value, kind)
-        cells.set_row(_HEADER_ROW, 4 * _LINE_POINTS)
+        # Spreadsheets do not all fit a row's height to its wrapped text.
+        for row, values in enumerate(shown.to_numpy(object).tolist(), _HEADER_ROW + 1):
+            cells.set_row(row, _height(values, widths))
+        labels = [f"{label} {unit}" for label, unit, _ in headings.values()]
+        cells.set_row(_HEADER_ROW, _height(labels, widths) + 2 * _LINE_POINTS)
         cells.freeze_panes(_HEADER_ROW + 1, 0)
-        cells.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(shown), shown.shape[1] - 1)
+        cells.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(shown), len(widths) - 1)
         cells.repeat_rows(_HEADER_ROW)
         cells.set_landscape()
 
@@ -108,7 +126,9 @@ class Sheet:
         self._write_across(text, "title")
 
     def write_remark(self, text: str) -> None:
-        """A line in grey."""
+        """A line in grey, which wraps at the edge of the sheet."""
+        self.cells.merge_range(self._row, 0, self._row, len(self._widths) - 1, "", self._book.style("remark"))
+        self.cells.set_row(self._row, _height([text], [sum(self._widths)]))
         self._write_across(text, "remark")
 
     def write_band(self, text: str) -> None:
@@ -125,8 +145,7 @@ class Sheet:
         self.cells.write_string(self._row, 1, text, self._book.style("wrapped"))
         self.write_cell(self._row, 2, value, "number")
         self.cells.write_string(self._row, 3, unit, self._book.style("unit"))
-        lines = max(math.ceil(len(text) / self._widths[1]), math.ceil(len(unit) / (self._widths[3] + 2)), 1)
-        self.cells.set_row(self._row, lines * _LINE_POINTS + 2)
+        self.cells.set_row(self._row, _height(["", text, "", unit], self._widths))
         self._row += 1
 
     def write_cell(self, row: int, column: int, value: Any, kind: str) -> None:
@@ -156,7 +175,36 @@ def _number_format(value: float, kind: str) -> str:
     return "0.00E+00" if decimals > 7 else "#,##0" + ("." + "0" * decimals if decimals > 0 else "")
 
 
-def _width(header: Heading, column: pd.Series) -> int:
-    if header.kind != "text":
-        return max(10, *(len(word) + 3 for word in header.label.split()), 14 if "¤" in header.unit else 0)
-    return min(max(10, *(len(str(value)) + 2 for value in column.tolist())), _WIDEST_COLUMN)
+def _headings(listing: Listing, table_name: str, table: pd.DataFrame) -> dict[str, Heading]:
+    headings = {}
+    for column in listing.columns.split():
+        headings[column] = heading(declared_column(table_name, column))
+        names, label = _NAMES.get(column, ("", ""))
+        if names in table and ((table[names] != "") & (table[names] != table[column])).any():
+            headings[names] = Heading(label, "", "text")
+    return headings
+
+
+def _widths(headings: dict[str, Heading], table: pd.DataFrame) -> tuple[int, ...]:
+    """Each column is as wide as it needs. The texts then give way, the longest most, until the page fits."""
+    least, wanted = [], []
+    for name, (label, unit, kind) in headings.items():
+        width = max(
+            6 if kind == "count" else 9, *(len(word) + 2 for word in label.split()), 12 * ("¤" in unit)
+        )
+        longest = max(len(str(value)) for value in table[name].tolist()) + 3 if kind == "text" else 0
+        least.append(max(width, min(longest, _UNBROKEN_WIDTH)))
+        wanted.append(max(width, min(longest, _WIDEST_COLUMN)))
+    spare = np.subtract(wanted, least)
+    kept = np.clip((_PAGE_WIDTH - sum(least)) / max(spare.sum(), 1), 0, 1) if sum(least) < _PAGE_WIDTH else 1
+    return tuple((least + spare * kept).astype(int).tolist())
+
+
+def _height(values: Sequence[object], widths: Sequence[int]) -> int:
+    """The points that a row needs for its longest text, once that is wrapped."""
+    lines = (
+        sum(len(textwrap.wrap(part, width - 2)) or 1 for part in value.split("\n"))
+        for value, width in zip(values, widths, strict=True)
+        if isinstance(value, str) and (len(value) > width - 2 or "\n" in value)
+    )
+    return max(lines, default=1) * _LINE_POINTS + 2

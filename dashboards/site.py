@@ -16,6 +16,7 @@ from gridrisk.dashboards.figures import plan, run_figures
 from gridrisk.dashboards.headings import page_headings
 from gridrisk.dashboards.lightning_plots import PLOTS
 from gridrisk.dashboards.map_layout import substation_positions
+from gridrisk.dashboards.names import element_names, with_names
 from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.packing import pack, write_table
 from gridrisk.results import Run
@@ -27,8 +28,9 @@ _EQUIPMENT_COLUMNS = [
     *("normally_open", "has_breakers", "from_switch", "to_switch", "control", "voltage_kv", "length_km"),
     *("rating_mva", "installation_year", "condition", "tower", "footing_ohm", "has_spare", "common_mode"),
     *("stuck_probability", "repair_cost", "replacement_cost", "condition_date", "loading_percent"),
+    "failure_rate_per_km_year",
 ]
-_UNSHOWN_TABLES = ("register_outages", "register_oil_tests", "register_substations", "events")
+_UNSHOWN_TABLES = ("register_outages", "register_oil_tests", "register_substations", "typed_")
 _UNSHOWN_SUMMARY = ("settings", "inputs", "run_dir")
 _OPTIONAL_SUMMARY: dict[str, object] = {"history": []}
 _OPTIONAL_SUMMARY |= dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
@@ -75,7 +77,8 @@ def _write_page(folder: Path, template: str, **values: Any) -> None:
 
 
 def _shown_tables(run: Run, matrix: Matrix) -> dict[str, pd.DataFrame]:
-    tables = {name: table for name, table in run.tables.items() if name not in _UNSHOWN_TABLES}
+    tables = {name: table for name, table in with_names(run).items() if not name.startswith(_UNSHOWN_TABLES)}
+    tables["cuts"] = tables["cuts"].assign(element_names=pd.Series(element_names(run), dtype=object))
     tables["assets"] = tables["assets"].assign(matrix_cell=matrix.cells)
     positions = substation_positions(tables["substations"], tables["register_equipment"])
     tables["substations"] = tables["substations"].assign(**positions)

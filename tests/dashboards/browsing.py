@@ -67,7 +67,11 @@ class Visit:
         return self.page.locator(selector).first.inner_text()
 
     def column(self, table, name):
-        return self.page.locator(f'[data-table="{table}"] td[data-column="{name}"]').all_inner_texts()
+        """The cells' texts, without the names that stand under ids."""
+        cells = self.page.locator(f'[data-table="{table}"] td[data-column="{name}"]')
+        return cells.evaluate_all(
+            "cells => cells.map(cell => (cell.querySelector('.name') ? cell.firstChild : cell).innerText)"
+        )
 
     def figures(self, table, name):
         return [number(text) for text in self.column(table, name)]

@@ -3,9 +3,7 @@ import pandas as pd
 import pytest
 
 from gridrisk.dashboards.breakdowns import BANDS, risk_by_class, risk_by_origin, risk_matrix
-from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.wording import figure
-from gridrisk.results import Run
 
 ROUNDED = {
     92287.4: "92,300",
@@ -33,14 +31,6 @@ def test_both_breakdowns_add_up_to_the_total(demo):
 
 def test_wear_and_lightning_get_no_blame_where_they_were_not_modelled(awkward):
     assert list(risk_by_origin(awkward)) == ["Other, or not modelled"]
-
-
-def test_a_night_of_ageing_is_no_news_on_the_overview(demo):
-    risks = {"aged": (90_000, 90_020), "new": (None, 15), "gone": (12, None), "worse": (100, 102)}
-    moves = [{"id": name, "risk_before": old, "risk_after": new} for name, (old, new) in risks.items()]
-    run = Run({**demo.summary, "changes": {"assets": moves, "system": {}}}, demo.tables)
-    overview = overview_of(run, risk_matrix(demo.tables["assets"]))
-    assert [move["id"] for move in overview["top_moves"]] == ["new", "gone", "worse"]
 
 
 def test_the_matrix_puts_each_asset_in_the_band_that_its_labels_name():

@@ -45,7 +45,7 @@ def test_money_that_rests_on_a_default_cost_is_said_to(demo, awkward):
     for run, said in ((awkward, True), (demo, False)):
         page = Path(run.summary["run_dir"], "dashboard/index.html").read_text(encoding="utf-8")
         summary = " ".join(str(row[1]) for row in workbook(run)["Summary"].values)
-        assert ["rests on a default cost per MWh" in text for text in (page, summary)] == [said, said]
+        assert ["rests on a default cost per MWh at" in text for text in (page, summary)] == [said, said]
 
 
 def test_names_stay_text_in_the_workbook(awkward):

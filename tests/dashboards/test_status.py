@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from gridrisk.results.front_page import Failure, write_front_page
+from gridrisk.results.run import read_summary
 from gridrisk.results.web import serve_results
 from tests.dashboards.browsing import shown
 
@@ -12,7 +13,7 @@ from tests.dashboards.browsing import shown
 def test_the_changes_since_the_last_run(visit, awkward):
     tab = visit(awkward, "overview")
     assert "▲ up" in tab.text(".tiles")
-    moves = awkward.summary["changes"]["assets"][:10]
+    moves = [move for move in awkward.summary["changes"]["assets"] if move["notable"]][:10]
     tab.open("changes").wait_for_charts()
     assert tab.figures("moved_assets", "risk_before") == shown([move["risk_before"] for move in moves])
     changes = [move["risk_after"] - move["risk_before"] for move in moves]
@@ -38,6 +39,10 @@ def test_an_open_page_learns_of_a_failure_a_newer_run_and_its_own_age(visit, awk
     tab.page.clock.fast_forward("01:01")
     tab.page.locator("#status", has_text="row 4: <b>bad</b>").wait_for()
 
+    write_front_page(results, summary, None)
+    tab.page.clock.fast_forward("01:01")
+    tab.page.locator("#status", has_text="failed").wait_for(state="detached")
+
     write_front_page(results, {"run_id": "newer", "created": later}, None)
     tab.page.clock.fast_forward("40:00:00")
     link = tab.page.locator("#status").get_by_role("link")
@@ -59,14 +64,31 @@ def test_a_bookmark_of_a_run_that_is_gone_opens_its_view_in_the_newest(browser, 
         assert page.url == f"{address}runs/{awkward.summary['run_id']}/dashboard/index.html#loads"
 
 
-def test_under_the_front_page_a_failure_is_shown_once(visit, awkward, tmp_path):
-    summary = awkward.summary
-    shutil.copytree(
-        Path(summary["run_dir"], "dashboard"), tmp_path / "runs" / summary["run_id"] / "dashboard"
-    )
-    write_front_page(tmp_path, summary, Failure("later", summary["created"], "the cause"))
+def test_the_front_page_shows_a_failure_until_it_is_mended_and_keeps_the_view(visit, awkward, tmp_path):
+    failed_over = awkward.summary
+    first = read_summary(Path(failed_over["run_dir"]).with_name(failed_over["history"][0]["run_id"]))
+    for summary in (failed_over, first):
+        shutil.copytree(
+            Path(summary["run_dir"], "dashboard"), tmp_path / "runs" / summary["run_id"] / "dashboard"
+        )
+    write_front_page(tmp_path, failed_over, Failure("later", failed_over["created"], "the cause"))
     tab = visit(tmp_path / "index.html")
-    (frame,) = tab.page.main_frame.child_frames
-    frame.wait_for_function("window.gridriskStatus?.failure")
-    assert "the cause" in tab.text("body")
-    assert "the cause" not in frame.inner_text("#status")
+    tab.page.get_by_role("link", name="Loads", exact=True).click()
+    tab.page.clock.install(time=datetime.fromisoformat(failed_over["created"]))
+    tab.page.reload()
+    tab.wait_for("loads")
+    tab.page.locator("#status", has_text="the cause").wait_for()
+    assert tab.text("body").count("the cause") == 1
+
+    write_front_page(tmp_path, first, None)
+    tab.page.clock.fast_forward("01:01")
+    tab.page.wait_for_url(f"**/{first['run_id']}/dashboard/index.html#loads")
+    tab.wait_for("loads")
+    assert tab.text("#status") == ""
+
+
+def test_a_page_dated_in_the_future_says_so(visit, awkward):
+    tab = visit(awkward)
+    tab.page.clock.install(time=datetime.fromisoformat(awkward.summary["created"]) - timedelta(days=365))
+    tab.page.reload()
+    assert "in the future" in tab.text("#status")

@@ -15,7 +15,7 @@ def test_the_diff_names_the_move_and_the_cell(cli, tmp_path):
     assert changes == after.summary["changes"]
     assert changes["files"] == [{"file": "equipment.csv", "change": "changed"}]
     cell = {"table": "equipment", "id": "F2", "change": "changed", "column": "repair_hours"}
-    assert cell | {"before": 30, "after": 300} in changes["cells"]
+    assert changes["cells"] == [cell | {"before": 30, "after": 300}]
     move = changes["assets"][0]
     assert (move["id"], move["rank_after"], move["why"]) == ("F2", 1, "repair hours 30 to 300")
     assert move["risk_before"] == pytest.approx(before.tables["assets"].set_index("id").loc["F2", "risk"])
@@ -68,3 +68,24 @@ def test_cells_are_compared_by_id_when_rows_come_and_go(tmp_path):
     assert changes["cell_count"] == len(cells)
     tied = [(move["id"], move["why"]) for move in changes["assets"] if "PUMP" in move["id"]]
     assert tied == [("A-PUMP", "new in the register"), ("PUMP", "no longer in service")]
+
+
+def test_only_typed_cells_and_rows_of_the_log_are_edits_and_ageing_buries_nothing(cli, tmp_path):
+    log = "id,start,end\nF1,2025-03-01 10:00,2025-03-01 12:00\nF1,2025-04-01 10:00,2025-04-01 11:00\n"
+    (write_small_study(tmp_path) / "outages.csv").write_text(log)
+    set_cells(tmp_path / "equipment.csv", "F2", failure_rate_per_year="")
+    run_study(tmp_path, as_of=AS_OF)
+    set_cells(tmp_path / "equipment.csv", "F2", length_km=2.01)  # Its default rate follows.
+    set_cells(tmp_path / "equipment.csv", "D1", switching_hours="")
+    (tmp_path / "outages.csv").write_text(log.replace("11:00", "11:30") + "G1,2025-05-01,2025-05-02\n")
+    changes = run_study(tmp_path, as_of=AS_OF + timedelta(days=1)).summary["changes"]
+    assert [tuple(edit.values()) for edit in changes["cells"]] == [
+        ("equipment", "F2", "changed", "length_km", 2, 2.01),
+        ("equipment", "D1", "changed", "switching_hours", 1, None),
+        ("outages", "G1", "2025-05-01", "added"),
+        ("outages", "F1", "2025-04-01 10:00", "changed", "end", "2025-04-01 11:00", "2025-04-01 11:30"),
+    ]
+    assert changes["assets"][0]["id"] == "F2"
+    assert {move["id"] for move in changes["assets"] if move["notable"]} <= {"F2", "D1"}
+    assert len(changes["assets"]) > 2
+    assert cli("diff", tmp_path).out.startswith("Input that changed:")

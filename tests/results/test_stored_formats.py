@@ -32,6 +32,9 @@ def test_a_stored_run_opens_whole_and_gives_its_pages(stored, tmp_path):
 
 def test_its_study_still_runs_and_is_compared_with_it(stored, cli, tmp_path):
     assert cli("restore", tmp_path, stored.name, tmp_path / "study").status == 0
+    with (tmp_path / "study/load_points.csv").open("a") as file:
+        file.write("\n")
     summary = run_study(tmp_path / "study", tmp_path / "results", AS_OF).summary
     assert summary["changes"]["before"]["run_id"] == summary["history"][0]["run_id"] == stored.name
-    assert summary["changes"]["files"] == []
+    assert summary["changes"]["cells"] == summary["changes"]["settings"] == []
+    assert summary["changes"]["files"] == [{"file": "load_points.csv", "change": "changed"}]

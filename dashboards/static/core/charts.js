@@ -8,7 +8,6 @@ const CHART_CONFIG = {
   responsive: true,
   modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
 };
-const PRINTED_CHART_WIDTH = 660;
 
 /** Plotly reads some tags in labels. Names also stay out of hover templates, which expand %{...}. */
 const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -45,7 +44,9 @@ function chart(description, traces, { height = 300, ...own }) {
   };
   const library = window.Plotly ?? once(loadedScripts, "plotly", () => runScript("plotly.min.js"));
   box.drawn = Promise.all([library, whenOnPage(box)]).then(() => Plotly.newPlot(box, traces, layout, CHART_CONFIG));
-  box.drawn.catch((failure) => refill(box, note(failure.message)));
+  box.drawn
+    .then(() => (scaleWithBox(box), box.on("plotly_afterplot", () => scaleWithBox(box))))
+    .catch((failure) => refill(box, note(failure.message)));
   box.redraw = (newTraces) => box.drawn.then(() => Plotly.react(box, newTraces, box.layout, CHART_CONFIG));
   return box;
 }
@@ -54,13 +55,4 @@ const drawnCharts = (within) => [...within.querySelectorAll(".js-plotly-plot")];
 
 function titledChart(title, reading, traces, layout) {
   return html("div", null, html("h3", null, title), reading && note(reading), chart(title, traces, layout));
-}
-
-/** Paper is narrower than the screen, and Plotly does not notice by itself. */
-function fitChartsToPaper() {
-  const resize = (widthOf) =>
-    drawnCharts(document).forEach((box) => box.offsetWidth && Plotly.relayout(box, widthOf(box)));
-  const share = (box) => box.closest(".columns > *")?.offsetWidth / box.closest(".columns")?.offsetWidth || 1;
-  addEventListener("beforeprint", () => resize((box) => ({ width: PRINTED_CHART_WIDTH * share(box) - 20 })));
-  addEventListener("afterprint", () => resize(() => ({ width: null, autosize: true })));
 }

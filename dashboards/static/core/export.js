@@ -10,7 +10,7 @@ function csvCell(value, isFlag) {
 
 /** Save every column of these rows, under the names that the run's own CSV files use. */
 function exportRows(table, positions, fileName) {
-  const names = Object.keys(table.columns).filter((name) => !["matrix_cell", "map_x_km", "map_y_km"].includes(name));
+  const names = Object.keys(table.columns).filter((name) => !["matrix_cell", "map_x_km", "map_y_km", "element_names"].includes(name));
   const line = (position) => names.map((name) => csvCell(table.columns[name][position], table.flags.has(name)));
   const lines = [names, ...positions.map(line)].map((cells) => `${cells.join(",")}\r\n`);
   const file = URL.createObjectURL(new Blob(["\ufeff", lines.join("")], { type: "text/csv" }));

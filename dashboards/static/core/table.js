@@ -1,5 +1,6 @@
 /* Tables on the page. A column is a name, or {name, label, unit, kind, long, cell(row)}. */
 
+const NAME_COLUMNS = ["name", "substation_name", "element_names"];
 const isNumeric = (column) => !["text", "flag"].includes(column.kind);
 
 function bodyRow(row, columns) {
@@ -51,7 +52,7 @@ function dataTable(table, options) {
     .filter(Boolean)
     .map((column) => describeColumn(column, table.name))
     .filter((column) => column.name in table.columns);
-  const search = searcher(table, [...columns.map((column) => column.name), ...(options.alsoSearch ?? [])]);
+  const search = searcher(table, [...columns.map((column) => column.name), ...NAME_COLUMNS, ...(options.alsoSearch ?? [])]);
   const state = { q: "", sort: "", page: "", ...options.state };
   const pageNumber = () => Math.max(1, Math.min(Math.floor(state.page) || 1, Math.ceil(matches.length / pageSize)));
   let matches = positions;
@@ -59,9 +60,15 @@ function dataTable(table, options) {
   const headers = columns.map((column) => headerCell(column, sortBy));
   const body = html("tbody");
   const shown = html("span", { class: "shown muted", role: "status" });
-  const previous = html("button", { class: "push", onclick: () => change({ page: pageNumber() - 1 }) }, "Previous");
-  const next = html("button", { onclick: () => change({ page: pageNumber() + 1 }) }, "Next");
+  const previous = html("button", { class: "push", onclick: () => turnPage(-1) }, "Previous");
+  const next = html("button", { onclick: () => turnPage(1) }, "Next");
   const save = html("button", { class: "push", onclick: () => exportRows(table, matches, name) }, "Export CSV");
+
+  function turnPage(step) {
+    change({ page: pageNumber() + step });
+    const whole = body.closest("[data-table]");
+    if (whole.getBoundingClientRect().top < 0) whole.scrollIntoView();
+  }
 
   function sortBy(column) {
     const [up, down] = [column.name, `-${column.name}`];

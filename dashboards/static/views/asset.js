@@ -13,7 +13,7 @@ function registerSection(asset, item) {
         (ends.length || asset.substation) &&
           joined(distinct(ends.length ? ends : [asset.substation]).map(substationLink)),
       ],
-      ...["voltage_kv", "rating_mva", "length_km", "installation_year", "condition", "common_mode"].map((name) =>
+      ...["voltage_kv", "rating_mva", "length_km", "failure_rate_per_km_year", "installation_year", "condition", "common_mode"].map((name) =>
         fact(item, name),
       ),
       [fact(asset, "repair_hours")[0], [fact(asset, "repair_hours")[1], Boolean(item.has_spare) && ", with a spare"]],
@@ -29,13 +29,19 @@ function consequences(asset, outage) {
       `The register gives it no nodes. Its risk rests on the ${formatNumber(asset.load_at_stake_mw)} MW typed as its load at risk, and it stays out of SAIFI and SAIDI.`,
     ];
   }
-  if (!outage) return ["Its failure alone interrupts nobody."];
+  if (!outage && !asset.failure_rate_per_year)
+    return ["Its failure rate is 0, so what its failure would interrupt was not worked out. Give it a rate to see."];
+  if (!outage) {
+    const unchecked = run.capacity_checked ? "" : " Whether the rest can carry the load was not checked.";
+    return [`Its failure alone causes no sustained interruption.${unchecked}`];
+  }
+  const [trips, strands] = ["tripped_", ""].map((when) => outage[`${when}load_mw`] + outage[`${when}customers`] > 0);
   const who = (customers, megawatts) => `${counted(customers, "customer")} (${formatNumber(megawatts)} MW)`;
   return [
-    outage.tripped_load_mw > 0 && `A fault trips ${who(outage.tripped_customers, outage.tripped_load_mw)}.`,
-    outage.load_mw > 0
+    trips && `A fault trips ${who(outage.tripped_customers, outage.tripped_load_mw)}.`,
+    strands
       ? `After switching, ${who(outage.customers, outage.load_mw)} must wait for the repair, which takes ${formatNumber(outage.hours)} h.`
-      : outage.tripped_load_mw > 0 &&
+      : trips &&
         `Switching gives all of them a route within ${formatNumber(outage.switching_hours)} h.`,
     outage.curtailed_mw > 0 && `At peak load, what is left cannot carry ${formatNumber(outage.curtailed_mw)} MW.`,
   ];

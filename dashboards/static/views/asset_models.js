@@ -2,11 +2,11 @@
 
 function rateSection(asset, defaults) {
   const rate = asset.register_rate_per_year;
-  const part = (label, share, multiplier) => ({ label, share, multiplier, rate: rate * share * multiplier });
+  const part = (label, share, multiplier, rate) => ({ label, share, multiplier, rate });
   const rows = [
-    part("Wear", asset.wear_share, asset.wear_multiplier),
-    part("Lightning", asset.lightning_share, asset.lightning_multiplier),
-    part("Other faults", 1 - asset.wear_share - asset.lightning_share, 1),
+    part("Wear", asset.wear_share, asset.wear_multiplier, asset.wear_rate_per_year),
+    part("Lightning", asset.lightning_share, asset.lightning_multiplier, asset.lightning_rate_per_year),
+    part("Other faults", 1 - asset.wear_share - asset.lightning_share, 1, asset.other_rate_per_year),
   ].filter((row) => row.share > 1e-6);
   const total = {
     label: "Failure rate",
@@ -15,8 +15,7 @@ function rateSection(asset, defaults) {
     rate: asset.failure_rate_per_year,
     isTotal: true,
   };
-  const byDefault = defaults.find((entry) => entry.column === "failure_rate_per_year");
-  const origin = asset.model ? `from the fault tree ${asset.model}` : byDefault ? "a default" : "as typed";
+  const origin = asset.model ? `from the fault tree ${asset.model}` : asset.rate_origin || "its origin was not stored";
   const calibrated =
     !asset.model &&
     Math.abs(asset.calibration_factor - 1) > 1e-6 &&

@@ -34,13 +34,11 @@ const typedValue = (name, label) => ({
 /** Indices side by side, from two `system` objects. */
 function indexComparison(before, after) {
   const rows = [...TREND_INDICES, "caidi_hours"].map((name) => {
+    const [old, now] = [before, after].map((system) =>
+      system.customers > 0 || ["risk", "eens_mwh"].includes(name) ? system[name] : NaN,
+    );
     const { label, unit } = describeColumn(name);
-    return {
-      label: `${label}, ${unit}`,
-      before: before[name],
-      after: after[name],
-      change: after[name] / before[name] - 1,
-    };
+    return { label: `${label}, ${unit}`, before: old, after: now, change: old === now ? 0 : now / old - 1 };
   });
   const change = (row) =>
     Math.abs(row.change) < 5e-4
@@ -59,11 +57,27 @@ function rowSection(title, name, rows, columns, total = rows.length) {
   return rows.length > 0 && section(title, partial, dataTable(Table.fromRows(rows), { name, columns }));
 }
 
+/** The notable moves. The others are named by their size alone, so that they bury nothing. */
+function moveSection(title, name, moves, columns) {
+  const [notable, small] = [true, false].map((wanted) =>
+    moves.filter((move) => (move.notable ?? true) === wanted).map(withChange),
+  );
+  const most = largest(small.map((move) => Math.abs(move.risk_change)));
+  return (
+    moves.length > 0 &&
+    section(
+      title,
+      dataTable(Table.fromRows(notable), { name, columns, empty: "None moved notably." }),
+      small.length > 0 && note(`Slight moves, as from ageing, are left out. The largest is ${moneyAYear(most)}.`),
+    )
+  );
+}
+
 views.set("changes", {
   render() {
     const { changes } = run;
     if (!changes)
-      return heading("Changes", "This is the first run in its results folder. The next will show what moved, and why.");
+      return heading("Changes", "There is no earlier run to compare with. The next will show what moved, and why.");
     const side = (name) => Object.fromEntries(Object.entries(changes.system).map(([key, pair]) => [key, pair[name]]));
     const sameInput = !changes.files.length && !changes.settings.length && !changes.cell_count;
     const version =
@@ -77,8 +91,15 @@ views.set("changes", {
         sameInput && " The input is the same.",
         version,
       ),
+      rowSection(
+        "Edits to the register and the logs",
+        "edits",
+        changes.cells.map((edit) => ({ ...edit, id: [edit.id, edit.start].filter(Boolean).join(", ") })),
+        ["table", "id", "change", "column", ...values],
+        changes.cell_count,
+      ),
+      rowSection("Settings", "settings", changes.settings, ["setting", ...values]),
       section("Indices", indexComparison(side("before"), side("after"))),
-      trendSection(),
       rowSection(
         "New single points of failure",
         "new_single_points",
@@ -86,23 +107,16 @@ views.set("changes", {
         [ASSET_ID, "customers", { name: "reason", long: true }],
         changes.new_single_point_count,
       ),
-      rowSection("Assets that moved most", "moved_assets", changes.assets.map(withChange), [
+      moveSection("Assets that moved most", "moved_assets", changes.assets, [
         ASSET_ID,
         ...MOVE_COLUMNS,
         { name: "why", long: true },
       ]),
-      rowSection("Substations that moved most", "moved_substations", changes.substations.map(withChange), [
-        { name: "id", label: "Substation", cell: (row) => substationLink(row.id) },
+      moveSection("Substations that moved most", "moved_substations", changes.substations, [
+        { name: "id", label: "Substation", cell: (row) => substationCell(row.id, row.name) },
         ...MOVE_COLUMNS,
       ]),
-      rowSection(
-        "Edits to the register",
-        "edits",
-        changes.cells,
-        ["table", "id", "change", "column", ...values],
-        changes.cell_count,
-      ),
-      rowSection("Settings", "settings", changes.settings, ["setting", ...values]),
+      trendSection(),
       rowSection("Files", "files", changes.files, ["file", "change"]),
     ];
   },

@@ -4,17 +4,18 @@ const CUTS_OFFERED = 60;
 const LOADS_NAMED = 12;
 
 /** Calls `onChoice` with a cut's row, or with nothing when the choice is undone. */
-function cutChooser(cuts, positions, chosenPlace, onChoice) {
+function cutChooser(cuts, positions, chosenKey, onChoice) {
   const list = html("ul", { class: "choices" });
-  const search = searcher(cuts, ["description", "load_points"]);
-  let chosen = cuts.columns.place[chosenPlace - 1] ? chosenPlace - 1 : undefined;
+  const search = searcher(cuts, ["description", "load_points", "element_names"]);
+  let [chosen] = cuts.where("description", chosenKey);
+  const gone = chosenKey && chosen === undefined && banner(`This run does not list the cut “${chosenKey}”.`);
 
   function choose(position) {
     chosen = position === chosen ? undefined : position;
     list
       .querySelectorAll("button")
       .forEach((button) => button.setAttribute("aria-pressed", button.value === String(chosen)));
-    remember({ cut: chosen === undefined ? "" : chosen + 1 });
+    remember({ cut: chosen === undefined ? "" : cuts.columns.description[chosen] });
     onChoice(chosen === undefined ? undefined : cuts.row(chosen));
   }
 
@@ -52,6 +53,7 @@ function cutChooser(cuts, positions, chosenPlace, onChoice) {
     { class: "chooser" },
     html("h2", null, "Weak spots"),
     note("Choose one to mark its elements and the loads that it drops."),
+    gone,
     box,
     list,
   );
@@ -79,11 +81,11 @@ function cutAccount(cut, assets) {
 }
 
 /** A single-line diagram beside the cuts that it can mark. */
-function diagramWithCuts(grid, cuts, positions, { substation, cut: place }) {
-  const centre = cuts.columns.element_ids[place - 1]?.[0];
+function diagramWithCuts(grid, cuts, positions, { substation, cut: key }) {
+  const centre = cuts.find("description", key)?.element_ids[0];
   const diagram = singleLine(grid, { substation, centre });
   const account = html("div", { "aria-live": "polite" });
-  const chooser = cutChooser(cuts, positions, Number(place), (cut) => {
+  const chooser = cutChooser(cuts, positions, key, (cut) => {
     refill(account, cut && cutAccount(cut, grid.assets));
     diagram.highlight(cut?.element_ids ?? [], cut?.load_points);
   });

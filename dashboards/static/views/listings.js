@@ -9,8 +9,12 @@ const assetTags = (asset) => [
   !asset.in_network && tag("not from the network"),
 ];
 
-const ASSET_ID = { name: "id", label: "Asset", cell: (row) => assetLink(row.id, row.type ?? row.kind) };
-const SUBSTATION = { name: "substation", cell: (row) => substationLink(row.substation) };
+/** A link by id, and under it the name, if that says more. */
+const withName = (idLink, id, name) => [idLink, name && name !== id && html("span", { class: "muted line name" }, name)];
+const assetCell = (row) => withName(assetLink(row.id, row.type ?? row.kind), row.id, row.name);
+const substationCell = (id, name) => withName(substationLink(id), id, name);
+const ASSET_ID = { name: "id", label: "Asset", cell: assetCell };
+const SUBSTATION = { name: "substation", cell: (row) => substationCell(row.substation, row.substation_name) };
 
 const ASSET_COLUMNS = [
   ...["rank", ASSET_ID, "type", SUBSTATION, "risk", { name: "eens_mwh", label: "Energy" }, "failure_rate_per_year"],
@@ -19,7 +23,7 @@ const ASSET_COLUMNS = [
 ];
 
 const LOAD_COLUMNS = [
-  { name: "id", label: "Load point", cell: (row) => loadLink(row.id) },
+  { name: "id", label: "Load point", cell: (row) => withName(loadLink(row.id), row.id, row.name) },
   ...[
     SUBSTATION,
     "category",
@@ -32,7 +36,8 @@ const LOAD_COLUMNS = [
   ],
 ];
 
-const cutLink = (cut) => link("network", { cut: cut.place }, capitalisedSentence(cut));
+/** An address names a cut by its description, which is the same in every run; its rank is not. */
+const cutLink = (cut) => link("network", { cut: cut.description }, capitalisedSentence(cut));
 const capitalisedSentence = ({ description }) => description.replace(/^(fault|source|common mode) /, capitalised);
 
 const CUT_COLUMNS = [
@@ -58,7 +63,7 @@ const ascending = (positions) => distinct(positions).sort((a, b) => a - b);
 const cutsHolding = (cuts, ids) => ascending(ids.flatMap((id) => cuts.where("element_ids", id)));
 
 function assetTable(assets, options) {
-  return dataTable(assets, { name: "assets", columns: ASSET_COLUMNS, alsoSearch: ["name", "subject", "substation_name"], ...options });
+  return dataTable(assets, { name: "assets", columns: ASSET_COLUMNS, alsoSearch: ["subject"], ...options });
 }
 
 function loadPointTable(loads, { positions = loads.positions(), ...options }) {

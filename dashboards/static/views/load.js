@@ -28,10 +28,10 @@ views.set("load", {
     const beside = ["planned_interruptions_per_year", "planned_hours_per_year", "momentary_interruptions_per_year"];
     return [
       heading(
-        `Load point ${id}`,
+        load.name && load.name !== id ? `Load point ${id}: ${load.name}` : `Load point ${id}`,
         counted(load.customers, "customer"),
         load.category && `, ${load.category}`,
-        load.substation && [", fed from ", substationLink(load.substation)],
+        load.substation && [", fed from ", link("substation", { id: load.substation }, load.substation_name || load.substation)],
         ".",
       ),
       !load.fed && banner("No source feeds this load point, even with everything working."),

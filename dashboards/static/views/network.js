@@ -24,7 +24,7 @@ function diagramsOfCut(cut, places, grid) {
     diagram.highlight(cut.element_ids, cut.load_points);
     return section(substationLink(substation), diagram);
   });
-  const linkWithCut = (id) => link("substation", { id, cut: cut.place }, id);
+  const linkWithCut = (id) => link("substation", { id, cut: cut.description }, id);
   return [drawn, others.length > 0 && section("It also reaches", paragraph(joined(others.map(linkWithCut))))];
 }
 
@@ -56,7 +56,7 @@ views.set("network", {
     const map = networkMap(grid, substations);
     const account = html("div", { "aria-live": "polite" });
     const diagrams = html("div");
-    const chooser = cutChooser(cuts, cuts.positions(), Number(parameters.cut), (cut) => {
+    const chooser = cutChooser(cuts, cuts.positions(), parameters.cut, (cut) => {
       const places = cut ? placesOfCut(cut, grid) : {};
       map.highlight(places);
       refill(account, cut && cutAccount(cut, grid.assets));

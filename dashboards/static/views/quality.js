@@ -26,9 +26,9 @@ function boundFacts() {
     ["Energy in no listed cut", energy(system.unlisted_eens_mwh)],
     ["Energy from assets without nodes", energy(system.eens_outside_network_mwh)],
     ["Risk attributed to no asset", moneyAYear(system.unattributed_risk)],
-    ["Beside SAIFI: planned", `${formatNumber(system.planned_saifi)} per customer a year`],
-    ["Beside SAIFI: momentary (MAIFI)", `${formatNumber(system.maifi)} per customer a year`],
-    ["Beside SAIDI: planned", `${formatNumber(system.planned_saidi_hours)} h per customer a year`],
+    system.customers > 0 && ["Beside SAIFI: planned", `${formatNumber(system.planned_saifi)} per customer a year`],
+    system.customers > 0 && ["Beside SAIFI: momentary (MAIFI)", `${formatNumber(system.maifi)} per customer a year`],
+    system.customers > 0 && ["Beside SAIDI: planned", `${formatNumber(system.planned_saidi_hours)} h per customer a year`],
   ]);
 }
 
@@ -100,7 +100,7 @@ views.set("quality", {
         ],
         ["Risk on defaults", formatPercent(quality.risk_on_defaults), "of the total"],
         ["Assets without nodes", formatCount(quality.outside_network), "not from the network"],
-        ["Warnings", formatCount(quality.warnings), "about the input"],
+        ["Warnings", formatCount(quality.warnings), "about the input or earlier runs"],
       ]),
       warnings.length > 0 &&
         section(

@@ -26,16 +26,45 @@ function matrixFilter(assets) {
   return valueFilter(assets, "matrix_cell", "Any cell of the matrix", band);
 }
 
+/** By substation, under its name. A line belongs to the substations at both its ends. */
+function substationFilter(table, substations) {
+  const ends = ["substation", "from_substation", "to_substation"].filter((name) => name in table.columns);
+  const label = (id) => distinct([substations.find("id", id)?.name, id].filter(Boolean)).join(", ");
+  const ids = distinct(ends.flatMap((name) => [...table.index(name).keys()])).filter(Boolean);
+  return {
+    name: "substation",
+    label: "All substations",
+    options: ids.map((id) => [id, label(id)]).sort((a, b) => naturalOrder.compare(a[1], b[1])),
+    test: (position, id) => ends.some((name) => table.columns[name][position] === id),
+  };
+}
+
+/** The search at the top of the page leads to the assets, and from there to whatever else matches. */
+async function otherMatches(q) {
+  const kinds = { substations: ["substations", "substation"], loads: ["load_points", "load point"] };
+  const links = [];
+  for (const [view, [name, noun]] of Object.entries(kinds)) {
+    const table = await loadTable(name);
+    const found = table.positions().filter(searcher(table, ["id", "name"])(q)).length;
+    if (found) links.push(link(view, { q }, counted(found, noun)));
+  }
+  return links.length > 0 && paragraph(`“${q}” also matches `, joined(links), ".");
+}
+
 views.set("assets", {
   async render(state) {
-    const assets = await loadTable("assets");
+    const [assets, substations] = await loadTables("assets", "substations");
     const filters = [
       valueFilter(assets, "type", "All types"),
-      valueFilter(assets, "substation", "All substations"),
+      substationFilter(assets, substations),
       basisFilter(assets),
       matrixFilter(assets),
     ];
-    return [heading("Assets", NOT_ADDITIVE), section(null, assetTable(assets, { state, filters, pageSize: 50 }))];
+    return [
+      heading("Assets", NOT_ADDITIVE),
+      state.q && (await otherMatches(state.q)),
+      section(null, assetTable(assets, { state, filters, pageSize: 50 })),
+    ];
   },
 });
 
@@ -64,7 +93,7 @@ views.set("substations", {
       ),
       section(
         null,
-        dataTable(substations, { name: "substations", columns, state, alsoSearch: ["name"], pageSize: 50 }),
+        dataTable(substations, { name: "substations", columns, state, pageSize: 50 }),
       ),
     ];
   },
@@ -72,9 +101,9 @@ views.set("substations", {
 
 views.set("loads", {
   async render(state) {
-    const loads = await loadTable("load_points");
+    const [loads, substations] = await loadTables("load_points", "substations");
     const filters = [
-      valueFilter(loads, "substation", "All substations"),
+      substationFilter(loads, substations),
       valueFilter(loads, "category", "All categories"),
     ];
     return [

@@ -27,6 +27,11 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object an
 _CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+def known_index(system: Mapping[str, Any], key: str) -> Any:
+    """An index of the system. Without customers on a network, those per customer are unknown, not 0."""
+    return system[key] if system.get("customers") or key in ("risk", "eens_mwh") else None
+
+
 def plain(text: str) -> str:
     """The text with control codes spelt out, so that a name cannot steer the terminal."""
     return _CONTROL_CODES.sub(lambda code: ascii(code.group())[1:-1], text)

@@ -11,7 +11,7 @@ from typing import Any
 
 from rich.console import Console
 
-from gridrisk.cli.output import note, print_table, say
+from gridrisk.cli.output import known_index, note, print_table, say
 from gridrisk.pipeline import run_study
 from gridrisk.pipeline.operation import record_failure
 from gridrisk.problems import InputError
@@ -65,13 +65,15 @@ def print_run(summary: Mapping[str, Any]) -> None:
         f"{summary['name']}, as of {summary['as_of']}",
         ["Index", "Value", "Unit"],
         [
-            ("SAIFI", system["saifi"], "interruptions per customer a year"),
-            ("SAIDI", system["saidi_hours"], "hours per customer a year"),
-            ("CAIDI", system["caidi_hours"], "hours per interruption"),
+            ("SAIFI", known_index(system, "saifi"), "interruptions per customer a year"),
+            ("SAIDI", known_index(system, "saidi_hours"), "hours per customer a year"),
+            ("CAIDI", known_index(system, "caidi_hours"), "hours per interruption"),
             ("Energy not supplied", system["eens_mwh"], "MWh a year"),
             ("Risk", system["risk"], money),
         ],
     )
+    if not system["customers"]:
+        say("SAIFI, SAIDI and CAIDI need load points on a network.\n")
     assets = read_table(folder, "assets", _SHOWN_COLUMNS).head(_SHOWN_ASSETS)
     assets["reason"] = assets["reason"].astype(object) + assets["uses_default"].map({True: " *", False: ""})
     print_table(

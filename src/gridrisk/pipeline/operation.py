@@ -15,7 +15,8 @@ from gridrisk.settings import Settings
 from gridrisk.study import read_settings
 
 _OPERATING_SECTIONS = ("name", "schedule", "alerts")
-_LISTED_PROBLEMS = 20
+_LISTED_PROBLEMS, _LISTED_LOOSE_ENDS = 20, 5
+_LOOSE_END_CODES = ("route-ends", "dead-end")
 
 
 def operating_settings(folder: Path, store: Store) -> Settings:
@@ -34,12 +35,22 @@ def record_failure(store: Store, started: datetime, failure: BaseException) -> s
         errors = [str(problem) for problem in failure.problems if problem.severity == "error"]
         more = len(errors) - _LISTED_PROBLEMS
         rest = [f"... and {more:,} more; `gridrisk check` lists them all"] if more > 0 else []
-        cause = "\n".join(["The input was refused:", *errors[:_LISTED_PROBLEMS], *rest])
+        cause = "\n".join(
+            ["The input was refused:", *_loose_ends(failure), *errors[:_LISTED_PROBLEMS], *rest]
+        )
     else:
         cause = f"{type(failure).__name__}: {failure}"
     with contextlib.suppress(OSError):
         store.record_failure(new_run_id(started), cause)
     return cause
+
+
+def _loose_ends(refusal: InputError) -> list[str]:
+    """Load points lose their route through a mistyped node in another table, so those rows come first."""
+    if not any(problem.code in ("unfed-load", "unknown-node") for problem in refusal.problems):
+        return []
+    by_code = ([str(each) for each in refusal.problems if each.code == code] for code in _LOOSE_END_CODES)
+    return next(filter(None, by_code), [])[:_LISTED_LOOSE_ENDS]
 
 
 def failed_downloads(store: Store) -> list[str]:

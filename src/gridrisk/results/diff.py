@@ -1,18 +1,24 @@
 """What changed between two runs: in the indices, in the rankings, and in the input."""
 
-from collections.abc import Iterator, Mapping
+import contextlib
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from gridrisk.problems import InputError
+from gridrisk.results.edits import list_edits, typed_tables
 from gridrisk.results.run import Run, read_summary, read_table
+from gridrisk.results.store import Store
+from gridrisk.settings import Settings
+from gridrisk.study import parse_study
 
 LISTED = 50
 _FAIR_PART = 0.1
+_NOTABLE_SHARE, _NEGLIGIBLE_SHARE = 0.01, 1e-4
 _IDENTITY = ("run_id", "as_of", "version", "code_version")
-_REGISTERS = ("equipment", "load_points", "sources", "substations")
 _FACTORS = {
     "register_rate_per_year": "register rate",
     "wear_multiplier": "wear multiplier",
@@ -21,26 +27,28 @@ _FACTORS = {
     "customers_at_stake": "customers at stake",
 }
 _RANKING_COLUMNS = {
-    *("id", "type", "rank", "risk", "risk_caused", "load_at_stake_mw", "in_network", "reason"),
+    *("id", "name", "type", "rank", "risk", "risk_caused", "load_at_stake_mw", "in_network", "reason"),
     *_FACTORS,
 }
 
 
 def open_for_comparison(folder: Path) -> Run:
     """The parts of a stored run that `compare` reads."""
+    summary = read_summary(folder)
     tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in ("assets", "substations")}
-    tables |= {f"register_{name}": read_table(folder, f"register_{name}") for name in _REGISTERS}
-    return Run(read_summary(folder), tables)
+    typed = {name: read_table(folder, name) for name in summary["tables"] if name.startswith("typed_")}
+    if not typed:  # Release 0.1.0 kept only the files. If they are refused today, no edits are listed.
+        with contextlib.suppress(InputError):
+            files = Store(folder.parents[1]).inputs(folder.name)
+            typed = typed_tables(parse_study(files, date.fromisoformat(summary["as_of"])))
+    return Run(summary, tables | typed)
 
 
 def compare(before: Run, after: Run) -> dict[str, Any]:
-    """The changes, as plain data. Each list holds the largest `LISTED`; the counts are complete."""
+    """The changes, as plain data. Each list holds at most `LISTED` of a kind; the counts are complete."""
     old, new = before.summary, after.summary
-    cell_changes, cell_count = [], 0
-    for name in _REGISTERS:
-        listed, count = _changed_cells(name, *(run.tables[f"register_{name}"] for run in (before, after)))
-        cell_changes += listed
-        cell_count += count
+    cell_changes, cell_count = list_edits(before.tables, after.tables, LISTED)
+    edited = {edit["id"] for edit in cell_changes if edit["table"] in ("equipment", "sources")}
     assets = _side_by_side(before.tables["assets"], after.tables["assets"], ["id", "type"])
     substations = _side_by_side(before.tables["substations"], after.tables["substations"], ["id"])
     exposed = assets[_single_point(assets, "after") & ~_single_point(assets, "before")]
@@ -52,7 +60,7 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
             for key, value in new["system"].items()
             if key in old["system"]
         },
-        "assets": [_move(row, "risk") | {"why": _why(row)} for row in _largest_moves(assets, "risk")],
+        "assets": [_move(row, "risk") | {"why": _why(row)} for row in _largest_moves(assets, "risk", edited)],
         "substations": [_move(row, "risk_caused") for row in _largest_moves(substations, "risk_caused")],
         "new_single_points": [
             {"id": row["id"], "customers": row["customers_at_stake_after"], "reason": row["reason_after"]}
@@ -78,16 +86,22 @@ def _single_point(assets: pd.DataFrame, side: str) -> "pd.Series[bool]":
     return strands & (assets[f"register_rate_per_year_{side}"] > 0) & assets[f"in_network_{side}"].eq(True)
 
 
-def _largest_moves(table: pd.DataFrame, column: str) -> list[dict[Any, Any]]:
+def _largest_moves(table: pd.DataFrame, column: str, edited: Collection[str] = ()) -> list[dict[Any, Any]]:
+    """The notable moves, largest first, and then the others, such as a night's ageing.
+
+    A move is notable if its row was edited, or if it is 1 % of its risk and 0.01 % of the highest risk.
+    """
     old, new = (table[f"{column}_{side}"].fillna(0.0) for side in ("before", "after"))
-    size = (new - old).abs()
-    largest = size[size > 1e-9 * np.maximum(old, new)].nlargest(LISTED, keep="all")
-    moves = table.loc[largest.index].assign(size=largest)
-    return moves.sort_values(["size", "id"], ascending=[False, True]).head(LISTED).to_dict("records")
+    size, risk = (new - old).abs(), old.clip(lower=new)
+    large = (size >= _NOTABLE_SHARE * risk) & (size >= _NEGLIGIBLE_SHARE * risk.max())
+    moves = table.assign(size=size, notable=large | table["id"].isin(edited))[size > 1e-9 * risk]
+    ordered = moves.sort_values(["notable", "size", "id"], ascending=[False, False, True])
+    return ordered.head(LISTED).to_dict("records")
 
 
 def _move(row: Mapping[str, Any], column: str) -> dict[str, Any]:
-    move = {"id": row["id"]}
+    name = row["name_before"] if pd.isna(row["rank_after"]) else row["name_after"]
+    move = {"id": row["id"], "name": name, "notable": row["notable"]}
     for side in ("before", "after"):
         present = pd.notna(row[f"rank_{side}"])
         move[f"rank_{side}"] = int(row[f"rank_{side}"]) if present else None
@@ -126,7 +140,9 @@ def _changed_files(old: Mapping[str, str], new: Mapping[str, str]) -> list[dict[
 
 
 def _changed_settings(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A setting that the earlier release did not have counts as having had its default."""
     old, new = dict(_flattened(before)), dict(_flattened(after))
+    old = {name: value for name, value in _flattened(Settings().model_dump(mode="json")) if name in new} | old
     return [
         {"setting": name, "before": old.get(name), "after": new.get(name)}
         for name in sorted({*old, *new})
@@ -140,44 +156,3 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
             yield from _flattened(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value
-
-
-def _changed_cells(table: str, before: pd.DataFrame, after: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
-    """Rows added and removed, and values changed, after defaults are filled in."""
-    old_rows = pd.Index(before["id"]).get_indexer(pd.Index(after["id"]))
-    added, removed = after["id"][old_rows < 0], before["id"][~before["id"].isin(after["id"])]
-    changes: list[dict[str, Any]] = [
-        {"table": table, "id": key, "change": change}
-        for change, ids in (("added", added), ("removed", removed))
-        for key in sorted(ids)[:LISTED]
-    ]
-    count = len(added) + len(removed)
-    before, after = before.take(old_rows[old_rows >= 0]), after[old_rows >= 0]
-    for column in before.columns.intersection(after.columns).drop("id"):
-        rows = _differing(before[column], after[column])
-        if not len(rows):
-            continue
-        count += len(rows)
-        cells = (values.iloc[rows[:LISTED]] for values in (after["id"], before[column], after[column]))
-        changes += [
-            {"table": table, "id": key, "change": "changed", "column": column}
-            | {"before": _plain(was), "after": _plain(now)}
-            for key, was, now in zip(*cells, strict=True)
-        ]
-    return changes[:LISTED], count
-
-
-def _differing(old: pd.Series, new: pd.Series) -> np.ndarray:
-    """The positions at which two equally long columns differ. Two empty cells are alike."""
-    if old.array.equals(new.array):
-        return np.zeros(0, np.intp)
-    had, has = old.notna().to_numpy(), new.notna().to_numpy()
-    differs, both = had != has, had & has
-    differs[both] = old[both].to_numpy() != new[both].to_numpy()
-    return np.flatnonzero(differs)
-
-
-def _plain(value: Any) -> Any:
-    if pd.isna(value):
-        return None
-    return value.date().isoformat() if isinstance(value, pd.Timestamp) else value

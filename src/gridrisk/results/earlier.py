@@ -8,6 +8,7 @@ import pandas as pd
 from gridrisk.results.declaration import Kind
 from gridrisk.results.declared import SUMMARY, TABLES
 from gridrisk.results.run import Run
+from gridrisk.risk.rates import RATE_PARTS, with_effective_rates
 
 _BLANKS: dict[Kind, Any] = {"text": "", "flag": False, "list": ()}
 # Release 0.1.0 stored these lists only as joined text: by list, that text and its separator.
@@ -28,6 +29,9 @@ def _completed_table(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if name == "assets" and "subject" not in table:
         parts = [reason.rpartition(": ") for reason in table["reason"]]
         table = table.assign(subject=[part[0] for part in parts], why=[part[2] for part in parts])
+    if name == "assets" and RATE_PARTS[0] not in table:
+        rated = with_effective_rates(table.assign(active_failure_rate_per_year=0.0))
+        table = table.join(rated[list(RATE_PARTS)])
     for field in TABLES[name].columns if name in TABLES else ():
         if field.required and field.name not in table:
             values = [_BLANKS.get(field.kind, np.nan)] * len(table)

@@ -33,12 +33,15 @@ def reference_page() -> str:
 
 
 def _table(table: Table) -> list[str]:
-    of_input = COLUMNS.get(table.name.removeprefix("register_"), {}) if "register_" in table.name else {}
+    prefix, _, rest = table.name.partition("_")
+    of_input = COLUMNS.get(rest, {}) if prefix in ("register", "typed") else {}
+    own = [field for field in table.columns if field.name not in of_input]
     about = f"One row for each {table.row}."
     about += f" Also written as `{table.name}.csv`." if table.csv else ""
-    about += " It has the [columns of the input](columns.md), and these." if of_input else ""
-    own = (field for field in table.columns if field.name not in of_input)
-    return [f"### `{table.name}`", "", about, "", *_grid("Column", _rows(own))]
+    about += (
+        f" It has the [columns of the input](columns.md){', and these' if own else ''}." if of_input else ""
+    )
+    return [f"### `{table.name}`", "", about, "", *(_grid("Column", _rows(own)) if own else ())]
 
 
 def _rows(fields: Iterable[Field], prefix: str = "") -> Iterator[tuple[str, ...]]:

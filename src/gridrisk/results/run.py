@@ -15,6 +15,7 @@ import pyarrow.parquet
 from gridrisk.base.plain_json import jsonable
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.declared import TABLES
+from gridrisk.results.integrity import verify_checksum, verify_summary
 
 FORMAT = 1
 _FORMULA_START = r"\A([=+\-@\t\r])"
@@ -34,7 +35,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     for name, frame in tables.items():
         table = _as_arrow(frame)
         with (folder / "tables" / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(table, file, write_page_checksum=True)
+            pyarrow.parquet.write_table(table, file)
         if TABLES[name].csv:
             lists = [field.name for field in TABLES[name].columns if field.kind == "list"]
             _write_csv(
@@ -70,13 +71,15 @@ def to_json(content: Mapping[str, Any]) -> bytes:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
-    """The run's `run.json`."""
+    """The run's `run.json`. A damaged one raises `InputError`."""
     path = folder / "run.json"
     try:
-        summary: dict[str, Any] = json.loads(path.read_bytes())
-        newer = summary["format"] > FORMAT
+        summary: dict[str, Any] = json.loads(content := path.read_bytes())
+        if not (newer := summary["format"] > FORMAT):
+            verify_checksum(folder, path.name, content)
+            verify_summary(content)
     except (OSError, ValueError, KeyError, TypeError) as failure:
-        raise InputError(Problem("damaged-run", f"is not a stored run ({failure})", str(path))) from failure
+        raise _damaged(path, failure) from failure
     if newer:
         message = f"has format {summary['format']}, and this gridrisk reads up to {FORMAT}: upgrade it"
         raise InputError(Problem("newer-format", message, str(path)))
@@ -87,13 +90,18 @@ def read_table(folder: Path, name: str, columns: Collection[str] | None = None) 
     """One stored table, or those of the `columns` that it has. Columns of lists come back as arrays."""
     path = folder / "tables" / f"{name}.parquet"
     try:
-        with path.open("rb") as file:
-            stored = pyarrow.parquet.ParquetFile(file, page_checksum_verification=True)
-            wanted = [column for column in stored.schema_arrow.names if columns is None or column in columns]
-            frame: pd.DataFrame = stored.read(wanted, use_threads=False).to_pandas(use_threads=False)
-    except (OSError, pa.ArrowException) as failure:
-        raise InputError(Problem("damaged-run", f"cannot be read ({failure})", str(path))) from failure
+        verify_checksum(folder, path.name, content := path.read_bytes())
+        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        wanted = [column for column in stored.schema_arrow.names if columns is None or column in columns]
+        frame: pd.DataFrame = stored.read(wanted, use_threads=False).to_pandas(use_threads=False)
+    except (OSError, ValueError, pa.ArrowException) as failure:
+        raise _damaged(path, failure) from failure
     return frame
+
+
+def _damaged(path: Path, failure: Exception) -> InputError:
+    cause = failure.strerror if isinstance(failure, OSError) and failure.strerror else failure
+    return InputError(Problem("damaged-run", f"cannot be read: {cause}", str(path)))
 
 
 def open_run(folder: Path | str) -> Run:

@@ -2,6 +2,8 @@
 
 A run is written under `incoming/`, and renamed into `runs/` when complete. The rename, the inputs, the
 front page and retention are done under one lock, which the system frees if the process dies.
+
+Runs are in the order of `order.json`, not of their ids, since a clock can be wrong.
 """
 
 import contextlib
@@ -21,6 +23,7 @@ from isal import isal_zlib
 from gridrisk.problems import InputError, Problem
 from gridrisk.results.files import flush_folder, rename, replace_file
 from gridrisk.results.front_page import Failure, write_front_page
+from gridrisk.results.integrity import write_checksums
 from gridrisk.results.run import read_summary
 
 _RUN_ID = re.compile(r"\d{8}T\d{6}-\d{6}-[0-9a-f]{4}")
@@ -31,6 +34,11 @@ _GZIP = 31  # As `wbits`: the largest window, with the header and checksum of gz
 def new_run_id(started: datetime) -> str:
     """An id that sorts by the time at which the input was read, in UTC."""
     return f"{started.astimezone(UTC):%Y%m%dT%H%M%S-%f}-{secrets.token_hex(2)}"
+
+
+def _overtook(other_id: str, run_id: str) -> bool:
+    """Whether the other attempt began while this one was under way. One dated in the future did not."""
+    return run_id < other_id < new_run_id(datetime.now(UTC))
 
 
 def file_digests(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -45,9 +53,13 @@ class Store:
         self.folder = Path(folder).resolve()
 
     def run_ids(self) -> list[str]:
-        """The complete runs, oldest first."""
-        found = (path.parent.name for path in (self.folder / "runs").glob("*/run.json"))
-        return sorted(name for name in found if _RUN_ID.fullmatch(name))
+        """The stored runs, oldest first. Those that `order.json` does not name come last."""
+        found = {path.name for path in self.folder.glob("runs/*") if _RUN_ID.fullmatch(path.name)}
+        try:
+            noted = [name for name in json.loads((self.folder / "order.json").read_bytes()) if name in found]
+        except (OSError, ValueError, TypeError):
+            noted = []
+        return list(dict.fromkeys([*noted, *sorted(found)]))
 
     def run_folder(self, run_id: str) -> Path:
         """Where that run is, or will be."""
@@ -63,19 +75,23 @@ class Store:
             raise InputError(Problem("unknown-run", message, str(self.folder)))
         return found[0]
 
+    def summary(self, run_id: str) -> dict[str, Any]:
+        """The run's `run.json`, or an `InputError` if it is damaged. The folder's name is the run's id."""
+        return read_summary(self.run_folder(run_id)) | {"run_id": run_id}
+
     def summaries(self) -> list[dict[str, Any]]:
         """The `run.json` of every run that can be read, oldest first."""
         found = []
         for run_id in self.run_ids():
             with contextlib.suppress(InputError):
-                found.append(read_summary(self.run_folder(run_id)))
+                found.append(self.summary(run_id))
         return found
 
     def newest_summary(self) -> dict[str, Any] | None:
         """The `run.json` of the newest run that can be read."""
         for run_id in reversed(self.run_ids()):
             with contextlib.suppress(InputError):
-                return read_summary(self.run_folder(run_id))
+                return self.summary(run_id)
         return None
 
     def inputs(self, run_id: str) -> dict[str, bytes]:
@@ -101,10 +117,12 @@ class Store:
         try:
             draft.mkdir()
             yield draft
+            write_checksums(draft)
             flush_folder(draft)
             with self._lock():
                 self._keep_inputs(inputs)
                 (self.folder / "runs").mkdir(exist_ok=True)
+                self._note_order(run_id)
                 rename(draft, self.run_folder(run_id))
                 write_front_page(self.folder, self.newest_summary(), self._failure_after(run_id))
                 with contextlib.suppress(OSError):  # What cannot be removed now goes after a later run.
@@ -119,19 +137,25 @@ class Store:
         self.folder.mkdir(parents=True, exist_ok=True)
         with self._lock():
             newest = self.newest_summary()
-            if newest is None or newest["run_id"] < run_id:
+            if newest is None or not _overtook(newest["run_id"], run_id):
                 write_front_page(self.folder, newest, Failure(run_id, datetime.now(UTC).isoformat(), cause))
 
     def failure(self) -> Failure | None:
         """Why the latest attempt failed, if it did."""
         try:
-            return Failure(**json.loads((self.folder / "status.json").read_bytes())["failure"])
+            failure = json.loads((self.folder / "status.json").read_bytes())["failure"]
+            time = datetime.fromisoformat(failure["time"]).astimezone(UTC).isoformat()
+            return Failure(str(failure["run_id"]), time, str(failure["cause"]))
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
     def _failure_after(self, run_id: str) -> Failure | None:
         failure = self.failure()
-        return failure if failure and failure.run_id > run_id else None
+        return failure if failure and _overtook(failure.run_id, run_id) else None
+
+    def _note_order(self, run_id: str) -> None:
+        order = sorted([*self.run_ids(), run_id], key=lambda other_id: _overtook(other_id, run_id))
+        replace_file(self.folder / "order.json", json.dumps(order, indent=1).encode())
 
     def _lock(self) -> FileLock:
         return FileLock(self.folder / ".lock")

@@ -7,9 +7,11 @@ import pandas as pd
 
 from gridrisk.base.tables import rows_of_kind
 from gridrisk.base.units import DAYS_PER_YEAR
-from gridrisk.risk.rates import RatedEquipment
+from gridrisk.risk.rate_origins import rate_origins
+from gridrisk.risk.rates import RATE_PARTS, RatedEquipment
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
+from gridrisk.study.defaults import shipped_defaults
 from gridrisk.study.substations import NO_SUBSTATION
 from gridrisk.supply import SupplyResult
 
@@ -19,7 +21,7 @@ _ASSET_COLUMNS = [
     *("interruption_risk", "repair_risk", "risk_share", "saifi", "saidi_hours"),
     *("customers_at_stake", "load_at_stake_mw", "customers_tripped", "curtailed_mw"),
     *("register_rate_per_year", "calibration_factor", "wear_share", "lightning_share"),
-    *("repair_hours", "model"),
+    *("repair_hours", "model", "rate_origin", *RATE_PARTS),
     *("voltage_kv", "age_years", "weather_station", "wear_out_stderr", "life_used", "mean_life_years"),
     *("limiting_part", "driving_disturbance", "flash_density_per_km2_year", "lightning_design"),
     *("lightning_sustained_per_year", "lightning_momentary_per_year"),
@@ -66,7 +68,8 @@ def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
     An asset's `risk` is what would go if it never failed, so the column does not add up. Its `risk_share`
     splits each event equally among its items, and does; a substation's `risk_caused` sums that.
     """
-    assets = asset_risks(study, rated, supply)
+    origins = rate_origins(study.equipment, study.defaults)
+    assets = asset_risks(study, RatedEquipment(rated.assign(rate_origin=origins)), supply)
     assets = assets.assign(**describe_assets(assets, study.substations))
     listed = _with_rows(assets.loc[:, _ASSET_COLUMNS], _common_modes(rated, supply))
     known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh", "name"]
@@ -86,7 +89,7 @@ def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
 def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
     equipment = rated.filter(_FROM_RATED).copy()
-    assets = _with_sources(equipment, study.sources)
+    assets = _with_sources(equipment, study)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
     for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
         rows = np.concatenate([rows_of_kind(table, kind, own) for kind, own in ids.items()])
@@ -128,14 +131,18 @@ def system_indices(assets: pd.DataFrame, supply: SupplyResult) -> dict[str, floa
     return system
 
 
-def _with_sources(rated: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
+def _with_sources(rated: pd.DataFrame, study: Study) -> pd.DataFrame:
     """A source that can fail is ranked with the equipment, as type "source"."""
-    failing = sources.loc[sources["failure_rate_per_year"] > 0]
+    failing = study.sources.loc[study.sources["failure_rate_per_year"] > 0]
+    defaults = shipped_defaults(study.defaults[study.defaults["table"] == "sources"], "repair_hours")
     rows = failing[["id", "substation", "failure_rate_per_year", "repair_hours"]].assign(
         type="source",
         from_substation=failing["substation"],
         to_substation=failing["substation"],
         repair_cost=0.0,
+        name=failing["name"],
+        rate_origin="as typed",
+        uses_default=failing["id"].isin(defaults["id"]),
     )
     return _with_rows(rated, rows)
 
@@ -170,6 +177,9 @@ def _with_rows(assets: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     flags = {name: False for name, column in assets.items() if column.dtype == bool}
     rows = rows.assign(
         register_rate_per_year=rows["failure_rate_per_year"],
+        other_rate_per_year=rows["failure_rate_per_year"],
+        wear_rate_per_year=0.0,
+        lightning_rate_per_year=0.0,
         wear_multiplier=1.0,
         lightning_multiplier=1.0,
         wear_share=0.0,

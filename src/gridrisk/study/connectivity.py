@@ -8,7 +8,7 @@ from gridrisk.base.arrays import Flags
 from gridrisk.problems import Problem
 from gridrisk.reading.suggestions import Suggester
 from gridrisk.reading.text import quote
-from gridrisk.study.table import Table, report, size
+from gridrisk.study.table import Array, Table, report, size
 from gridrisk.study.topology import Topology
 
 
@@ -73,7 +73,10 @@ def find_loose_equipment(equipment: Table, network: Topology) -> list[Problem]:
     problems = report(
         equipment, cut_off, "unconnected-equipment", "from_node", "has no route to a source", "warning"
     )
-    dead = (network.touches == 1) & reached & ~network.marked(network.load, network.source)
+    loose = (network.touches == 1) & ~network.marked(network.load, network.source)
+    hints = _hints_across_gaps(network, loose)
+    mistyped = network.marked(np.array(list(hints), dtype=np.int64))
+    dead = loose & reached & ~mistyped
     suggester = Suggester(network.names[~dead])
     for column, nodes in (("from_node", network.start), ("to_node", network.end)):
 
@@ -85,4 +88,24 @@ def find_loose_equipment(equipment: Table, network: Topology) -> list[Problem]:
             )
 
         problems += report(equipment, undrawn & dead[nodes], "dead-end", column, message, "warning")
+
+        def gap(at: int, nodes: Array = nodes) -> str:
+            name = quote(network.names[nodes[at]])
+            return f"nothing else touches {name}, so a route to load points may end here{hints[nodes[at]]}"
+
+        problems += report(equipment, undrawn & mistyped[nodes], "route-ends", column, gap, "warning")
     return problems
+
+
+def _hints_across_gaps(network: Topology, loose: Flags) -> dict[int, str]:
+    """The loose ends that may be why load points are unfed, each with a like name from across the gap."""
+    fed, island = network.marked(network.feeding[0]), network.groups(network.closed)
+    starved = ~fed & np.isin(island, island[network.load[network.load > 0]]) & (network.touches > 0)
+    if not starved.any():
+        return {}
+    among_fed, among_starved = Suggester(network.names[fed]), Suggester(network.names[starved])
+    hints = {node: among_fed.hint(network.names[node]) for node in np.flatnonzero(loose & starved).tolist()}
+    for node in np.flatnonzero(loose & fed).tolist():
+        if hint := among_starved.hint(network.names[node]):
+            hints[node] = hint
+    return hints

@@ -89,6 +89,12 @@ def _origin(level: dict[str, Any], key: str) -> str:
     return level["source"] if key in _RATES else "model"
 
 
+def shipped_defaults(defaults: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The rows of a table of defaults that fill this column with a value that the study did not set."""
+    own = defaults[defaults["column"] == column]
+    return own.loc[[not basis.startswith(SETTINGS_FILE) for basis in own["basis"]]]
+
+
 class Filler:
     """Fills a study's tables in place; `used` gathers the rows of its table of defaults."""
 
@@ -119,6 +125,16 @@ class Filler:
             self._value("wear_share"),
             self._value("lightning_share"),
         )
+        if "cost_per_mwh" not in self.settings.model_fields_set:  # It prices the assets without nodes.
+            lone = table["id"][~table["in_network"] & (table["load_at_risk_mw"] > 0)]
+            prices = {"id": lone, "row": np.zeros(len(lone)), "cost_per_mwh": np.full(len(lone), np.nan)}
+            self._put(
+                "equipment",
+                prices,
+                "cost_per_mwh",
+                self.settings.cost_per_mwh,
+                self._basis_of("cost_per_mwh"),
+            )
         table["uses_default"] = defaulted | (fails & np.where(table["has_spare"], spare, repair_defaulted))
         for kind in sorted(set(table["type"][table["wear_share"] + table["lightning_share"] > 1 + 1e-12])):
             message = "`wear_share` and `lightning_share` add up to more than 1; set both"

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from gridrisk.cli.options import AsOfOption, OutOption, StudyArgument, day_of, results_folder
-from gridrisk.cli.output import INDEX_LABELS, JsonFlag, note, print_table, say
+from gridrisk.cli.output import INDEX_LABELS, JsonFlag, known_index, note, print_table, say
 from gridrisk.problems import InputError, Problem
 
 
@@ -110,6 +110,7 @@ def _print_indices(summary: Mapping[str, Any], currency: str) -> None:
         [
             (words, before[key], after[key], after[key] - before[key])
             for key, words in (INDEX_LABELS | {"risk": f"Risk, {currency} a year"}).items()
+            if known_index(before, key) is not None
         ],
     )
 

@@ -33,6 +33,10 @@ _RANKING = (
 _RATE = (
     shared.FAILURE_RATE,
     number("register_rate_per_year", "Register rate", "per yr", "The rate before wear and lightning"),
+    text("rate_origin", "Origin of the rate", "Where the register rate comes from, before calibration"),
+    number("wear_rate_per_year", "Failures by wear", "per yr", "A part of the failure rate"),
+    number("lightning_rate_per_year", "Failures by lightning", "per yr", "A part of the failure rate"),
+    number("other_rate_per_year", "Other failures", "per yr", "The rest of the failure rate"),
     number("calibration_factor", "Calibration", "×", "The factor from calibration in the register rate"),
     share("wear_share", "Typical share of wear", "The part of its type's failures that is wear"),
     share("lightning_share", "Typical share of lightning", "The part of them that is lightning"),

@@ -1,7 +1,7 @@
 """The run against earlier ones."""
 
 from gridrisk.results import shared_fields as shared
-from gridrisk.results.declaration import Subject, count, data, group, number, text, time
+from gridrisk.results.declaration import Subject, count, data, flag, group, number, text, time
 
 # fmt: off
 _RUN = (text("run_id", "Run", "The run's id"), time("as_of", "As of", "The day to which its ages count"))
@@ -11,7 +11,8 @@ _IDENTITY = (
     text("code_version", "Code", "The digest of its code"),
 )
 _MOVE = (
-    shared.ID,
+    shared.ID, shared.NAME,
+    flag("notable", "Notable", "Its row was edited, or it moved by 1 % and by 0.01 % of the highest risk"),
     count("rank_before", "Rank before", "Null for one that is new"),
     count("rank_after", "Rank now", "Null for one that is gone"),
     number("risk_before", "Risk before", "¤/yr", "In the run before"),
@@ -25,15 +26,16 @@ _CHANGES = group(
     group("before", "Before", "The earlier run", *_IDENTITY),
     group("after", "Now", "This run", *_IDENTITY),
     group("system", "Indices", "The keys of `system`", group("*", "Index", "An index", *_VALUES).optional()),
-    group("assets", "Assets", "The 50 whose risk moved most", *_MOVE, text("why", "Why", "What moved it")),
-    group("substations", "Substations", "The 50 whose risk caused moved most", *_MOVE),
+    group("assets", "Assets", "50 moves of risk, notable first", *_MOVE, text("why", "Why", "What moved it")),
+    group("substations", "Substations", "The same for their risk caused", *_MOVE),
     group("new_single_points", "New single points of failure", "The first 50, by rank",
           shared.ID, shared.CUSTOMERS, text("reason", "Why", "The asset's `reason`")),
     count("new_single_point_count", "New single points of failure", "How many there are"),
     group("files", "Files", "The input files that differ", text("file", "File", "Its name"), _CHANGE),
     group("settings", "Settings", "Those that differ", text("setting", "Setting", "Its name"), *_VALUES),
-    group("cells", "Edits", "The first 50 edits of each table",
+    group("cells", "Edits", "The first 50 edits to each table, as typed",
           text("table", "Table", "The table of the study"), shared.ID, _CHANGE,
+          time("start", "Start", "The start or date of a row of a log").optional(),
           text("column", "Column", "The column of a changed cell").optional(),
           *(field.optional() for field in _VALUES)),
     count("cell_count", "Edits", "How many there are"),

@@ -52,4 +52,10 @@ def _register(name: str) -> Table:
     return Table(f"register_{name}", row, tuple(field.optional() for field in fields), csv=False)
 
 
-SUBJECT = Subject("Registers", tuple(map(_register, COLUMNS)))
+def _typed(name: str) -> Table:
+    fields = tuple(_field(column).optional() for column in COLUMNS[name].values())
+    return Table(f"typed_{name}", f"row of `{name}` as typed, from which edits are listed", fields, csv=False)
+
+
+TYPED_TABLES = tuple(name for name, columns in COLUMNS.items() if "id" in columns)
+SUBJECT = Subject("Registers", (*map(_register, COLUMNS), *map(_typed, TYPED_TABLES)))

@@ -1,0 +1,34 @@
+"""Names beside the ids of a run's tables, so that every list can show them and be searched by them."""
+
+import pandas as pd
+
+from gridrisk.results import Run
+
+# By table, the table whose names its column `id` takes.
+_NAMED_FROM = {
+    "load_points": "register_load_points",
+    "today_unfed": "register_load_points",
+    **dict.fromkeys(("n_minus_1", "overloads", "today_overloads", "planned_overloads"), "register_equipment"),
+}
+
+
+def with_names(run: Run) -> dict[str, pd.DataFrame]:
+    """The tables, with `name` beside `id` and `substation_name` beside `substation`."""
+    tables = dict(run.tables)
+    for name, table in run.tables.items():
+        if name in _NAMED_FROM and len(table):
+            table = table.assign(name=_names(table["id"], run.tables[_NAMED_FROM[name]]))
+        if "substation" in table and len(table) and not name.startswith(("register_", "typed_")):
+            table = table.assign(substation_name=_names(table["substation"], run.tables["substations"]))
+        tables[name] = table
+    return tables
+
+
+def element_names(run: Run) -> list[list[str]]:
+    """For each cut, the names of those of its elements that have one."""
+    names = dict(run.tables["register_equipment"][["id", "name"]].to_numpy().tolist())
+    return [[names[key] for key in ids if names.get(key)] for ids in run.tables["cuts"]["element_ids"]]
+
+
+def _names(ids: "pd.Series[str]", register: pd.DataFrame) -> "pd.Series[str]":
+    return ids.map(register.set_index("id")["name"]).astype(object).where(pd.notna, "")
