@@ -21,7 +21,9 @@ def script(*entries: str) -> bytes:
 
 def styles() -> bytes:
     """The style sheets as one."""
-    return b"\n".join((_STATIC / name).read_bytes() for name in ("page.css", "diagram.css", "media.css"))
+    return b"\n".join(
+        (_STATIC / name).read_bytes() for name in ("page.css", "diagram.css", "verdict.css", "media.css")
+    )
 
 
 def plotly_script() -> bytes:

@@ -94,13 +94,6 @@ def test_an_asset_without_nodes_cuts_its_load_at_risk():
     assert today.summary["unfed_mw"] == 3 and today.tables["today_repairs"]["id"].tolist() == ["B", "A"]
 
 
-def test_only_what_is_out_at_the_end_of_the_day_counts():
-    log = [outage("T1", "2025-12-01", "2026-01-01 12:00"), outage("T2", "2026-01-02"), outage("", SINCE)]
-    assert assess_today(assess(study_of(*dual_transformers(), log)), Runner()) is None
-    log.append(outage("L1", "2025-12-29", "2026-01-05", planned=True))
-    assert assess_today(assess(study_of(*dual_transformers(), log)), Runner()).summary["out"] == ["L1"]
-
-
 def test_an_outage_that_was_never_closed_draws_a_note():
     log = [outage("T1", "2023-05-01")]
     (note,) = assess_today(assess(study_of(*dual_transformers(), log)), Runner()).summary["notes"]

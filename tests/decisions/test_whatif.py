@@ -13,7 +13,6 @@ from gridrisk.pipeline import assess
 from gridrisk.pipeline.decisions import assess_planned, what_if
 from gridrisk.pipeline.decisions.states import Area
 from gridrisk.pipeline.runner import Runner
-from gridrisk.risk.operating.schedule import coming_outages, open_outages
 from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
 from gridrisk.study import edit_study, parse_study, read_study
 from gridrisk.supply import take_out
@@ -168,7 +167,7 @@ def test_the_load_level_decides_whether_the_other_transformer_copes():
         what_if(study, take_out=["T1"], window=FIVE_DAYS, load_level=level) for level in (0.7, 0.9)
     )
     assert light.tables["overloads"].empty and light.summary["window"]["chance"] < 0.008
-    assert heavy.tables["overloads"].iloc[0].tolist() == ["", "T2", pytest.approx(9), 8, pytest.approx(1)]
+    assert heavy.tables["overloads"].iloc[0, :5].tolist() == ["", "T2", pytest.approx(9), 8, pytest.approx(1)]
     assert heavy.summary["window"]["chance"] == 1
     assert heavy.summary["window"]["energy_at_risk_mwh"] == pytest.approx(1 * 120, rel=0.01)
 
@@ -201,21 +200,6 @@ def test_a_window_keeps_the_overloads_that_two_failures_normally_cause():
     (row,) = assess_planned(assess(study), Runner()).tables["planned_outages"].to_dict("records")
     for key in ("chance", "normal_chance", "energy_at_risk_mwh", "added_risk"):
         assert window[key] == pytest.approx(row[key], rel=1e-9)
-
-
-@pytest.mark.parametrize(
-    ("start", "end", "is_open", "is_coming"),
-    [
-        ("2026-01-01 08:00", "2026-01-01 16:00", False, True),
-        ("2025-12-29 08:00", "2026-01-01 16:00", False, True),
-        ("2026-01-01", "2026-01-01", True, False),
-        ("2025-12-29", "2026-01-01", True, False),
-        ("2025-12-29", "2025-12-31", False, False),
-    ],
-)
-def test_planned_work_on_the_day_of_the_run_is_shown_once(start, end, is_open, is_coming):
-    study = study_of(*dual_transformers(), [outage("T1", start, end, planned=True)])
-    assert (len(open_outages(study)), len(coming_outages(study))) == (is_open, is_coming)
 
 
 def test_typed_thunder_moves_the_lightning_part_into_summer():

@@ -43,14 +43,16 @@ views.set("today", {
         section(
           null,
           paragraph(
-            "A row of the outage log with a start and no end counts as still out. This view then shows who is without supply, the new single points of failure, and which repair to make first.",
+            "A row of the outage log counts from its start until its end, or as still out if it has none. This view then shows who is without supply, the new single points of failure, and which repair to make first.",
           ),
         ),
       ];
     }
-    const [repairs, unfed, singlePoints, overloads] = await loadTables(
+    const [repairs, events, unfed, curtailed, singlePoints, overloads] = await loadTables(
       "today_repairs",
+      "today_events",
       "today_unfed",
+      "today_curtailed",
       "today_single_points",
       "today_overloads",
     );
@@ -70,14 +72,16 @@ views.set("today", {
     return [
       heading(
         "Today",
-        `Out of service on ${run.as_of}: `,
-        idList(today.out),
+        `Out of service ${today.at ? `at ${today.at.replace("T", " ")}` : `on ${run.as_of}`}: `,
+        today.out.length > 0 ? idList(today.out) : "nothing",
         ".",
         today.isolated?.length > 0 && [" Out too, with no switch between: ", idList(today.isolated), "."],
         today.closed.length > 0 && [" Taken as closed to restore supply: ", idList(today.closed), "."],
+        today.voltage && !today.voltage_fails && ` ${today.voltage}`,
         " The other views show the normal network.",
       ),
       overloadedNow.length > 0 && banner("As things stand, the peak load would overload ", idList(overloadedNow), "."),
+      today.voltage_fails && banner(today.voltage),
       tiles([
         ["Customers without supply", formatCount(today.unfed_customers), `${formatNumber(today.unfed_mw)} MW`],
         [
@@ -87,12 +91,18 @@ views.set("today", {
         ],
         ["New single points of failure", formatCount(today.new_single_points)],
         run.capacity_checked && ["New or worse overloads", formatCount(today.overloads)],
+        voltageTile(today),
       ]),
-      section(
-        "Repairs, in order of risk removed",
-        dataTable(repairs, { name: "today_repairs", columns: repairColumns }),
-      ),
+      repairs.length > 0 &&
+        section("Repairs, in order of risk removed", dataTable(repairs, { name: "today_repairs", columns: repairColumns })),
+      events.length > 0 &&
+        section(
+          "Starts and ends on the day",
+          dataTable(events, { name: "today_events", columns: ["time", ASSET_ID, "event", { name: "cause", cell: cause }] }),
+        ),
       unfed.length > 0 && section("Without supply", dataTable(unfed, { name: "today_unfed", columns: unfedColumns })),
+      curtailed.length > 0 &&
+        section("Shed with no further failure", affectedLoads(curtailed, "today_curtailed", ["peak_mw", "curtailed_mw"])),
       section("New single points of failure", singlePointTable(singlePoints, "today_single_points")),
       section("New or worse overloads", newOverloadTable(overloads, "today_overloads")),
       notesSection(today.notes),

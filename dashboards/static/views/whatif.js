@@ -1,8 +1,13 @@
 /* The planned outages of the coming weeks, and the command for any other. */
 
-function plannedOutageSection(outage, singlePoints, overloads) {
-  const { number } = outage;
-  const unfed = `${counted(outage.unfed_customers, "customer")} (${formatNumber(outage.unfed_mw)} MW) have no supply throughout: ${formatNumber(outage.unfed_energy_mwh)} MWh.`;
+const PLANNED_DETAILS = ["reasons", "steps", "unfed", "curtailed", "exposed", "single_points", "overloads"];
+
+/** `details` has a table for each of PLANNED_DETAILS, with the rows of all planned outages. */
+function plannedOutageSection(outage, details) {
+  const own = (kind) => details[kind].where("number", outage.number);
+  const loads = (title, kind, columns) =>
+    own(kind).length > 0 && [html("h3", null, title), affectedLoads(details[kind], `planned_${kind}`, columns, own(kind))];
+  const unfed = `${counted(outage.unfed_customers, "customer")} (${formatNumber(outage.unfed_mw)} MW) have no supply: ${formatNumber(outage.unfed_energy_mwh)} MWh.`;
   return section(
     html(
       "span",
@@ -10,11 +15,13 @@ function plannedOutageSection(outage, singlePoints, overloads) {
       idList(outage.ids),
       outage.name && html("span", { class: "muted" }, ` ${outage.name}`),
     ),
+    outage.verdict && verdictBox(outage.verdict, details.reasons.rows(own("reasons"))),
     paragraph(
       `From ${outage.start} to ${outage.end}.`,
       outage.also_out && [" Also out then: ", idList(outage.also_out_ids), "."],
       outage.isolated && [" Out too, with no switch between: ", idList(outage.isolated_ids), "."],
       outage.closed && [" Taken as closed: ", idList(outage.closed_ids), "."],
+      Number.isFinite(outage.lowest_voltage_pu) && !outage.voltage_fails && ` ${outage.voltage}`,
     ),
     outage.unfed_mw > 0 && banner(unfed),
     tiles([
@@ -33,11 +40,16 @@ function plannedOutageSection(outage, singlePoints, overloads) {
         `MWh in the window; normally ${formatNumber(outage.normal_energy_at_risk_mwh)}`,
       ],
       ["Added risk", formatNumber(outage.added_risk), `${run.currency}, for the window`],
+      voltageTile(outage),
     ]),
+    loads("Without supply", "unfed", ["load_mw", "cost_per_day"]),
+    loads("Shed with no further failure", "curtailed", ["peak_mw", "curtailed_mw"]),
+    outage.verdict && switchingSteps(details.steps, "planned_steps", own("steps")),
+    loads("Load points more exposed", "exposed", ["chance", "normal_chance", "energy_at_risk_mwh", "added_risk"]),
     html("h3", null, "New single points of failure"),
-    singlePointTable(singlePoints, "planned_single_points", singlePoints.where("number", number)),
+    singlePointTable(details.single_points, "planned_single_points", own("single_points")),
     html("h3", null, "New or worse overloads"),
-    newOverloadTable(overloads, "planned_overloads", overloads.where("number", number)),
+    newOverloadTable(details.overloads, "planned_overloads", own("overloads")),
   );
 }
 
@@ -85,17 +97,14 @@ views.set("whatif", {
   async render({ outage: chosen, id }) {
     const planned = run.planned_outages;
     if (!planned)
-      return [heading("What if", "The outage log holds no planned outage for the coming weeks."), commandSection(id)];
-    const [outages, singlePoints, overloads] = await loadTables(
-      "planned_outages",
-      "planned_single_points",
-      "planned_overloads",
-    );
+      return [heading("What if", "The outage log holds no outage for the coming weeks."), commandSection(id)];
+    const [outages, ...tables] = await loadTables("planned_outages", ...PLANNED_DETAILS.map((kind) => `planned_${kind}`));
+    const details = Object.fromEntries(PLANNED_DETAILS.map((kind, place) => [kind, tables[place]]));
     const outage = outages.find("number", Number(chosen)) ?? outages.row(0);
     const name = (row) =>
       row.number === outage.number ? html("b", null, row.id) : link("whatif", { outage: row.number }, row.id);
     const columns = [
-      ...[{ name: "id", cell: name }, "start", "days", "unfed_customers", "chance", "normal_chance", "added_risk"],
+      ...[{ name: "id", cell: name }, "verdict", "start", "days", "unfed_customers", "chance", "normal_chance", "added_risk"],
       ...["new_single_points", run.capacity_checked && "overloads"],
     ];
     return [
@@ -105,7 +114,7 @@ views.set("whatif", {
       ),
       id && commandSection(id),
       outages.length > 1 && section("Planned outages", dataTable(outages, { name: "planned_outages", columns })),
-      outages.length > 0 && plannedOutageSection(outage, singlePoints, overloads),
+      outages.length > 0 && plannedOutageSection(outage, details),
       !id && commandSection(),
       notesSection(planned.notes),
     ];

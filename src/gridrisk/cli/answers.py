@@ -54,13 +54,34 @@ def print_switching(summary: Mapping[str, Any]) -> None:
             say(f"{words}: {', '.join(ids[:_SHOWN])}{more}")
 
 
-def print_exposure(
-    unfed: pd.DataFrame, single_points: pd.DataFrame, overloads: pd.DataFrame, load: str = "peak load"
-) -> None:
-    """What an outage cuts off, leaves hanging on one item, and overloads."""
+def print_verdict(summary: Mapping[str, Any]) -> None:
+    """Whether to go ahead, the reasons, and the voltage if it is not among them."""
+    say(f"{summary['verdict']}.")
+    for text in dict.fromkeys([*summary["reasons"], summary["voltage"]]):
+        say(f"  - {text}")
+    say()
+
+
+def print_steps(steps: pd.DataFrame) -> None:
+    """The switching, in order."""
+    where = [
+        f"{device} at {node}" if node else device for device, node in steps[["device", "node"]].to_numpy()
+    ]
+    headings = {"step": "Step", "action": "Action", "id": "Id", "device": "Switch", "purpose": "Purpose"}
+    print_rows("Switching", steps.assign(device=where), headings, len(steps))
+
+
+def print_exposure(tables: Mapping[str, pd.DataFrame], load: str = "peak load") -> None:
+    """What an outage cuts off, sheds, leaves hanging on one item, and overloads."""
+    unfed, single_points, overloads = (tables[name] for name in ("unfed", "single_points", "overloads"))
     sizes = {"customers": "Customers", "load_mw": "MW"}
     at_stake = {"customers": "Customers", "peak_mw": "MW", "normal_peak_mw": "MW normally"}
     print_rows("Without supply", unfed, {"id": "Load point", "substation": "Substation", **sizes})
+    print_rows(
+        f"Shed at {load}, with no further failure",
+        tables["curtailed"],
+        {"id": "Load point", "customers": "Customers", "peak_mw": "MW", "curtailed_mw": "MW shed"},
+    )
     print_rows(
         f"New single points of failure at {load}",
         single_points,

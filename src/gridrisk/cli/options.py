@@ -18,9 +18,13 @@ AsOfOption = Annotated[
 ]
 
 
-def day_of(as_of: datetime | None) -> date:
-    """The day that `--as-of` names, else today."""
-    return as_of.date() if as_of else date.today()
+def day_of(as_of: datetime | None, study: Path | None = None) -> date:
+    """The day that `--as-of` names, else today: by the study's clock, if one is given."""
+    from gridrisk.study.clock import local_today
+
+    if as_of:
+        return as_of.date()
+    return local_today(study) if study else date.today()
 
 
 def results_folder(study: Path, out: Path | None) -> Path:

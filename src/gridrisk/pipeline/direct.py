@@ -11,6 +11,7 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.pipeline.stages import decisions, ingest, publish, risk, tabulate
 from gridrisk.results.run import Run
 from gridrisk.results.store import Store
+from gridrisk.study.clock import local_today
 
 
 def run_study(
@@ -30,7 +31,7 @@ def run_study(
     store = Store(out or folder / "results")
     with Runner(executor, open_cache(store), progress).active() as runner:
         downloads = ingest.fetch_weather(folder) if fetch else []
-        study = ingest.read_study(folder, as_of or date.today(), downloads)
+        study = ingest.read_study(folder, as_of or local_today(folder), downloads)
         assessment = assess(study, runner)
         feeders = risk.rank_feeders(study, assessment.rankings)
         run = tabulate.tabulate_results(assessment, feeders, decisions.answer_each(assessment))

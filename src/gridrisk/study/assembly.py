@@ -14,6 +14,8 @@ from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.defaults import DEFAULT_COLUMNS, Filler
 from gridrisk.study.mappings.values import key_text
 from gridrisk.study.model import Entered, Study
+from gridrisk.study.profiles import representative_hours
+from gridrisk.study.profiles.applying import apply_profiles
 from gridrisk.study.shapes.faults import find_drawing_faults
 from gridrisk.study.shapes.filling import fill_from_geometry
 from gridrisk.study.sites import find_sites
@@ -85,7 +87,8 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     sites = find_sites(equipment, tables["load_points"], tables["sources"], network)
     filler = Filler(settings)
     problems += filler.equipment(equipment, sites) + checks.find_doubtful_equipment(equipment)
-    problems += filler.load_points(tables["load_points"])
+    profiles, found = apply_profiles(entered.profiles, tables["load_points"], tables["sources"])
+    problems += found + filler.load_points(tables["load_points"])
     filler.sources(tables["sources"])
     problems += assign_substations(tables, network, sites)
     ordered = sorted(
@@ -95,8 +98,18 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     frames = {name: to_frame(table) for name, table in tables.items()}
     register = entered.tables["equipment"]
     frames["retired"] = to_frame(take(register, register["retired_date"] <= np.datetime64(as_of)))
+    count = settings.load.representative_hours
+    hours = representative_hours(profiles, frames["load_points"], frames["sources"], count)
     return Study(
-        settings, as_of, files, **frames, defaults=_defaults(filler), warnings=warnings, entered=entered
+        settings,
+        as_of,
+        files,
+        **frames,
+        defaults=_defaults(filler),
+        warnings=warnings,
+        entered=entered,
+        profiles=profiles,
+        hours=hours,
     )
 
 

@@ -10,6 +10,7 @@ from gridrisk.reading.text import read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import TablePart
 from gridrisk.study.assembly import assemble
+from gridrisk.study.clock import local_today
 from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.mappings.table import read_part
 from gridrisk.study.model import Entered, Study
@@ -25,7 +26,7 @@ _READER_KEYS = ("reading", "tables", "has_breakers", "allow_unfed_loads")
 def read_study(folder: Path | str, as_of: date | None = None) -> Study:
     """The study in a folder as of a day (today), or an `InputError` with every problem in it."""
     path = Path(folder)
-    return parse_study(read_files(path), as_of or date.today(), name=path.resolve().name)
+    return parse_study(read_files(path), as_of or local_today(path), name=path.resolve().name)
 
 
 def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:

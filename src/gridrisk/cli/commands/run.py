@@ -25,7 +25,9 @@ def command(
 
     start = run_direct if direct else run_flow
     with compiling_ahead():
-        summary = start(study, results_folder(study, out), day_of(as_of), fetch=fetch, unattended=unattended)
+        summary = start(
+            study, results_folder(study, out), day_of(as_of, study), fetch=fetch, unattended=unattended
+        )
     for text in summary["warnings"]:
         note(f"warning: {text}")
     if as_json:

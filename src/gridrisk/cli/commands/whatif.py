@@ -38,7 +38,7 @@ def command(
     from gridrisk.study import edit_study
 
     window, cells, results = _window(first, last), parse_edits(edits or ()), results_folder(study, out)
-    parsed, runner = answers.open_study(study, results, day_of(as_of))
+    parsed, runner = answers.open_study(study, results, day_of(as_of, study))
     changed = ingest.read_study(against, parsed.as_of) if against else None
     if changed and changed.settings.currency != parsed.settings.currency:
         message = f"counts in {changed.settings.currency}, and the first study in {parsed.settings.currency}"
@@ -61,12 +61,13 @@ def command(
         answers.print_answer(answer)
         return
 
+    answers.print_verdict(answer.summary)
     answers.print_switching(answer.summary)
     _print_indices(answer.summary, parsed.settings.currency)
     level = answer.summary["window"]["load_level"] if window else None
     load = f"{100 * level:g} % of peak load" if level else "peak load"
     if window:
-        _print_window(answer.summary["window"], parsed.settings.currency)
+        _print_window(answer.summary["window"], parsed.settings.currency, parsed.profiles is not None)
         headings = {
             "id": "Load point",
             "customers": "Customers",
@@ -77,8 +78,8 @@ def command(
         exposed = exposed.assign(**{name: 100 * exposed[name] for name in ("chance", "normal_chance")})
         answers.print_rows("Exposed", exposed, headings | {"energy_at_risk_mwh": "MWh at risk"})
     if take_out:
-        tables = answer.tables
-        answers.print_exposure(tables["unfed"], tables["single_points"], tables["overloads"], load)
+        answers.print_steps(answer.tables["steps"])
+        answers.print_exposure(answer.tables, load)
     answers.print_notes(answer.summary["notes"])
 
 
@@ -115,9 +116,10 @@ def _print_indices(summary: Mapping[str, Any], currency: str) -> None:
     )
 
 
-def _print_window(window: Mapping[str, Any], currency: str) -> None:
+def _print_window(window: Mapping[str, Any], currency: str, profiled: bool) -> None:
     level = window["load_level"]
-    load = f"at {100 * level:g} % of peak load" if level else "at the year's range of loads"
+    usual = "at the profiles' load for those dates" if profiled else "at the year's range of loads"
+    load = f"at {100 * level:g} % of peak load" if level else usual
     say(
         f"From {window['start']:%Y-%m-%d %H:%M} to {window['end']:%Y-%m-%d %H:%M}, "
         f"{window['days']:.3g} days {load}."

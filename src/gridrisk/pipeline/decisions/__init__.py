@@ -3,10 +3,10 @@
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer, combine
 from gridrisk.pipeline.decisions.plan import make_plan
+from gridrisk.pipeline.decisions.planned import assess_planned
 from gridrisk.pipeline.decisions.today import assess_today
 from gridrisk.pipeline.decisions.trust import assess_trust
 from gridrisk.pipeline.decisions.whatif import what_if
-from gridrisk.pipeline.decisions.windows import assess_planned
 from gridrisk.pipeline.runner import Runner
 
 __all__ = ["Answer", "answer_all", "assess_planned", "assess_today", "assess_trust", "make_plan", "what_if"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,14 +10,25 @@ import pandas as pd
 from gridrisk import supply
 from gridrisk.base.arrays import Floats
 from gridrisk.pipeline.assessment import Assessment
+from gridrisk.pipeline.decisions.voltages import VoltageChecker
 from gridrisk.pipeline.network import Network, analyse_network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating import exposure
-from gridrisk.risk.operating.adjusting import at_load_level, with_fewer_lines, within_window
+from gridrisk.risk.operating.adjusting import (
+    ALL_YEAR,
+    Loading,
+    with_fewer_lines,
+    with_loading,
+    with_loads_of,
+    within_window,
+)
 from gridrisk.risk.operating.area import area_around
 from gridrisk.risk.operating.exposure import State
+from gridrisk.risk.operating.findings import Findings, compare
 from gridrisk.risk.operating.losses import single_losses
 from gridrisk.risk.operating.seasons import seasonal_rates
+from gridrisk.risk.operating.shedding import local_overloads
+from gridrisk.risk.operating.switching import switching_steps
 from gridrisk.risk.ranking import asset_risks, system_indices
 from gridrisk.risk.rates import RatedEquipment
 from gridrisk.study import Study
@@ -35,40 +46,67 @@ class _Remainder(NamedTuple):
     unfed: tuple[str, ...] = ()
     isolated: tuple[str, ...] = ()
     closed: tuple[str, ...] = ()
+    opened: tuple[str, ...] = ()
 
 
 class WholeNetwork:
-    """A network in any state of outage, with every load at `load_level` of its peak if that is given.
+    """A network in any state of outage, under any loading.
 
     Except in `indices_as_run`, overloads are sought after one further failure; those after two are the run's.
     """
 
     def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
         self.assessment, self.runner, self._ids = assessment, runner, ids
-        self._remainders: dict[tuple[frozenset[str], float | None], _Remainder] = {}
-        self._remainders[NOTHING, None] = self._normal()
+        self._remainders: dict[tuple[frozenset[str], Loading], _Remainder] = {}
+        self.loaded = cache(partial(with_loading, assessment.study))
+        """The whole study under a loading."""
+        whole = _Remainder(assessment.study, assessment.rates.equipment, assessment.network)
+        self._voltages = VoltageChecker(assessment.study, partial(self._operate, whole), self.loaded)
+        self._remainders[NOTHING, ALL_YEAR] = self._normal()
 
     def indices_as_run(self, out: frozenset[str]) -> dict[str, float]:
         """The indices that a run of the study without `out` would give."""
         rates, study = self.assessment.rates, self.assessment.study
-        left = self._without(self._remainders[NOTHING, None]._replace(study=study), out)
-        self._remainders[out, None] = _lighter(left)
+        left = self._without(self._remainders[NOTHING, ALL_YEAR]._replace(study=study), out)
+        self._remainders[out, ALL_YEAR] = _lighter(left)
         rated = with_fewer_lines(left.equipment, study, rates.solved_designs, rates.climate.thunder_days)
-        return self._indices(out, left, rated, list_cuts=True)
+        return self._indices(left, rated, self._unfed(out, ALL_YEAR), list_cuts=True)
 
-    def state(self, out: frozenset[str], load_level: float | None = None) -> State:
+    def state(self, out: frozenset[str], loading: Loading = ALL_YEAR) -> State:
         """How the network is operated without `out`."""
-        study, equipment, network, _, isolated, closed = self._remainder(out, load_level)
-        tables = (equipment, study.load_points, study.sources)
-        losses = partial(single_losses, network.structure, network.capacity, tables, study.settings.supply)
-        unfed = self._unfed(out, load_level)
-        return State(study.load_points, unfed, isolated, closed, network.capacity, losses)
+        left = self._remainder(out, loading)
+        loads, structure, capacity = left.study.load_points, left.network.structure, left.network.capacity
+        tables = (left.equipment, loads, left.study.sources)
+        return State(
+            loads,
+            self._unfed(out, loading),
+            *(left.isolated, left.closed, left.opened),
+            capacity,
+            local_overloads(structure, capacity, tables),
+            partial(single_losses, structure, capacity, tables, left.study.settings.supply),
+        )
 
-    def figures(
-        self, out: frozenset[str], load_level: float | None, months: Floats, hours: float
-    ) -> pd.DataFrame:
+    def findings(
+        self, out: frozenset[str], others: frozenset[str] = NOTHING, loading: Loading = ALL_YEAR
+    ) -> Findings:
+        """What taking `out` does while `others` are out anyway."""
+        before, after = self.state(others, loading), self.state(others | out, loading)
+        voltage = self._voltages.check(out, others, loading)
+        return compare(before, after, self.assessment.rankings.assets, voltage)
+
+    def steps(self, out: frozenset[str], others: frozenset[str] = NOTHING) -> pd.DataFrame:
+        """The switching that takes `out` while `others` are out anyway."""
+        whole, before, after = (self._remainder(each) for each in (NOTHING, others, others | out))
+        return switching_steps(
+            *(whole.network.structure.layout, whole.equipment, whole.study.sources, out),
+            closed=set(after.closed) - set(before.closed),
+            closed_before=before.closed,
+            split_at=set(after.opened) - set(before.opened),
+        )
+
+    def figures(self, out: frozenset[str], loading: Loading, months: Floats, hours: float) -> pd.DataFrame:
         """Each load point's interruptions and hours, at a yearly rate, in so long a window."""
-        left = self._remainder(out, load_level)
+        left = self._remainder(out, loading)
         study, equipment = within_window(left.study, self._dated(left.equipment, months), hours)
         found = left.network.evaluate(study, equipment, list_cuts=False).load_points
         ids = self.assessment.study.load_points["id"]
@@ -81,7 +119,7 @@ class WholeNetwork:
 
     def notes(self) -> list[str]:
         """What the figures leave out."""
-        if self._remainders[NOTHING, None].network.capacity.curtailments is None:
+        if self._remainders[NOTHING, ALL_YEAR].network.capacity.curtailments is None:
             return []
         return [
             "Overloads are sought with the outage alone and with one further failure. "
@@ -108,20 +146,23 @@ class WholeNetwork:
         tables = (self.assessment.rates.equipment, study.load_points, study.sources)
         return area_around(*tables, self._ids, study.settings.whatif.area_assets)
 
-    def _remainder(self, out: frozenset[str], load_level: float | None = None) -> _Remainder:
-        if (out, None) not in self._remainders:
-            self._remainders[out, None] = self._without(self._remainders[NOTHING, None], out)
-        if (out, load_level) not in self._remainders:
-            left = self._remainders[out, None]
-            study = replace(left.study, load_points=at_load_level(left.study.load_points, load_level))
+    def _remainder(self, out: frozenset[str], loading: Loading = ALL_YEAR) -> _Remainder:
+        if (out, ALL_YEAR) not in self._remainders:
+            self._remainders[out, ALL_YEAR] = self._without(self._remainders[NOTHING, ALL_YEAR], out)
+        if (out, loading) not in self._remainders:
+            left = self._remainders[out, ALL_YEAR]
+            study = with_loads_of(left.study, self.loaded(loading))
             with self.runner.active():
                 network = left.network.with_loads_of(study, left.equipment)
-            self._remainders[out, load_level] = left._replace(study=study, network=network)
-        return self._remainders[out, load_level]
+            self._remainders[out, loading] = left._replace(study=study, network=network)
+        return self._remainders[out, loading]
+
+    def _operate(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
+        tables = (whole.equipment, whole.study.load_points, whole.study.sources)
+        return supply.take_out(*tables, out, whole.study.settings.supply, structure=whole.network.structure)
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
-        tables = (whole.equipment, whole.study.load_points, whole.study.sources)
-        left = supply.take_out(*tables, out, whole.study.settings.supply, structure=whole.network.structure)
+        left = self._operate(whole, out)
         study = replace(whole.study, load_points=left.load_points, sources=left.sources)
         gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
         analysed = self._analysed(study, RatedEquipment(left.equipment), whole.network)
@@ -131,11 +172,11 @@ class WholeNetwork:
         with self.runner.active():
             return _Remainder(study, equipment, analyse_network(study, equipment, like))
 
-    def _unfed(self, out: frozenset[str], load_level: float | None = None) -> pd.DataFrame:
-        study, equipment, *_ = self._remainders[NOTHING, None]
+    def _unfed(self, out: frozenset[str], loading: Loading) -> pd.DataFrame:
+        study, equipment = self.loaded(loading), self._remainder(NOTHING).equipment
         loads = study.load_points[study.load_points["id"].isin(self._remainder(out).unfed)]
         lone = equipment[~equipment["in_network"] & equipment["id"].isin(out)]
-        return exposure.unfed_table(at_load_level(loads, load_level), lone, study.settings.cost_per_mwh)
+        return exposure.unfed_table(loads, lone, study.settings.cost_per_mwh)
 
     def _dated(self, equipment: RatedEquipment, months: Floats) -> RatedEquipment:
         """On known dates the rates are the season's, and only the log's work is under way."""
@@ -144,11 +185,11 @@ class WholeNetwork:
         return RatedEquipment(seasonal.assign(maintenance_rate_per_year=0.0))
 
     def _indices(
-        self, out: frozenset[str], left: _Remainder, rated: RatedEquipment, list_cuts: bool = False
+        self, left: _Remainder, rated: RatedEquipment, unfed: pd.DataFrame, list_cuts: bool = False
     ) -> dict[str, float]:
         supplied = left.network.evaluate(left.study, rated, list_cuts)
         system = system_indices(asset_risks(left.study, rated, supplied), supplied)
-        return exposure.with_unfed(system, self._unfed(out))
+        return exposure.with_unfed(system, unfed)
 
 
 class Area(WholeNetwork):
@@ -157,9 +198,11 @@ class Area(WholeNetwork):
     Only the difference that an outage makes is taken from the area, and the rest from the run.
     """
 
-    def system(self, out: frozenset[str], months: Floats | None = None) -> dict[str, float]:
+    def system(
+        self, out: frozenset[str], months: Floats | None = None, loading: Loading = ALL_YEAR
+    ) -> dict[str, float]:
         """The whole network's indices for a year without `out`, at the rates of `months` if given."""
-        after = self._own_system(out, months)
+        after = self._own_system(out, months, loading)
         return exposure.shifted(self.assessment.rankings.system, self._normal_system, after)
 
     def notes(self) -> list[str]:
@@ -175,15 +218,14 @@ class Area(WholeNetwork):
         study = replace(whole.study, load_points=load_points)
         return self._analysed(study, RatedEquipment(equipment), whole.network)
 
-    def _own_system(self, out: frozenset[str], months: Floats | None) -> dict[str, float]:
-        left = self._remainder(out)
-        return self._indices(
-            out, left, left.equipment if months is None else self._dated(left.equipment, months)
-        )
+    def _own_system(self, out: frozenset[str], months: Floats | None, loading: Loading) -> dict[str, float]:
+        left = self._remainder(out, loading)
+        rated = left.equipment if months is None else self._dated(left.equipment, months)
+        return self._indices(left, rated, self._unfed(out, loading))
 
     @cached_property
     def _normal_system(self) -> dict[str, float]:
-        return self._own_system(NOTHING, None)
+        return self._own_system(NOTHING, None, ALL_YEAR)
 
 
 def _ids(*tables: pd.DataFrame) -> set[str]:

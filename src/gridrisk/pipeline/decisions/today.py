@@ -10,60 +10,84 @@ from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.decisions.states import NOTHING, Area
 from gridrisk.pipeline.runner import Runner
-from gridrisk.risk.operating.exposure import new_overloads, new_single_points
+from gridrisk.risk.operating.adjusting import loading_in
+from gridrisk.risk.operating.findings import worst_of
 from gridrisk.risk.operating.repairs import CutOff, order_repairs
-from gridrisk.risk.operating.schedule import DAY, open_outages
+from gridrisk.risk.operating.schedule import DAY, schedule_of
 from gridrisk.risk.operating.seasons import month_weights
+from gridrisk.risk.operating.verdict import named
+from gridrisk.study import Study
 
 _DAYS_PER_YEAR, _STALE_DAYS = 365, 90
-_MOST_COMBINED, _MOST_SINGLY = 4, 12
+_MOST_STATES, _MOST_COMBINED, _MOST_SINGLY = 4, 4, 12
 _System = Callable[[frozenset[str]], dict[str, float]]
 
 
 def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
-    """The network without what the log says is still out; None if nothing is."""
-    study = assessment.study
-    if study.outages.empty or (log := open_outages(study)).empty:
+    """The network without what the log says is out now; None if no outage touches the day.
+
+    For another day than today, each load point and item is shown at its worst time of that day.
+    """
+    study, schedule = assessment.study, schedule_of(assessment.study)
+    log, events = schedule.out_today(), schedule.events_today()
+    if log.empty and events.empty:
         return None
-    ids, day = log["id"].tolist(), pd.Timestamp(study.as_of)
-    area, months = Area(assessment, ids, runner), month_weights(day, day + DAY)
-    system: _System = cache(lambda out: area.system(out, months))
-    normal, today = area.state(NOTHING), area.state(frozenset(ids))
-    tables = {
-        "today_repairs": _repairs(assessment, log, system),
-        "today_unfed": today.unfed,
-        "today_single_points": new_single_points(normal, today, assessment.rankings.assets),
-        "today_overloads": new_overloads(normal, today),
-    }
-    notes = area.notes()
-    if len(ids) > _MOST_COMBINED:
+    ids, day = log["id"].unique().tolist(), schedule.day
+    states, notes = schedule.states_today() or [NOTHING], _stale_notes(log, day)
+    if len(states) > _MOST_STATES:
+        states = [frozenset(ids)]
+        notes.append(
+            "The day has so many outages that all are taken to be in force together, which they are not."
+        )
+    area, loading = Area(assessment, ids, runner), loading_in(study, day, day + DAY)
+    months = month_weights(day, day + DAY)
+    system: _System = cache(lambda out: area.system(out, months, loading))
+    found = worst_of([area.findings(out, loading=loading) for out in states])
+    worst = max(states, key=lambda out: system(out)["risk"])
+    if len(states) > 1:
+        notes.append(
+            f"These outages do not all overlap. The risk and the repairs are for {named(sorted(worst))}."
+        )
+    if len(worst) > _MOST_COMBINED:
         notes.append(
             "With so many outages, a repair is credited with the supply that it restores, and with the added "
             f"risk of its outage alone for the {_MOST_SINGLY} that rank highest."
         )
-    if old := log["id"][log["still_out"] & (log["start"] < day - _STALE_DAYS * DAY)].tolist():
-        notes.append(
-            f"{len(old):,} of these outages began over {_STALE_DAYS} days ago, such as that of {old[0]}. "
-            "A row without an end counts as still out: give it one if the item is back."
-        )
+    rows = log[log["id"].isin(worst)].drop_duplicates("id")
+    repairs = _repairs(assessment, area.loaded(loading), rows, system)
+    tables = {"repairs": repairs, "events": events} | found.tables()
     summary = {
+        "at": None if schedule.at is None else schedule.at.isoformat(timespec="minutes"),
         "out": ids,
-        "isolated": list(today.isolated),
-        "closed": list(today.closed),
-        "unfed_load_points": len(today.unfed),
-        "unfed_customers": float(today.unfed["customers"].sum()),
-        "unfed_mw": float(today.unfed["load_mw"].sum()),
-        "new_single_points": len(tables["today_single_points"]),
-        "overloads": len(tables["today_overloads"]),
-        "risk_per_day": system(frozenset(ids))["risk"] / _DAYS_PER_YEAR,
+        "isolated": found.isolated,
+        "closed": found.closed,
+        "unfed_load_points": len(found.unfed),
+        "unfed_customers": float(found.unfed["customers"].sum()),
+        "unfed_mw": float(found.unfed["load_mw"].sum()),
+        "curtailed_mw": float(found.curtailed["curtailed_mw"].sum()),
+        "new_single_points": len(found.single_points),
+        "overloads": len(found.overloads),
+        "events": len(events),
+        "risk_per_day": system(worst)["risk"] / _DAYS_PER_YEAR,
         "normal_risk_per_day": system(NOTHING)["risk"] / _DAYS_PER_YEAR,
-        "notes": notes,
+        **found.voltage.summary(),
+        "notes": [*area.notes(), *notes],
     }
-    return Answer(summary, tables)
+    return Answer(summary, {f"today_{name}": table for name, table in tables.items()})
 
 
-def _repairs(assessment: Assessment, log: pd.DataFrame, system: _System) -> pd.DataFrame:
-    study, ids = assessment.study, log["id"].tolist()
+def _stale_notes(log: pd.DataFrame, day: pd.Timestamp) -> list[str]:
+    old = log["id"][log["still_out"] & (log["start"] < day - _STALE_DAYS * DAY)].unique()
+    if not len(old):
+        return []
+    return [
+        f"{len(old):,} of these outages began over {_STALE_DAYS} days ago, such as that of {old[0]}. "
+        "A row without an end counts as still out: give it one if the item is back."
+    ]
+
+
+def _repairs(assessment: Assessment, study: Study, log: pd.DataFrame, system: _System) -> pd.DataFrame:
+    ids = log["id"].tolist()
     tables = (assessment.rates.equipment, study.load_points)
     cut_off = CutOff(assessment.network.structure, *tables, ids, study.settings.cost_per_mwh)
 
@@ -86,7 +110,7 @@ def _repairs(assessment: Assessment, log: pd.DataFrame, system: _System) -> pd.D
     )
     described = items.drop_duplicates("id").set_index("id")[["name", "type", "substation"]]
     logged = log.set_index("id")[["start", "planned", "cause"]].rename(columns={"start": "since"})
-    table = pd.DataFrame({"order": np.arange(1, len(order) + 1), "id": order})
+    table = pd.DataFrame({"order": np.arange(1, len(order) + 1), "id": pd.Series(order, dtype=object)})
     return (
         table.join(described, on="id")
         .join(logged, on="id")

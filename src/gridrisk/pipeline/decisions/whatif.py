@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.decisions.answer import Answer
+from gridrisk.pipeline.decisions.changes import judge_change
 from gridrisk.pipeline.decisions.states import NOTHING, WholeNetwork
 from gridrisk.pipeline.decisions.windows import assess_window
 from gridrisk.pipeline.digest import code_version
@@ -15,8 +16,9 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.results.store import file_digests
-from gridrisk.risk.operating.exposure import new_overloads, new_single_points
-from gridrisk.risk.operating.schedule import DAY, Period
+from gridrisk.risk.operating.exposure import new_curtailment, without_gains
+from gridrisk.risk.operating.schedule import DAY, Period, schedule_of
+from gridrisk.risk.operating.verdict import Judgement, conditions, reasons_of
 from gridrisk.study import Study
 
 Edits = dict[tuple[str | None, str, str], str]
@@ -37,6 +39,7 @@ def what_if(
 ) -> Answer:
     """The indices of `study` as `before`, and as `after` those of `changed` with `take_out` removed.
 
+    The summary also has the verdict (`go_ahead`, `verdict`, `reasons`) and `lowest_voltage_pu`.
     With a `window`, the summary has the chance of an interruption in it and the tables describe those
     dates. `stored` is the summary of an earlier run, which gives `before` if it had the same input.
     """
@@ -53,24 +56,38 @@ def what_if(
     summary: dict[str, Any] = {"before": before, "after": after, "taken_out": sorted(out), "window": None}
     summary |= {"warnings": [str(problem) for problem in assessment.warnings], "notes": []}
     if not out:
-        return Answer(summary, {})
+        found = judge_change(study, assessment, runner)
+        return Answer(summary | found.summary(), found.all_tables())
 
     network = WholeNetwork(assessment, out, runner)
     indices, state = network.indices_as_run(out), network.state(out)
-    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
+    if len(state.unfed) or len(new_curtailment(network.state(NOTHING), state)):
+        indices = without_gains(after, indices, state.unfed)
+    summary |= {"after": indices, "isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
-        normal = network.state(NOTHING)
-        tables = {
-            "unfed": state.unfed,
-            "single_points": new_single_points(normal, state, assessment.rankings.assets),
-            "overloads": new_overloads(normal, state),
-        }
-        return Answer(summary | {"after": indices}, tables)
-    load_level = load_level or subject.settings.whatif.load_level
-    dated = assess_window(network, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level)
-    summary["notes"] = [*network.notes(), *dated.summary.pop("notes")]
-    summary |= {"after": indices, "window": dated.summary | {"load_level": load_level}}
-    return Answer(summary, dated.tables)
+        found = _judge_undated(network, out)
+    else:
+        load_level = load_level or subject.settings.whatif.load_level
+        dated = assess_window(
+            network, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level
+        )
+        found = dated.judgement
+        summary["window"] = dated.summary | {"load_level": load_level} | found.voltage.summary()
+        summary["notes"] = [*network.notes(), *dated.notes]
+    if changed is not None:
+        stops = [each for each in judge_change(study, assessment, runner).reasons if each.weight == "stop"]
+        found = found._replace(reasons=[*stops, *found.reasons])
+    return Answer(summary | found.summary(), found.all_tables())
+
+
+def _judge_undated(network: WholeNetwork, out: frozenset[str]) -> Judgement:
+    """Without dates the rest is taken to be in service, and what is out today can become a condition."""
+    found = network.findings(out)
+    reasons = reasons_of(found)
+    out_today = schedule_of(network.assessment.study).out_today()["id"]
+    if others := (frozenset(out_today) & network.nearby_ids) - out:
+        reasons += conditions(sorted(others), reasons, reasons_of(network.findings(out, others)))
+    return Judgement(reasons, found.voltage, found.tables() | {"steps": network.steps(out)})
 
 
 def parse_edits(texts: Iterable[str]) -> Edits:

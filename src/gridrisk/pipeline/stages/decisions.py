@@ -1,7 +1,7 @@
 """The answers that every run stores. Each is None where it does not apply."""
 
 from gridrisk.pipeline.assessment import Assessment
-from gridrisk.pipeline.decisions import plan, today, trust, windows
+from gridrisk.pipeline.decisions import plan, planned, today, trust
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.runner import Runner, current_runner, stage
 
@@ -25,7 +25,7 @@ def assess_today(assessment: Assessment) -> Answer | None:
 @stage
 def assess_planned_outages(assessment: Assessment) -> Answer | None:
     """The risk of each planned outage of the coming weeks."""
-    return windows.assess_planned(assessment, _local_runner())
+    return planned.assess_planned(assessment, _local_runner())
 
 
 @stage

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,11 @@ from numpy.typing import ArrayLike
 
 from gridrisk import lightning
 from gridrisk.base.arrays import Floats
+from gridrisk.base.tables import rows_of
 from gridrisk.risk.rates import RatedEquipment, with_effective_rates
 from gridrisk.study import Study
+from gridrisk.study.profiles import representative_hours
+from gridrisk.study.profiles.applying import loads_during
 
 _DENSITY = "flash_density_per_km2_year"
 
@@ -34,11 +38,41 @@ def with_fewer_lines(
     return with_effective_rates(rated.assign(lightning_multiplier=struck))
 
 
-def at_load_level(load_points: pd.DataFrame, level: float | None) -> pd.DataFrame:
-    """The load points, constant at that share of their peak if one is given."""
-    if level is None:
-        return load_points
-    return load_points.assign(load_mw=level * load_points["peak_mw"], peak_mw=level * load_points["peak_mw"])
+class Loading(NamedTuple):
+    """The load in a stretch of time: `level` times each peak, or else that of the profiles in `window`."""
+
+    level: float | None = None
+    window: tuple[pd.Timestamp, pd.Timestamp] | None = None
+
+
+ALL_YEAR = Loading()
+
+
+def loading_in(study: Study, start: pd.Timestamp, end: pd.Timestamp, level: float | None = None) -> Loading:
+    """Without profiles, all dates have the same load."""
+    return Loading(level, None if study.profiles is None else (start, end))
+
+
+def with_loading(study: Study, loading: Loading) -> Study:
+    """The study with the loads and the representative hours of that time."""
+    if loading == ALL_YEAR:
+        return study
+    loads, profiles = study.load_points, study.profiles
+    if study.profiles is not None and loading.window is not None:
+        profiles = study.profiles.during(*loading.window)
+        loads = loads_during(loads, study.profiles, profiles)
+    if loading.level is not None:
+        peak_mw, peak_mvar = (loading.level * study.load_points[name] for name in ("peak_mw", "peak_mvar"))
+        loads = loads.assign(load_mw=peak_mw, peak_mw=peak_mw, peak_mvar=peak_mvar, profile="")
+    hours = representative_hours(profiles, loads, study.sources, study.settings.load.representative_hours)
+    return replace(study, load_points=loads, hours=hours)
+
+
+def with_loads_of(part: Study, whole: Study) -> Study:
+    """A study of some of the load points, with the loads and hours that they have in `whole`."""
+    loads = whole.load_points.iloc[rows_of(part.load_points["id"], whole.load_points["id"])]
+    columns = {name: loads[name].to_numpy() for name in ("load_mw", "peak_mw", "peak_mvar", "profile")}
+    return replace(part, load_points=part.load_points.assign(**columns), hours=whole.hours)
 
 
 def within_window(study: Study, equipment: pd.DataFrame, hours: float) -> tuple[Study, pd.DataFrame]:

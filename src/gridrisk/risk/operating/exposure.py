@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridrisk.base.tables import rows_of_kind
 from gridrisk.base.units import HOURS_PER_YEAR
+from gridrisk.risk.operating.shedding import shed_anyway
 from gridrisk.supply.capacity import Capacity
 
 _NOTICEABLE = 0.01
@@ -26,7 +27,11 @@ class State:
     isolated: tuple[str, ...]
     """The equipment that no switch parts from what is out, and is out with it."""
     closed: tuple[str, ...]
+    opened: tuple[str, ...]
+    """The switches at which restored load is divided between two open points."""
     capacity: Capacity
+    overloads: pd.DataFrame
+    """Those of `capacity`, each with the load that it alone curtails."""
     single_losses: Callable[[], pd.DataFrame]
 
 
@@ -57,6 +62,16 @@ def with_unfed(system: dict[str, float], unfed: pd.DataFrame) -> dict[str, float
     added = {"saifi": share, "saidi_hours": share * HOURS_PER_YEAR, "risk": cost, "interruption_risk": cost}
     added |= {"eens_mwh": float(unfed["load_mw"].sum()) * HOURS_PER_YEAR, "customers": lost}
     return _with_ratios(found | {key: found[key] + value for key, value in added.items()})
+
+
+def without_gains(before: dict[str, float], after: dict[str, float], unfed: pd.DataFrame) -> dict[str, float]:
+    """The indices of an outage that cuts off or sheds load, with no credit for the faults that it spares.
+
+    A customer with three interruptions a year would otherwise improve SAIFI by being cut off for good.
+    """
+    share = float(unfed["customers"].sum()) / (before["customers"] or 1)
+    floors = {"saifi": before["saifi"] + share, "saidi_hours": before["saidi_hours"]}
+    return _with_ratios(after | {key: max(after[key], floor) for key, floor in floors.items()})
 
 
 def shifted(whole: dict[str, float], before: dict[str, float], after: dict[str, float]) -> dict[str, float]:
@@ -95,23 +110,30 @@ def new_single_points(before: State, after: State, assets: pd.DataFrame) -> pd.D
     return ranked.reset_index(drop=True)
 
 
-def new_overloads(before: State, after: State) -> pd.DataFrame:
+def new_overloads(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """The overloads of `after`, except those that the same failure causes as badly in `before`."""
     usual: dict[tuple[str, str], float] = {}
-    for failed, name, flow_mw in before.capacity.overloads[["outage_ids", "id", "flow_mw"]].to_numpy():
+    for failed, name, flow_mw in before[["outage_ids", "id", "flow_mw"]].to_numpy():
         usual |= {(item, name): max(flow_mw, usual.get((item, name), 0.0)) for item in failed or [""]}
-    table = after.capacity.overloads
     worse = [
         flow_mw > (1 + _NOTICEABLE) * min(usual.get((item, name), 0.0) for item in failed or [""])
-        for failed, name, flow_mw in table[["outage_ids", "id", "flow_mw"]].to_numpy()
+        for failed, name, flow_mw in after[["outage_ids", "id", "flow_mw"]].to_numpy()
     ]
-    return table[np.array(worse, bool)].drop_duplicates(["outage", "id"], ignore_index=True)
+    return after[np.array(worse, bool)].drop_duplicates(["outage", "id"], ignore_index=True)
 
 
-def _shed_anyway(state: State) -> pd.DataFrame:
-    """What is curtailed without any further failure."""
-    shed = state.capacity.curtailments
-    return pd.DataFrame({"peak_mw": []}) if shed is None else shed[(shed["first"] < 0) & (shed["second"] < 0)]
+def new_curtailment(before: State, after: State) -> pd.DataFrame:
+    """The load points that lose more than in `before` with no further failure, the greatest loss first."""
+    usual, table = (_curtailed(state) for state in (before, after))
+    usual_mw = table["id"].map(usual.set_index("id")["curtailed_mw"]).astype(float).fillna(0)
+    table = table[table["curtailed_mw"] > (1 + _NOTICEABLE) * usual_mw]
+    return table.sort_values(["curtailed_mw", "id"], ascending=[False, True], ignore_index=True)
+
+
+def _curtailed(state: State) -> pd.DataFrame:
+    shed_mw = shed_anyway(state.capacity).groupby("load")["peak_mw"].sum()
+    loads = state.load_points.iloc[shed_mw.index][["id", "substation", "category", "customers", "peak_mw"]]
+    return loads.assign(curtailed_mw=shed_mw.to_numpy())
 
 
 def load_figures(found: pd.DataFrame, ids: "pd.Series[str]") -> pd.DataFrame:
@@ -133,7 +155,7 @@ def over_window(
     for state, yearly, length in spells:
         count += yearly["count"].fillna(np.inf).to_numpy() * length / HOURS_PER_YEAR
         hours += yearly["hours"].fillna(HOURS_PER_YEAR).to_numpy() * length / HOURS_PER_YEAR
-        if len(shed := _shed_anyway(state)):
+        if len(shed := shed_anyway(state.capacity)):
             rows = pd.Index(ids).get_indexer(pd.Index(state.load_points["id"]))[shed["load"].to_numpy()]
             np.maximum.at(floor, rows, shed["probability"].to_numpy())
     return pd.DataFrame({"chance": np.maximum(-np.expm1(-count), floor), "hours": hours}, load_points.index)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.risk.operating.shedding import shed_by_outage
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply import Structure
 from gridrisk.supply.capacity import Capacity
@@ -12,7 +13,6 @@ from gridrisk.supply.ranges import running
 from gridrisk.supply.topology.codes import PASSIVE, REPAIR
 
 _KINDS = np.array(["equipment", "source", "common_mode"], object)
-_TOLERANCE_MW = 1e-6
 
 
 def single_losses(
@@ -31,7 +31,8 @@ def single_losses(
     causes = np.flatnonzero((failures.cause_column <= PASSIVE) & (rates.cause_rate > 0))
     items, modes = failures.cause_item[causes], failures.cause_mode[causes]
     peak_mw, customers = _stranded(structure, load_points)[:, modes]
-    shed_mw, shed_customers = _shed(structure, capacity, load_points)[:, failures.outages.mode_outage[modes]]
+    outages = failures.outages.mode_outage[modes]
+    shed_mw, shed_customers, _ = shed_by_outage(structure, capacity, load_points)[:, outages]
     kinds = np.repeat(_KINDS, [len(failures.row_group), len(sources), len(failures.groups)])
     table = pd.DataFrame(
         {
@@ -57,20 +58,3 @@ def _stranded(structure: Structure, load_points: pd.DataFrame) -> Floats:
         totals = running(load_points[name].to_numpy(float)[structure.numbering.loads])
         found[row] = np.bincount(bands["second"], totals[bands["stop"]] - totals[bands["start"]], count)
     return found
-
-
-def _shed(structure: Structure, capacity: Capacity, load_points: pd.DataFrame) -> Floats:
-    """Two rows: by outage that adds to the shedding, the MW shed at peak and that share of the customers."""
-    count, table = structure.failures.outage_count, capacity.curtailments
-    if table is None:
-        return np.zeros((2, count))
-    table = table[table[["first", "second"]].min(axis=1) < 0]
-    state, shed_mw = (
-        table[["first", "second"]].max(axis=1).to_numpy(np.int64) + 1,
-        table["peak_mw"].to_numpy(),
-    )
-    peak_mw, customers = load_points[["peak_mw", "customers"]].to_numpy(float)[table["load"].to_numpy()].T
-    share = np.divide(shed_mw, peak_mw, out=np.zeros(len(table)), where=peak_mw > 0)
-    sums = np.array([np.bincount(state, values, count + 1) for values in (shed_mw, share * customers)], float)
-    found = sums[:, 1:] * (sums[0, 1:] > sums[0, 0] + _TOLERANCE_MW)
-    return np.asarray(found if capacity.same_as is None else found[:, capacity.same_as])

@@ -50,11 +50,13 @@ class RepresentativeHours:
 def representative_hours(
     profiles: Profiles | None, load_points: pd.DataFrame, sources: pd.DataFrame, count: int
 ) -> RepresentativeHours | None:
-    """At most `count` hours; None without profiles."""
+    """At most `count` hours; None if no load point or source has a profile."""
     if profiles is None:
         return None
     peaks_mw = _sum_by_profile(load_points, load_points["peak_mw"], profiles)
     outputs_mw = _sum_by_profile(sources, sources["capacity_mw"].fillna(sources["dispatch_mw"]), profiles)
+    if not peaks_mw and not outputs_mw:
+        return None
     plain = load_points[~load_points["profile"].isin(list(peaks_mw))]
     plain_mw, plain_average_mw = plain["peak_mw"].sum(), plain["load_mw"].sum()
     repeats = -(-_FEWEST_STEPS // len(profiles.time))  # A short profile leaves too few points on the lines.
@@ -134,7 +136,7 @@ def _by_row(by_profile: Mapping[str, Floats], names: "pd.Series[str]", hours: in
 def _fall_of_line(peak_mw: Floats, average_mw: Floats) -> Floats:
     """The share of the peak by which a straight duration curve, cut off at zero, falls over the year."""
     load_factor = np.divide(average_mw, peak_mw, out=np.ones(len(peak_mw)), where=peak_mw > 0)
-    return np.where(load_factor >= 0.5, 2 * (1 - load_factor), 0.5 / load_factor.clip(1e-12))
+    return np.asarray(np.where(load_factor >= 0.5, 2 * (1 - load_factor), 0.5 / load_factor.clip(1e-12)))
 
 
 def _mean_of_line(fall: Floats, positions: Floats) -> Floats:
