@@ -30,7 +30,7 @@ def tabulate_results(
 ) -> Run:
     """The tables and the summary of a run, as far as they depend on the input alone."""
     answered = combine(answers)
-    tables = _tables(assessment, feeders) | answered.tables
+    tables = _tables(assessment, feeders) | typed_tables(assessment.study) | answered.tables
     return Run(jsonable(_summary(assessment, feeders) | answered.summary | {"tables": list(tables)}), tables)
 
 
