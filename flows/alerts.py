@@ -1,6 +1,5 @@
 """Messages through Prefect's notification blocks."""
 
-import html
 import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -42,7 +41,7 @@ def send(blocks: Sequence[str], subject: str, body: str) -> None:
         try:
             block: Any = Block.load(name)
             with block.raise_on_failure():
-                block.notify(_as_text(body), subject=_as_text(" ".join(subject.split())))
+                block.notify(_as_text(body, name), subject=_as_text(" ".join(subject.split()), name))
         except Exception as failure:  # A block can raise anything; its message may hold its secret address.
             _log.warning("The alert through %s was not sent (%s).", name, type(failure).__name__)
 
@@ -60,6 +59,6 @@ def warn_of_missing(blocks: Sequence[str]) -> None:
             )
 
 
-def _as_text(text: str) -> str:
-    """Chat and mail services read angle brackets as tags and mentions."""
-    return html.escape(text, quote=False)
+def _as_text(text: str, block: str) -> str:
+    """Chat and mail read angle brackets as tags and mentions. A custom webhook gets them as typed."""
+    return text if block.startswith("custom-webhook/") else text.replace("<", "‹").replace(">", "›")

@@ -46,7 +46,7 @@ def build_deployments(folder: Path, store: Store, schedule: ScheduleSettings) ->
 
 def missed_a_night(schedule: ScheduleSettings, last_run: datetime | None, now: datetime) -> bool:
     """Whether the schedule has come round since the last complete run began."""
-    if last_run is None:
+    if last_run is None or last_run > now:  # The clock was wrong then, so the last night is unknown.
         return True
     due = next(CronSim(schedule.cron, last_run.astimezone(ZoneInfo(schedule.timezone))), None)
     return due is not None and due <= now

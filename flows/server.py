@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import time
+import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
@@ -16,6 +17,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+from gridrisk.flows.history import prune_history
 from gridrisk.flows.processes import helper_process
 
 START_SECONDS = 300
@@ -52,6 +54,7 @@ def prefect_server(*, lasting: bool) -> Iterator[str]:
                 "PREFECT_SERVER_UI_API_URL": address,
                 "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
                 "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "2",
+                "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,orphans",
                 "PREFECT__SERVER_FINAL": "1",
                 **({} if lasting else {"PREFECT__SERVER_EPHEMERAL": "1"}),
             }
@@ -61,6 +64,8 @@ def prefect_server(*, lasting: bool) -> Iterator[str]:
             _wait_until_up(address, process, Path(log.name))
         stack.enter_context(temporary_settings({PREFECT_API_URL: address}))
         stack.callback(_send_backlog)
+        with get_client(sync_client=True) as client:
+            prune_history(client)
         yield address
 
 
@@ -78,7 +83,12 @@ def _free_port() -> int:
 
 
 def _bypass_proxy() -> None:
-    """An office's proxy cannot reach this machine's loopback address."""
+    """An office's proxy cannot reach this machine's loopback address.
+
+    Once `no_proxy` is set, Python stops asking Windows and macOS for their proxy, so that is carried over.
+    """
+    for scheme, proxy in urllib.request.getproxies().items():
+        os.environ.setdefault(f"{scheme}_proxy", proxy)
     known = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if "127.0.0.1" not in known and known != "*":
         for name in ("no_proxy", "NO_PROXY"):

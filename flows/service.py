@@ -19,6 +19,7 @@ from prefect.settings import get_current_settings
 
 from gridrisk.flows import alerts, deployments
 from gridrisk.flows.assess import assess_study
+from gridrisk.flows.history import prune_history
 from gridrisk.flows.processes import helper_process
 from gridrisk.flows.server import START_SECONDS, open_log, prefect_server
 from gridrisk.pipeline.downloads import lacks_weather
@@ -42,14 +43,16 @@ def serve(folder: Path, store: Store, host: str, port: int) -> None:
         except Timeout:
             raise OSError(f"another gridrisk serve already writes to {store.folder}") from None
         _log.info("Dashboard: %s", stack.enter_context(serve_results(store.folder, host, port)))
+        own_server = not get_current_settings().api.url
         _log.info("Prefect: %s", stack.enter_context(prefect_server(lasting=True)).removesuffix("/api"))
-        service = _Service(folder, store, stack.enter_context(get_client(sync_client=True)))
+        service = _Service(folder, store, stack.enter_context(get_client(sync_client=True)), own_server)
         while True:
             service.serve_until_schedule_changes()
 
 
 class _Service:
-    def __init__(self, folder: Path, store: Store, client: SyncPrefectClient) -> None:
+    def __init__(self, folder: Path, store: Store, client: SyncPrefectClient, own_server: bool) -> None:
+        self._own_server = own_server
         self._folder, self._store, self._client = folder.resolve(), store, client
         self._watcher = Watcher(folder, store)
         self._settings = operating_settings(folder, store)
@@ -123,6 +126,8 @@ class _Service:
                     continue
                 self._report(run, run.start_time or self._under_way[run_id])
             del self._under_way[run_id]
+            if self._own_server:
+                prune_history(self._client)
         return bool(self._under_way)
 
     def _report(self, run: FlowRun, started: datetime) -> None:

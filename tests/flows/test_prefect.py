@@ -214,6 +214,23 @@ def test_changes_during_a_run_cause_exactly_one_more(served):
     assert served.log.read_text().count("Run requested") == requests + 2
 
 
+def test_pruning_drops_only_our_old_flow_runs(served):
+    from prefect.client.orchestration import SyncPrefectClient
+
+    from gridrisk.flows.history import prune_history
+
+    def add(flow, days_ago):
+        flow_id = WEB.post(f"{served.api}/flows/", json={"name": flow}).json()["id"]
+        when = (datetime.now(UTC) - timedelta(days=days_ago)).isoformat()
+        state = {"type": "SCHEDULED", "state_details": {"scheduled_time": when}}
+        return WEB.post(f"{served.api}/flow_runs/", json={"flow_id": flow_id, "state": state}).json()["id"]
+
+    runs = [add("gridrisk", 91), add("gridrisk", 89), add("another", 400)]
+    with SyncPrefectClient(served.api) as client:
+        prune_history(client)
+    assert [WEB.get(f"{served.api}/flow_runs/{run}").status_code for run in runs] == [404, 200, 200]
+
+
 def test_cineldi_with_real_weather_wears_old_lines_most(every_minute, cases, tmp_path):
     (tmp_path / "weather").mkdir()
     for path in (cases / "studies/cineldi").glob("*.csv"):
@@ -262,7 +279,7 @@ def test_ctrl_c_leaves_no_process_behind(served):
 
 
 @pytest.mark.parametrize(
-    ("hours_ago", "missed"), [(None, True), (30, True), (9, True), (8, False), (1, False)]
+    ("hours_ago", "missed"), [(None, True), (30, True), (9, True), (8, False), (1, False), (-9000, True)]
 )
 def test_a_night_counts_as_missed_once_the_schedule_has_come_round(hours_ago, missed):
     from gridrisk.flows.deployments import missed_a_night

@@ -98,7 +98,7 @@ def test_a_full_disk_is_reported_on_the_front_page(cli, tmp_path, started, monke
     monkeypatch.setattr("gridrisk.pipeline.stages.publish.write_report", no_space)
     outcome = cli("run", tmp_path, "--direct")
     assert outcome.status == 1
-    assert "No space left" in outcome.err
+    assert f"No space left on device: '{tmp_path / 'results'}'" in outcome.err
     assert "No space left" in (tmp_path / "results/index.html").read_text()
     assert_sound(*started)
 

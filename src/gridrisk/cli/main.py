@@ -11,6 +11,7 @@ import typer
 
 from gridrisk import __version__
 from gridrisk.cli import commands
+from gridrisk.cli.interrupts import ending_on_ctrl_c
 from gridrisk.cli.output import note, print_problems, say
 from gridrisk.problems import InputError
 
@@ -22,15 +23,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page lacks letters that names may have.
             stream.reconfigure(errors="backslashreplace")
     try:
-        _build_app(words[0] if words else "")(args=words, prog_name="gridrisk")
+        with ending_on_ctrl_c():
+            _build_app(words[0] if words else "")(args=words, prog_name="gridrisk")
     except InputError as refusal:
         print_problems(refusal.problems)
         sys.exit(2)
     except OSError as failure:
         note(f"error: {failure}")
         sys.exit(1)
-    except KeyboardInterrupt:  # While importing; later, Typer gives the same status.
-        sys.exit(130)
 
 
 def _build_app(wanted: str) -> typer.Typer:

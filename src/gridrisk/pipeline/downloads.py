@@ -1,7 +1,10 @@
 """Fetching the weather files that the study names. A failure leaves the last good copy in place."""
 
+import contextlib
+import ssl
 import time
-from datetime import date
+from datetime import UTC, date, datetime
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 from gridrisk import weather
@@ -45,30 +48,53 @@ def lacks_weather(folder: Path, settings: Settings) -> bool:
 def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:
     """Messages name the kind of failure and never the address, which may hold a key."""
     import httpx  # Slow to import, and most runs download nothing.
+    import socksio
 
+    asked_seconds = 0.0
     for attempt in range(settings.tries):
-        time.sleep(FIRST_PAUSE_SECONDS * (2**attempt - 1))
+        time.sleep(max(asked_seconds, FIRST_PAUSE_SECONDS * (2**attempt - 1)))
         try:
             return _download(address, settings)
         except httpx.HTTPStatusError as failure:
             status = failure.response.status_code
             cause = f"the server answered {status}"
+            asked_seconds = _pause_seconds(failure.response.headers.get("Retry-After", ""))
+            if asked_seconds > settings.timeout_seconds:
+                raise _Unusable(f"{cause}, and asks for a pause of {asked_seconds:,.0f} s") from None
             if status < 500 and status not in {408, 429}:
                 break
-        except (httpx.HTTPError, httpx.InvalidURL, TimeoutError) as failure:
+        except (httpx.HTTPError, httpx.InvalidURL, TimeoutError, socksio.ProtocolError) as failure:
             cause = f"the download failed ({type(failure).__name__})"
+        except ValueError:
+            raise _Unusable("the proxy's address must begin with http, https, socks5 or socks5h") from None
     raise _Unusable(cause)
+
+
+def _pause_seconds(retry_after: str) -> float:
+    """The header gives seconds or a time (RFC 9110, 10.2.3)."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    with contextlib.suppress(ValueError, TypeError):
+        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
+    return 0.0
 
 
 def _download(address: str, settings: DownloadSettings) -> bytes:
     import httpx
+    import truststore
 
+    certificates = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # An office installs its own in the system.
     deadline = time.monotonic() + settings.timeout_seconds
     data = bytearray()
     # Unpacked transfer only, so that the limit counts what memory holds.
     headers = {"Accept-Encoding": "identity"}
     with httpx.stream(
-        "GET", address, headers=headers, follow_redirects=True, timeout=settings.timeout_seconds
+        "GET",
+        address,
+        headers=headers,
+        verify=certificates,
+        follow_redirects=True,
+        timeout=settings.timeout_seconds,
     ) as response:
         response.raise_for_status()
         for chunk in response.iter_raw():

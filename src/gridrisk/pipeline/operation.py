@@ -2,6 +2,8 @@
 
 import contextlib
 import hashlib
+import os
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from gridrisk.study import read_settings
 _OPERATING_SECTIONS = ("name", "schedule", "alerts")
 _LISTED_PROBLEMS, _LISTED_LOOSE_ENDS = 20, 5
 _LOOSE_END_CODES = ("route-ends", "dead-end")
+_RESERVE, _RESERVE_BYTES = ".reserve", 256 * 1024
 
 
 def operating_settings(folder: Path, store: Store) -> Settings:
@@ -41,6 +44,7 @@ def record_failure(store: Store, started: datetime, failure: BaseException) -> s
     else:
         cause = f"{type(failure).__name__}: {failure}"
     with contextlib.suppress(OSError):
+        (store.folder / _RESERVE).unlink(missing_ok=True)
         store.record_failure(new_run_id(started), cause)
     return cause
 
@@ -51,6 +55,23 @@ def _loose_ends(refusal: InputError) -> list[str]:
         return []
     by_code = ([str(each) for each in refusal.problems if each.code == code] for code in _LOOSE_END_CODES)
     return next(filter(None, by_code), [])[:_LISTED_LOOSE_ENDS]
+
+
+def reserve_room_for_banner(store: Store) -> None:
+    """Hold some of the disk, which `record_failure` frees so that even a full disk gets its banner."""
+    with contextlib.suppress(OSError):
+        (store.folder / _RESERVE).write_bytes(os.urandom(_RESERVE_BYTES))  # Random, so it is not compressed.
+
+
+@contextlib.contextmanager
+def naming_folder(folder: Path) -> Iterator[None]:
+    """The system names no path when a write fails, on a full disk for example."""
+    try:
+        yield
+    except OSError as failure:
+        if failure.filename is None and failure.errno is not None:
+            failure.filename = str(folder)
+        raise
 
 
 def failed_downloads(store: Store) -> list[str]:

@@ -1,12 +1,11 @@
 """The sections that govern unattended running. None of them changes a result."""
 
-from datetime import datetime
 from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, StringConstraints, field_validator
 
+from gridrisk.settings.cron import check_cron
 from gridrisk.settings.section import Section
 
 
@@ -23,13 +22,7 @@ class ScheduleSettings(Section):
     @field_validator("cron")
     @classmethod
     def _check_cron(cls, cron: str) -> str:
-        if len(cron.split()) != 5:
-            raise ValueError('needs five fields, as in "30 2 * * *"')
-        try:
-            CronSim(cron, datetime.now())
-        except CronSimError as failure:
-            raise ValueError(f'is not a schedule such as "30 2 * * *" ({failure})') from failure
-        return cron
+        return check_cron(cron)
 
     @field_validator("timezone")
     @classmethod

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from gridrisk.dashboards import write_dashboard, write_report
+from gridrisk.pipeline.operation import naming_folder, reserve_room_for_banner
 from gridrisk.pipeline.runner import current_runner, stage
 from gridrisk.results.checking import check_run
 from gridrisk.results.history import with_history
@@ -18,7 +19,10 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
     """Compare the run with the one before, write its tables, report and dashboard, and make it visible."""
     run = Run({**run.summary, **_about_this_run(store, started)}, run.tables)
     inputs = {digest: study.files[name] for name, digest in run.summary["inputs"].items()}
-    with store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder:
+    with (
+        naming_folder(store.folder),
+        store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder,
+    ):
         run = with_history(run, store)
         check_run(run)
         write_tables(run.tables, folder)
@@ -26,6 +30,7 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
         write_report(run, folder / "report.xlsx")
         write_dashboard(run, folder / "dashboard")
         (folder / "run.json").write_bytes(to_json(run.summary))
+    reserve_room_for_banner(store)
     current_runner().cache.save()
     return run
 
