@@ -13,6 +13,8 @@ from gridrisk.study.defaults import shipped_defaults
 
 _TOP_ASSETS = 8
 _TOP_SUBSTATIONS = 6
+_TOP_FEEDERS = 8
+_TOP_SECTIONS = 5
 _SPARK_RUNS = 30
 _TOP_MOVES = 3
 _LEVEL_SHARES = np.array([0.01, 0.05, 0.25])
@@ -32,6 +34,8 @@ def overview_of(run: Run, matrix: Matrix) -> dict[str, Any]:
         "indices": [_index(run, key) for key in INDICES],
         "top_assets": assets.head(_TOP_ASSETS).query("risk > 0").to_dict("records"),
         "top_substations": run.tables["substations"].head(_TOP_SUBSTATIONS).to_dict("records"),
+        "top_feeders": top_rows(run, "feeders", _TOP_FEEDERS),
+        "top_sections": top_rows(run, "sections", _TOP_SECTIONS),
         "top_moves": _notable_moves(run)[:_TOP_MOVES],
         "by_class": risk_by_class(run),
         "by_origin": risk_by_origin(run),
@@ -39,6 +43,11 @@ def overview_of(run: Run, matrix: Matrix) -> dict[str, Any]:
         "matrix_rows": _matrix_rows(assets, matrix),
         "quality": quality_of(run),
     }
+
+
+def top_rows(run: Run, table: str, count: int) -> list[dict[Any, Any]]:
+    """The head of a ranking that runs of earlier releases lack."""
+    return run.tables[table].head(count).to_dict("records") if table in run.tables else []
 
 
 def quality_of(run: Run) -> dict[str, float]:

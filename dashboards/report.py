@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridrisk.dashboards.breakdowns import risk_by_class
 from gridrisk.dashboards.names import with_names
-from gridrisk.dashboards.overview import INDICES, has_customers, quality_of
+from gridrisk.dashboards.overview import INDICES, has_customers, quality_of, top_rows
 from gridrisk.dashboards.sheets import Book, Listing, Sheet
 from gridrisk.dashboards.wording import count, figure
 from gridrisk.results import Run
@@ -16,8 +16,10 @@ from gridrisk.results.shared_fields import CLASSES
 
 _TOP_ASSETS = 10
 _TOP_SUBSTATIONS = 5
+_TOP_FEEDERS = 5
 _MOST_NOTES = 20
 _NOT_ADDITIVE = "Risk is what would go if the asset never failed. These do not add up to the total."
+_PIECE_COLUMNS = "length_km customers customers_downstream risk_caused risk_suffered saifi saidi_hours extent"
 _LISTINGS = {
     "assets": Listing(
         "Assets",
@@ -30,6 +32,24 @@ _LISTINGS = {
         "Substations",
         "Risk caused adds up to the total. Risk suffered adds up to the total less repairs.",
         "rank id risk_caused risk_suffered eens_suffered_mwh customers load_mw uses_default",
+    ),
+    "feeders": Listing(
+        "Feeders",
+        "With what lies upstream, which the summary gives, risk caused adds up to the total.",
+        "rank id substation customers length_km risk_caused risk_suffered saifi saidi_hours cemi_3 eens_mwh "
+        "lines_risk cables_risk transformers_risk other_risk",
+    ),
+    "zones": Listing(
+        "Protection zones",
+        "What lies behind one breaker, recloser or fuse, up to the next ones.",
+        f"rank id feeder {_PIECE_COLUMNS}",
+        most_rows=500,
+    ),
+    "sections": Listing(
+        "Sections",
+        "The stretches between switches of any kind.",
+        f"rank id feeder zone {_PIECE_COLUMNS}",
+        most_rows=500,
     ),
     "load_points": Listing(
         "Load points",
@@ -93,6 +113,13 @@ def _write_summary(sheet: Sheet, run: Run) -> None:
     sheet.write_band("Substations that cause most risk")
     for row in run.tables["substations"].head(_TOP_SUBSTATIONS).to_dict("records"):
         sheet.write_line(row["name"] or row["id"], row["risk_caused"], f"{currency} a year", row["rank"])
+
+    if feeders := top_rows(run, "feeders", _TOP_FEEDERS):
+        sheet.write_band("Feeders that cause most risk")
+        for row in feeders:
+            sheet.write_line(row["id"], row["risk_caused"], f"{currency} a year", row["rank"])
+        for label, key in (("All feeders", "feeders"), ("Upstream of the feeders", "upstream")):
+            sheet.write_line(label, summary["feeder_balance"][f"{key}_risk_caused"], f"{currency} a year")
 
     sheet.write_band("Risk by cause")
     for label, risk in risk_by_class(run).items():

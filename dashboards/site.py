@@ -16,6 +16,7 @@ from gridrisk.dashboards.figures import plan, run_figures
 from gridrisk.dashboards.headings import page_headings
 from gridrisk.dashboards.lightning_plots import PLOTS
 from gridrisk.dashboards.map_layout import substation_positions
+from gridrisk.dashboards.map_tables import map_tables
 from gridrisk.dashboards.names import element_names, with_names
 from gridrisk.dashboards.overview import overview_of
 from gridrisk.dashboards.packing import pack, write_table
@@ -41,10 +42,10 @@ def write_dashboard(run: Run, folder: Path) -> None:
     run = completed(run)
     (folder / "data").mkdir(parents=True, exist_ok=True)
     matrix = risk_matrix(run.tables["assets"])
-    tables = _shown_tables(run, matrix)
+    tables = _shown_tables(run, matrix) | map_tables(run)
     for name, table in tables.items():
         write_table(name, table, folder / "data")
-    (folder / "dashboard.js").write_bytes(resources.script("core", "diagram", "views", "main.js"))
+    (folder / "dashboard.js").write_bytes(resources.script("core", "diagram", "map", "views", "main.js"))
     (folder / "dashboard.css").write_bytes(resources.styles())
     (folder / "plotly.min.js").write_bytes(resources.plotly_script())
 

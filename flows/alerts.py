@@ -35,6 +35,17 @@ def _gas_faults(faults: Sequence[Mapping[str, Any]]) -> list[str]:
     return lines
 
 
+def feeder_findings(summary: Mapping[str, Any], jump_percent: float) -> list[str]:
+    """The feeders whose risk caused has jumped. In a large utility that hardly moves the total."""
+    moves = (summary.get("changes") or {}).get("feeders", [])
+    return [
+        f"Feeder {move['id']} rose from {move['risk_before']:,.0f} to {move['risk_after']:,.0f} "
+        f"{summary['currency']} a year ({move['why']})."
+        for move in moves
+        if move["risk_before"] and (move["risk_after"] or 0) > move["risk_before"] * (1 + jump_percent / 100)
+    ][:_LISTED]
+
+
 def send(blocks: Sequence[str], subject: str, body: str) -> None:
     """Notify through each saved block. One that fails is logged, and stops neither the others nor the run."""
     for name in blocks:

@@ -56,7 +56,9 @@ def assess_study(
             alerts.send(settings.alerts.blocks, f"gridrisk: the run of {title} failed", cause)
         raise
     publish_top_ten(run, return_state=True)
-    if findings := alerts.findings(run.summary, settings.alerts.risk_jump_percent):
+    findings = alerts.findings(run.summary, settings.alerts.risk_jump_percent)
+    findings += alerts.feeder_findings(run.summary, settings.alerts.feeder_jump_percent)
+    if findings:
         alerts.send(settings.alerts.blocks, f"gridrisk: risk has changed in {title}", "\n".join(findings))
     return dict(run.summary)
 

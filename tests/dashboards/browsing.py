@@ -7,7 +7,8 @@ from urllib.parse import urlencode
 import pytest
 
 VIEWS = (
-    "overview today network substations assets health loads cuts outages overloads "
+    "overview today network substations map feeders zones sections "
+    "assets health loads cuts outages overloads "
     "whatif plan trust changes quality"
 )
 

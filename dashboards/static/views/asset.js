@@ -13,6 +13,7 @@ function registerSection(asset, item) {
         (ends.length || asset.substation) &&
           joined(distinct(ends.length ? ends : [asset.substation]).map(substationLink)),
       ],
+      feederFact(asset),
       ...["voltage_kv", "rating_mva", "length_km", "failure_rate_per_km_year", "installation_year", "condition", "common_mode"].map((name) =>
         fact(item, name),
       ),

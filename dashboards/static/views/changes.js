@@ -116,6 +116,7 @@ views.set("changes", {
         { name: "id", label: "Substation", cell: (row) => substationCell(row.id, row.name) },
         ...MOVE_COLUMNS,
       ]),
+      movedFeederSections(changes),
       trendSection(),
       rowSection("Files", "files", changes.files, ["file", "change"]),
     ];

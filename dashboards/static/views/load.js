@@ -32,6 +32,7 @@ views.set("load", {
         counted(load.customers, "customer"),
         load.category && `, ${load.category}`,
         load.substation && [", fed from ", link("substation", { id: load.substation }, load.substation_name || load.substation)],
+        load.feeder && [" by feeder ", feederLink(load.feeder)],
         ".",
       ),
       !load.fed && banner("No source feeds this load point, even with everything working."),

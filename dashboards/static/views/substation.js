@@ -34,6 +34,7 @@ views.set("substation", {
       ),
       ids.some((each) => equipment.find("id", each).in_network) &&
         diagramWithCuts(grid, cuts, cutsHolding(cuts, [...ids, ...sourceIds]), { substation: id, cut }),
+      await feedersOfSubstation(id),
       section(
         "Assets",
         note("With the lines that end here. ", NOT_ADDITIVE),

@@ -20,6 +20,7 @@ from gridrisk.results.store import Store
 from gridrisk.study import read_study
 
 _SHOWN_ASSETS, _SHOWN_SUBSTATIONS = 10, 5
+_SHOWN_FEEDERS = 5
 _SHOWN_COLUMNS = ("rank", "risk", "eens_mwh", "reason", "uses_default")
 
 
@@ -90,8 +91,20 @@ def print_run(summary: Mapping[str, Any]) -> None:
         ["Rank", "Substation", f"Caused, {money}", f"Suffered, {money}"],
         substations[["rank", "name", "risk_caused", "risk_suffered"]].itertuples(index=False),
     )
+    _print_feeders(summary)
     say(f"Dashboard: {(folder.parent.parent / 'index.html').as_uri()}")
     say(f"Tables:    {folder}")
+
+
+def _print_feeders(summary: Mapping[str, Any]) -> None:
+    feeders = read_table(Path(summary["run_dir"]), "feeders").head(_SHOWN_FEEDERS)
+    if len(feeders):
+        upstream = summary["feeder_balance"]["upstream_risk_caused"]
+        print_table(
+            f"Feeders (another {upstream:,.0f} is caused upstream)",
+            ["Rank", "Feeder", f"Caused, {summary['currency']} a year", "SAIFI", "SAIDI, h"],
+            feeders[["rank", "id", "risk_caused", "saifi", "saidi_hours"]].itertuples(index=False),
+        )
 
 
 @contextlib.contextmanager

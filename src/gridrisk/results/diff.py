@@ -19,6 +19,7 @@ LISTED = 50
 _FAIR_PART = 0.1
 _NOTABLE_SHARE, _NEGLIGIBLE_SHARE = 0.01, 1e-4
 _IDENTITY = ("run_id", "as_of", "version", "code_version")
+_PLACES = {"feeders": "feeder", "zones": "zone"}
 _FACTORS = {
     "register_rate_per_year": "register rate",
     "wear_multiplier": "wear multiplier",
@@ -29,13 +30,15 @@ _FACTORS = {
 _RANKING_COLUMNS = {
     *("id", "name", "type", "rank", "risk", "risk_caused", "load_at_stake_mw", "in_network", "reason"),
     *_FACTORS,
+    *_PLACES.values(),
 }
 
 
 def open_for_comparison(folder: Path) -> Run:
     """The parts of a stored run that `compare` reads."""
     summary = read_summary(folder)
-    tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in ("assets", "substations")}
+    rankings = ["assets", "substations", *(name for name in _PLACES if name in summary["tables"])]
+    tables = {name: read_table(folder, name, _RANKING_COLUMNS) for name in rankings}
     typed = {name: read_table(folder, name) for name in summary["tables"] if name.startswith("typed_")}
     if not typed:  # Release 0.1.0 kept only the files. If they are refused today, no edits are listed.
         with contextlib.suppress(InputError):
@@ -62,6 +65,7 @@ def compare(before: Run, after: Run) -> dict[str, Any]:
         },
         "assets": [_move(row, "risk") | {"why": _why(row)} for row in _largest_moves(assets, "risk", edited)],
         "substations": [_move(row, "risk_caused") for row in _largest_moves(substations, "risk_caused")],
+        **{name: _moved_places(name, before, after, assets) for name in _PLACES},
         "new_single_points": [
             {"id": row["id"], "customers": row["customers_at_stake_after"], "reason": row["reason_after"]}
             for row in exposed.sort_values("rank_after").head(LISTED).to_dict("records")
@@ -78,6 +82,21 @@ def _side_by_side(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) ->
     """A row for each key of either table. The other columns end in `_before` or `_after`."""
     shared = sorted(_RANKING_COLUMNS.intersection(before, after))
     return before[shared].merge(after[shared], how="outer", on=keys, suffixes=("_before", "_after"))
+
+
+def _moved_places(name: str, before: Run, after: Run, assets: pd.DataFrame) -> list[dict[str, Any]]:
+    """The feeders or zones that moved most, each with its asset that did. Release 0.1.0 stored neither."""
+    if name not in before.tables or name not in after.tables:
+        return []
+    old, new = (run.tables[name].assign(name="") for run in (before, after))
+    places = _side_by_side(old, new, ["id"])
+    moves = [_move(row, "risk_caused") for row in _largest_moves(places, "risk_caused")]
+    place = assets[f"{_PLACES[name]}_after"].fillna(assets[f"{_PLACES[name]}_before"])
+    size = (assets["risk_after"].fillna(0.0) - assets["risk_before"].fillna(0.0)).abs()
+    moved = assets.assign(place=place, size=size)[(size > 0) & place.isin([move["id"] for move in moves])]
+    leading = moved.sort_values(["size", "id"], ascending=[False, True]).drop_duplicates("place")
+    reasons = {row["place"]: f"{row['id']}: {_why(row)}" for row in leading.to_dict("records")}
+    return [move | {"why": reasons.get(move["id"], "its name or extent changed")} for move in moves]
 
 
 def _single_point(assets: pd.DataFrame, side: str) -> "pd.Series[bool]":

@@ -35,7 +35,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     for name, frame in tables.items():
         table = _as_arrow(frame)
         with (folder / "tables" / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(table, file)
+            pyarrow.parquet.write_table(table, file, compression="zstd")
         if TABLES[name].csv:
             lists = [field.name for field in TABLES[name].columns if field.kind == "list"]
             _write_csv(

@@ -9,6 +9,7 @@ Runs are in the order of `order.json`, not of their ids, since a clock can be wr
 import contextlib
 import hashlib
 import json
+import math
 import re
 import secrets
 import shutil
@@ -21,10 +22,12 @@ from filelock import FileLock, Timeout
 from isal import isal_zlib
 
 from gridrisk.problems import InputError, Problem
+from gridrisk.reading.limits import MEGABYTE
 from gridrisk.results.files import flush_folder, rename, replace_file
 from gridrisk.results.front_page import Failure, write_front_page
 from gridrisk.results.integrity import write_checksums
 from gridrisk.results.run import read_summary
+from gridrisk.results.size_limit import thin_runs
 
 _RUN_ID = re.compile(r"\d{8}T\d{6}-\d{6}-[0-9a-f]{4}")
 _DIGEST = re.compile(r"[0-9a-f]{64}")
@@ -106,7 +109,9 @@ class Store:
         return files
 
     @contextlib.contextmanager
-    def new_run(self, run_id: str, inputs: Mapping[str, bytes], keep_runs: int) -> Iterator[Path]:
+    def new_run(
+        self, run_id: str, inputs: Mapping[str, bytes], keep_runs: int, max_mb: float = math.inf
+    ) -> Iterator[Path]:
         """Yield an empty folder to fill. If that succeeds it becomes a run. `inputs` are by their SHA-256."""
         draft = self.folder / "incoming" / run_id
         draft.parent.mkdir(parents=True, exist_ok=True)
@@ -126,7 +131,7 @@ class Store:
                 rename(draft, self.run_folder(run_id))
                 write_front_page(self.folder, self.newest_summary(), self._failure_after(run_id))
                 with contextlib.suppress(OSError):  # What cannot be removed now goes after a later run.
-                    self._retain(keep_runs, run_id)
+                    self._retain(keep_runs, max_mb, run_id)
         finally:
             claim.release()
             with contextlib.suppress(OSError), self._lock():
@@ -182,11 +187,15 @@ class Store:
                         shutil.rmtree(draft, ignore_errors=True)
                     draft.with_suffix(".lock").unlink(missing_ok=True)
 
-    def _retain(self, keep_runs: int, new_id: str) -> None:
+    def _retain(self, keep_runs: int, max_mb: float, new_id: str) -> None:
         """Drop the oldest runs, each in one step, and then the inputs that no run names."""
         for run_id in self.run_ids()[:-keep_runs] if keep_runs else []:
             if run_id != new_id:
                 self.run_folder(run_id).replace(self.folder / "incoming" / run_id)
+        *older, newest = map(self.run_folder, self.run_ids())
+        surplus = thin_runs([each for each in older if each.name != new_id], newest, max_mb * MEGABYTE)
+        for folder in surplus if keep_runs else []:
+            folder.replace(self.folder / "incoming" / folder.name)
         summaries = self.summaries()
         if len(summaries) == len(self.run_ids()):  # A run that cannot be read may need any input.
             needed = {digest for summary in summaries for digest in summary["inputs"].values()}

@@ -39,6 +39,9 @@ class ResultsSettings(Section):
 
     keep_runs: int = Field(default=60, ge=0)
     """How many of the newest runs are kept, with their inputs; 0 keeps all."""
+    max_mb: float = Field(default=2000, gt=0, allow_inf_nan=False)
+    """The most that the stored runs may take. Older runs first lose their CSV files, workbook, layer and
+    dashboard. If that is not enough the oldest go, unless `keep_runs` is 0. The newest always stays whole."""
 
 
 class AlertSettings(Section):
@@ -48,6 +51,8 @@ class AlertSettings(Section):
     """Saved Prefect notification blocks, each as "type/name", such as "slack-webhook/operations"."""
     risk_jump_percent: float = Field(default=10, gt=0)
     """The rise in total risk since the last run that counts as a jump."""
+    feeder_jump_percent: float = Field(default=25, gt=0)
+    """The same for the risk that one feeder causes."""
 
 
 class ExecutionSettings(Section):

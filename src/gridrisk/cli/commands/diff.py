@@ -54,7 +54,7 @@ def _print_results(changes: Mapping[str, Any], money: str) -> None:
     )
     keys = ["id", "rank_before", "rank_after", "risk_before", "risk_after", "change"]
     headings = ["Id", "Rank before", "after", f"{money}, before", "after", "change"]
-    for kind, more in (("assets", ["why"]), ("substations", [])):
+    for kind, more in (("assets", ["why"]), ("substations", []), ("feeders", ["why"])):
         moves = [
             {**move, "change": float((move["risk_after"] or 0) - (move["risk_before"] or 0))}
             for move in changes[kind][:_SHOWN]
@@ -62,7 +62,7 @@ def _print_results(changes: Mapping[str, Any], money: str) -> None:
         ]
         if rows := [[move[key] for key in keys + more] for move in moves]:
             print_table(f"The {kind} that moved most", headings + [key.title() for key in more], rows)
-        else:
+        elif kind != "feeders" or changes[kind]:
             say(f"No risk moved{' notably' if changes[kind] else ''} among the {kind}.")
     for point in changes["new_single_points"][:_SHOWN]:
         say(f"New single point of failure. {point['reason']}")

@@ -19,9 +19,10 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
     """Compare the run with the one before, write its tables, report and dashboard, and make it visible."""
     run = Run({**run.summary, **_about_this_run(store, started)}, run.tables)
     inputs = {digest: study.files[name] for name, digest in run.summary["inputs"].items()}
+    limits = study.settings.results
     with (
         naming_folder(store.folder),
-        store.new_run(run.summary["run_id"], inputs, study.settings.results.keep_runs) as folder,
+        store.new_run(run.summary["run_id"], inputs, limits.keep_runs, limits.max_mb) as folder,
     ):
         run = with_history(run, store)
         check_run(run)

@@ -28,6 +28,8 @@ _CHANGES = group(
     group("system", "Indices", "The keys of `system`", group("*", "Index", "An index", *_VALUES).optional()),
     group("assets", "Assets", "50 moves of risk, notable first", *_MOVE, text("why", "Why", "What moved it")),
     group("substations", "Substations", "The same for their risk caused", *_MOVE),
+    *(group(name, name.title(), "The same for their risk caused", *_MOVE,
+            text("why", "Why", "Its asset that moved most, and why")) for name in ("feeders", "zones")),
     group("new_single_points", "New single points of failure", "The first 50, by rank",
           shared.ID, shared.CUSTOMERS, text("reason", "Why", "The asset's `reason`")),
     count("new_single_point_count", "New single points of failure", "How many there are"),
