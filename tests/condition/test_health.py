@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import spearmanr
 
-from gridrisk.condition import duval_zone
+from gridrisk.condition import assess_condition, duval_zone
 from gridrisk.condition.duval import ZONES
 from gridrisk.pipeline import effective_rates
 from gridrisk.study import parse_study
@@ -76,6 +76,12 @@ def test_only_raised_or_rising_gas_is_diagnosed(earlier, newest, diagnosis, acti
     tests = f"id,date,{GASES}\nT,2025-01-01,{newest}\n" + (f"T,2024-01-01,{earlier}" if earlier else "")
     unit = condition_of(study_of(tests)).assets.iloc[0]
     assert (unit.gas_diagnosis, unit.active_fault) == (diagnosis, active)
+
+
+def test_an_earlier_day_knows_nothing_of_later_samples():
+    study = study_of(f"id,date,{GASES}\nT,2020-01-01,5,1,1,1,0\nT,2025-01-01,{ARCING}")
+    then = assess_condition(study.equipment, study.oil_tests, study.settings.wear, date(2024, 1, 1))
+    assert (then.assets.gas_diagnosis[0], then.assets.apparent_age_years[0]) == ("", 38)
 
 
 def test_one_gas_limit_can_change():

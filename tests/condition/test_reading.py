@@ -7,6 +7,7 @@ from gridrisk.condition.scales import read_conditions
 from gridrisk.problems import InputError
 from gridrisk.settings.wear import WearSettings
 from gridrisk.study import parse_study
+from gridrisk.study.mappings.proposal import propose_mapping
 from gridrisk.wear import check_wear
 from tests.condition.units import TODAY, condition_of, study_of
 
@@ -96,6 +97,23 @@ def test_gases_in_the_register_are_pointed_out_and_can_be_mapped():
     mapped = parse_study(files | {"study.toml": b'[[tables.oil_tests]]\nfile = "equipment.csv"'}, TODAY)
     assert mapped.oil_tests.c2h2_ppm.tolist() == [2190]
     assert not [each for each in mapped.warnings if "oil" in str(each)]
+
+
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ("Hydrogen,Methane,Ethylene,Acetylene\n5,2,1,ND\n900,80,70,60", ["2", "3"]),
+        (
+            "id,type,load_at_risk_mw,H2,CH4,C2H4,C2H2\nA,transformer,1,5,2,1,0\nB,transformer,1,9,8,7,60",
+            ["A", "B"],
+        ),
+    ],
+)
+def test_the_proposed_mapping_reads_one_file_as_register_and_samples(text, ids):
+    files = {"lab.csv": text.encode()}
+    study = parse_study(files | {"study.toml": propose_mapping(files).encode()}, TODAY)
+    assert study.equipment.id.tolist() == study.oil_tests.id.tolist() == ids
+    assert study.oil_tests.c2h2_ppm.tolist() == [0, 60]
 
 
 def scaled(scale, condition):

@@ -30,11 +30,11 @@ def assess_condition(
 ) -> ConditionResult:
     """Score and diagnose the transformers of a study's `equipment` from its `oil_tests`.
 
-    The latest result of each test counts. A tested unit without an age is taken to be of the typical age.
+    The latest result of each test by `as_of` counts. A tested unit without an age takes the typical age.
     Only tested units have an `apparent_age_years`, which wear takes in place of the age.
     """
     units = equipment[equipment["type"] == "transformer"].set_index("id")
-    samples = merge_days(oil_tests)
+    samples = merge_days(oil_tests[~(oil_tests["date"].dt.normalize() > pd.Timestamp(as_of))])
     known, earlier = gas_history(samples)
     findings = diagnose(known, earlier, settings.oil)
 

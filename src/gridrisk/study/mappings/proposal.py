@@ -24,6 +24,7 @@ from gridrisk.study.mappings.synonyms import (
     words,
 )
 
+_NUMBERED_ROWS = "id = { row_number = true }"
 _INTRODUCTION = """\
 # A proposed mapping. Lines marked "guess" need your eye, and lines that start with # are not in force.
 # `gridrisk check` tells what is still missing.
@@ -47,6 +48,8 @@ def propose_mapping(files: Mapping[str, bytes]) -> str:
         for sheet, (score, table) in fits.items():
             if len(files) == len(fits) == 1 and table == "substations":
                 table = "equipment"  # A list of sites on its own is ranked as assets.
+            if table == "oil_tests":
+                sections += _register_of_samples(file, sheet, tables[sheet], len(files) == len(fits) == 1)
             name = sheet or PurePath(file).stem
             if score >= min(2, max(fits.values())[0]) or _type_named(name):
                 sections.append(_section(file, sheet, table, tables[sheet]))
@@ -81,6 +84,25 @@ def _type_named(name: str) -> str | None:
         ),
         None,
     )
+
+
+def _register_of_samples(file: str, sheet: str, cells: Cells, alone: bool) -> list[str]:
+    """The equipment, if a file of oil tests is also the register, or is all there is and has no ids."""
+    found = {
+        meaning.column for heading in cells.frame.columns if (meaning := meaning_of(heading, "equipment"))
+    }
+    if found & {"from_node", "load_at_risk_mw"}:
+        return [_section(file, sheet, "equipment", cells)]
+    named = {
+        meaning.column for heading in cells.frame.columns if (meaning := meaning_of(heading, "oil_tests"))
+    }
+    if not alone or named & {"id", "date"}:
+        return []
+    lines = ["[[tables.equipment]]", f"file = {_text(file)}", *([f"sheet = {_text(sheet)}"] if sheet else [])]
+    lines += ["", "[tables.equipment.columns]", _NUMBERED_ROWS, 'type = { value = "transformer" }']
+    return [
+        "\n".join([*lines, "load_at_risk_mw = 1  # guess: the same for all, so that the oil decides", ""])
+    ]
 
 
 def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
@@ -127,6 +149,8 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
                 if column.required or column.kind == "key" or _tells_states(cells, name, guesses[name])
                 else [f"# {line}" for line in rule]
             )
+        elif name == "id" and table == "oil_tests" and "date" not in sure:
+            lines.append(f"{_NUMBERED_ROWS}  # guess: each row is another transformer")
         elif name == "type" and kind:
             lines.append(f'type = {{ value = "{kind}" }}  # guess')
         elif column.required or column.common:
