@@ -1,8 +1,11 @@
 """What is wrong with the input, as data."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
+
+MOST_OF_A_KIND = 100
 
 
 @dataclass(frozen=True)
@@ -11,6 +14,7 @@ class Problem:
 
     `code` names the kind, in lower case with dashes, so that many of a kind can be shown together.
     `row` counts as a spreadsheet or an editor does: the file's first line is 1.
+    `count` is above 1 where this one stands for many that are not listed.
     """
 
     code: str
@@ -19,6 +23,7 @@ class Problem:
     row: int | None = None
     column: str = ""
     severity: Literal["error", "warning"] = "error"
+    count: int = 1
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"row {self.row}"
@@ -31,11 +36,37 @@ def warning(code: str, message: str, file: str = "", row: int | None = None, col
     return Problem(code, message, file, row, column, "warning")
 
 
+def more_of_a_kind(like: Problem, count: int) -> Problem:
+    """Stands for so many problems of this kind that are not listed."""
+    message = f"{count:,} more of this kind ({like.code})"
+    return Problem(like.code, message, like.file, None, like.column, like.severity, count)
+
+
+def capped(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """The first 100 problems of each kind in each column, up to 1,000 in a file, and a count of the rest."""
+    listed: list[Problem] = []
+    seen: Counter[tuple[str, ...]] = Counter()
+    rest: Counter[tuple[str, str, str, Literal["error", "warning"]]] = Counter()
+    for problem in problems:
+        in_file = (problem.code, problem.file, problem.severity)
+        in_column = (*in_file, problem.column)
+        if seen[in_column] >= MOST_OF_A_KIND or problem.count > 1:
+            rest[problem.code, problem.file, problem.column, problem.severity] += problem.count
+        elif seen[in_file] >= 10 * MOST_OF_A_KIND:
+            rest[problem.code, problem.file, "", problem.severity] += problem.count
+        else:
+            listed.append(problem)
+            seen.update((in_file, in_column))
+    for (code, file, column, severity), count in rest.items():
+        listed.append(more_of_a_kind(Problem(code, "", file, None, column, severity), count))
+    return tuple(listed)
+
+
 class InputError(ValueError):
-    """The input is refused; `problems` holds every reason."""
+    """The input is refused; `problems` holds the reasons, `capped`."""
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
-        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else capped(problems)
         super().__init__("\n".join(map(str, self.problems)))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -47,4 +78,4 @@ def refuse_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     found = tuple(problems)
     if any(problem.severity == "error" for problem in found):
         raise InputError(found)
-    return found
+    return capped(found)

@@ -125,7 +125,7 @@ Q1,breaker,A,1,,,,
     [
         ('"Metres", unit', '"Meters", unit', 'column "Meters", which is not here; did you mean "Metres"?'),
         ("kinds.Shifts", "kinds.Shift", 'kinds.csv, row 1: study.toml names the column "Shift"'),
-        ('unit = "m"', 'unit = "kW"', "is not one of its units (km, m, mi, ft)"),
+        ('unit = "m"', 'unit = "kW"', "is not one of its units (km, m, mi, ft,"),
         ("length_km =", "lenght_km =", 'did you mean "length_km"?'),
         ("voltage_kv = 20", "voltage_kv = -20", 'study.toml, voltage_kv: "-20" must be above 0'),
         ("switches.csv", "switch.csv", 'there is no file "switch.csv"'),

@@ -50,3 +50,12 @@ def test_a_rounded_station_id_draws_a_warning():
     text = "STATION,DATE,TEMP,MXSPD,FRSHTT\n7.22E+10,2020-01-01,50,10,0\n"
     assert "rounded-station-id" in codes(read(text))
     assert "rounded-station-id" not in codes(read(text, station="Atlanta"))
+
+
+def test_a_spreadsheets_error_in_the_first_cell_is_no_comment():
+    assert summary(SAMPLES["canada"].replace("-75.7", "#REF!", 1)) == summary(SAMPLES["canada"])
+
+
+@pytest.mark.parametrize("unit", ["（°C）", "(Â°C)", "C", ""])
+def test_canadian_headings_as_other_programs_rewrite_them(unit):
+    assert summary(SAMPLES["canada"].replace("(°C)", unit)) == summary(SAMPLES["canada"])

@@ -77,8 +77,8 @@ def print_problems(problems: Iterable[Problem], most_of_a_kind: int | None = Non
         shown = group[:most_of_a_kind]
         for problem in shown:
             note(f"{severity}: {problem}")
-        if len(shown) < len(group):
-            note(f"{severity}: ... and {len(group) - len(shown):,} more of this kind ({group[0].code})")
+        if more := sum(problem.count for problem in group[len(shown) :]):
+            note(f"{severity}: ... and {more:,} more of this kind ({group[0].code})")
 
 
 def _cell(value: object) -> str:

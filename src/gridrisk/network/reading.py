@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from gridrisk.problems import InputError, Problem, refuse_errors, warning
 from gridrisk.reading.cells import Cells, read_cells
 from gridrisk.reading.limits import check_size
 from gridrisk.reading.numbers import number_text
+from gridrisk.reading.suggestions import spelling_key
 from gridrisk.reading.text import did_you_mean, quote
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def _lookalikes(nodes: list[str], file: str) -> list[Problem]:
     return [
         warning("similar-names", f"{quote(other)} and {quote(name)} are taken as different nodes", file)
         for name in nodes
-        if (other := first.setdefault(normalize("NFKC", name).casefold(), name)) != name
+        if (other := first.setdefault(spelling_key(name), name)) != name
     ]
 
 

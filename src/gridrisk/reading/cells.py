@@ -97,6 +97,7 @@ def read_cells(
     sheet: str = "",
     encoding: str = "",
     delimiter: str = "",
+    quote_mark: str = "",
     header_row: int | None = None,
     likely_sheets: Sequence[str] = (),
     numbered_columns: bool = False,
@@ -116,7 +117,7 @@ def read_cells(
         numbers, delimiter = list(range(1, len(rows) + 1)), ""
     else:
         text, notes = table_text(data, file, encoding)
-        source = delimited(text, partial(find_header, known=known), delimiter)
+        source = delimited(text, partial(find_header, known=known), delimiter, quote_mark)
         (numbers, rows), delimiter = _split(source, file), source.delimiter
     frame, header_row, found = tidy_table(rows, numbers, file, known, header_row, delimiter)
     if numbered_columns:
@@ -136,7 +137,7 @@ def _split(source: DelimitedText, file: str) -> tuple[list[int], Sequence[Sequen
     numbers, rows = [], []
     for number, cells in source:
         if cells is OPEN_QUOTE:
-            message = 'a quotation mark (") is not closed, or a cell is too long'
+            message = f"a quotation mark ({source.quote_mark}) is not closed, or a cell is too long"
             raise InputError(Problem("open-quote", message, file, number))
         numbers.append(number)
         rows.append(tuple(map(sys.intern, cells)))  # Shared texts and tuples are quick to scan and collect.

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,9 @@ from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.text import decode_text, guess_encoding, quote
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 Row = tuple[int, Sequence[str]]
 """The line on which a row starts, and its cells."""
@@ -35,6 +39,7 @@ class DelimitedText:
 
     text: str
     delimiter: str
+    quote_mark: str = '"'
 
     def __iter__(self) -> Iterator[Row]:
         """A line with a stray quotation mark is split on its own, so that it cannot swallow those below."""
@@ -42,7 +47,7 @@ class DelimitedText:
         while done < len(lines):
             start = done
             rest = map(lines.__getitem__, range(start, len(lines)))
-            reader = csv.reader(rest, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+            reader = self._reader(rest, strict=True)
             try:
                 for cells in reader:
                     yield done + 1, cells
@@ -53,21 +58,21 @@ class DelimitedText:
 
     def head(self) -> list[Sequence[str]]:
         """The cells of the first rows."""
-        top = DelimitedText(self.text[:_HEAD_CHARACTERS], self.delimiter)
+        top = replace(self, text=self.text[:_HEAD_CHARACTERS])
         return [cells for _, cells in islice(top, _HEAD_ROWS)]
 
     def plain_grid(self) -> NDArray[np.object_] | None:
         """The same cells, faster; None unless nothing is quoted and every line has as many as the others."""
         text, delimiter = self.text, self.delimiter
         width = text.partition("\n")[0].count(delimiter) + 1
-        if '"' in text or not delimiter.isascii() or width == 1:
+        if self.quote_mark in text or not delimiter.isascii() or width == 1:
             return None
         data, names = text.encode(), [str(position) for position in range(width)]
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
                 pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-                pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
         except (pa.ArrowException, ValueError):
@@ -83,14 +88,21 @@ class DelimitedText:
             grid[:, position] = distinct[coded.indices.to_numpy()]
         return grid
 
+    def _reader(self, lines: Iterable[str], strict: bool) -> "Reader":
+        return csv.reader(
+            lines, delimiter=self.delimiter, quotechar=self.quote_mark, skipinitialspace=True, strict=strict
+        )
+
     def _split_loosely(self, line: str) -> Sequence[str]:
         if len(line) > csv.field_size_limit():
             return OPEN_QUOTE
-        cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        cells = next(self._reader([line], strict=False))
         return OPEN_QUOTE if cells[-1].endswith("\n") else cells
 
 
-def delimited(text: str, find_header: HeaderFinder, delimiter: str = "") -> DelimitedText:
+def delimited(
+    text: str, find_header: HeaderFinder, delimiter: str = "", quote_mark: str = ""
+) -> DelimitedText:
     """The text with its delimiter: the one given, else that of Excel's `sep=` line, else the best fit."""
     if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[stated.end() :], delimiter or stated[1]
@@ -102,7 +114,16 @@ def delimited(text: str, find_header: HeaderFinder, delimiter: str = "") -> Deli
         width = len(rows[position]) if rows else 0
         return known, sum(len(row) == width for row in rows) if width > 1 else 0, width
 
-    return max((DelimitedText(text, sign) for sign in delimiter or _DELIMITERS), key=fit)
+    signs = delimiter or _DELIMITERS
+    return max((DelimitedText(text, sign, quote_mark or _quote_mark(text, sign)) for sign in signs), key=fit)
+
+
+def _quote_mark(text: str, delimiter: str) -> str:
+    """The apostrophe, if every cell that starts with one also ends with one, and no cell starts with `"`."""
+    edge = re.escape(delimiter) + r"\n"
+    opening = re.compile(rf"'(?<![^{edge}]')((?:[^'\n]|'')*+'(?![^{edge}]))?")
+    closed = [bool(match[1]) for match in opening.finditer(text)] if "'" in text else []
+    return "'" if closed and all(closed) and not re.search(f'"(?<![^{edge}]")', text) else '"'
 
 
 def table_text(data: bytes, file: str, encoding: str = "") -> tuple[str, list[Problem]]:

@@ -1,11 +1,14 @@
 """The name that was probably meant, among very many, in a time that does not grow with their number."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
+from unicodedata import normalize
 
 from gridrisk.reading.text import closest, quote
 
 _LOOKALIKES = str.maketrans("авекмнорстухіo", "abekmh0pctyxi0", " _-.")
+_CYRILLIC = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 _MOST_QUESTIONS = 2000
 _MOST_COMPARISONS = 50_000
 
@@ -54,6 +57,15 @@ class Suggester:
     @cached_property
     def _letters(self) -> list[str]:
         return sorted(set("".join(self._by_key)))[:100]
+
+
+def spelling_key(name: str) -> str:
+    """The same for names that differ only in case, stray punctuation, or letters that look alike.
+
+    A sign between digits counts, since 1.12 and 11.2 are different names.
+    """
+    text = normalize("NFKC", name).casefold().strip(' .,;:_"')
+    return re.sub(r"(?<=[^\W\d])[\s._-]+(?=\w)|(?<=\w)[\s._-]+(?=[^\W\d])", "", text).translate(_CYRILLIC)
 
 
 def _key(name: str) -> str:

@@ -1,6 +1,7 @@
 """The units that a column's numbers may come in."""
 
 import math
+import re
 from functools import cache
 
 import numpy as np
@@ -13,10 +14,14 @@ BASE_MVA = 100.0
 
 UNITS: dict[str, dict[str, float]] = {
     "km": {
-        "km км kilometres kilometers": 1,
-        "m м metres meters": 1e-3,
+        "km км kilometres kilometers kilometre kilometer": 1,
+        "m м metres meters metre meter": 1e-3,
         "mi mile miles": 1.609344,
-        "ft feet": 3.048e-4,
+        "ft feet foot": 3.048e-4,
+        "kft": 0.3048,
+        "yd yards": 9.144e-4,
+        "cm": 1e-5,
+        "in inches": 2.54e-5,
     },
     "m": {"m м metres meters": 1, "ft feet": 0.3048},
     "kV": {"kV кВ": 1, "V В volts": 1e-3},
@@ -65,6 +70,17 @@ _OHMS = frozenset({"ohm", "ohms", "ω", "ом"})
 def unit_key(text: str) -> str:
     """A unit, or a heading that ends in one, without its spelling: `1 / km·year` equals `per km per year`."""
     return name_key(text.replace("%", "percent").replace("°", "deg")).replace("per", "")
+
+
+def split_scale(heading: str, unit: str) -> tuple[str, float]:
+    """The heading without a power of ten before its unit, and that power: `Length (100 m)`, `Load, 0.1 MW`.
+
+    In a voltage's heading such a number names a level, as in `Bus (10 kV)`.
+    """
+    parts = re.fullmatch(r"(.*?[(\[,]) *[x×]? *(0[.,]0*1|10+) *([^\d\s].*)", heading[:200])
+    if not parts or unit == "kV" or unit_key(parts[3]) not in factors(unit):
+        return heading, 1.0
+    return parts[1] + parts[3], float(parts[2].replace(",", "."))
 
 
 @cache

@@ -41,8 +41,10 @@ class ReadingSettings(Section):
     """Whether 03/04/2020 has the day or the month first. Found from the other dates if empty."""
     encoding: Encoding = ""
     """The encoding of text files, such as "cp1250". Found from the content if empty."""
-    delimiter: str = Field(default="", max_length=1, pattern=r'^[^"\r\n ]?$')
+    delimiter: str = Field(default="", max_length=1, pattern=r"^[^\"'\r\n ]?$")
     """The sign between cells. Found from the content if empty."""
+    quote_mark: Literal["", '"', "'"] = ""
+    """The mark around a cell that holds the delimiter. Found from the content if empty."""
     unknown: Texts = ()
     """Cells that mean "not known", and are read as empty."""
     keep_repeated_dates: bool = False

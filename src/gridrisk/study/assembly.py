@@ -12,6 +12,7 @@ from gridrisk.settings import Settings
 from gridrisk.study import checks, connectivity, inspections
 from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.defaults import DEFAULT_COLUMNS, Filler
+from gridrisk.study.mappings.unread import UNREAD
 from gridrisk.study.mappings.values import key_text
 from gridrisk.study.model import Entered, Study
 from gridrisk.study.profiles import representative_hours
@@ -94,7 +95,7 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     ordered = sorted(
         dict.fromkeys(problems), key=lambda problem: (problem.file, problem.row is None, problem.row)
     )
-    warnings = refuse_errors(ordered)
+    warnings = tuple(problem for problem in refuse_errors(ordered) if problem.code != UNREAD)
     frames = {name: to_frame(table) for name, table in tables.items()}
     register = entered.tables["equipment"]
     frames["retired"] = to_frame(take(register, register["retired_date"] <= np.datetime64(as_of)))

@@ -111,9 +111,7 @@ def find_doubtful_equipment(table: Table) -> list[Problem]:
         text,
         "warning",
     )
-    text = "is over 100 km at 36 kV or less; is it in metres?"
-    long = (table["length_km"] > 100) & (table["voltage_kv"] <= 36)
-    problems += report(table, long, "doubtful-unit", "length_km", text, "warning")
+    problems += _find_doubtful_lengths(table)
     down = table["failure_rate_per_year"] * table["repair_hours"] > HOURS_PER_YEAR / 2
     text = "times the failure rate is over half a year; check both units"
     problems += report(table, down, "doubtful-unit", "repair_hours", text, "warning")
@@ -126,6 +124,19 @@ def find_doubtful_equipment(table: Table) -> list[Problem]:
         problems.append(
             warning("doubtful-unit", text, table["file"][np.nanargmax(loading)], None, "loading_percent")
         )
+    return problems
+
+
+def _find_doubtful_lengths(table: Table) -> list[Problem]:
+    """A row may be a whole rural circuit with its spurs: PG&E's reach 557 km at 12 to 21 kV."""
+    length_km, voltage_kv = table["length_km"], table["voltage_kv"]
+    distribution = (voltage_kv <= 36) & (length_km > 0)
+    long = distribution & (length_km > np.where((table["type"] == "cable") | (voltage_kv <= 1), 100, 700))
+    text = "is too long for its type and voltage; is it in metres?"
+    problems = report(table, long, "doubtful-unit", "length_km", text, "warning")
+    if not problems and distribution.sum() >= 20 and (usual_km := np.median(length_km[distribution])) > 150:
+        text = f"is over {usual_km:,.0f} km in half of the rows of 36 kV or less; is it in metres?"
+        problems.append(warning("doubtful-unit", text, table["file"][distribution][0], None, "length_km"))
     return problems
 
 

@@ -8,14 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridrisk.base.arrays import Flags
-from gridrisk.problems import Problem, warning
+from gridrisk.problems import MOST_OF_A_KIND, Problem, more_of_a_kind, warning
 from gridrisk.study.columns import COLUMNS, Column
 
 Array = NDArray[Any]
 Table = dict[str, Array]
 
 EXTRA = "extra."
-MOST_WARNINGS_OF_A_KIND = 100
 
 
 def blank(column: Column, length: int) -> Array:
@@ -103,9 +102,9 @@ def report(
     message: str | Callable[[int], str],
     severity: Literal["error", "warning"] = "error",
 ) -> list[Problem]:
-    """A problem for each marked row. Every error is listed; many warnings of a kind end in a count."""
+    """A problem for each marked row. Many of a kind end in a count."""
     positions = np.flatnonzero(where).tolist()
-    shown = positions if severity == "error" else positions[:MOST_WARNINGS_OF_A_KIND]
+    shown = positions[:MOST_OF_A_KIND]
     problems = []
     for position in shown:
         text = message if isinstance(message, str) else message(position)
@@ -115,8 +114,7 @@ def report(
             Problem(code, text, table["file"][position], int(table["row"][position]), column, severity)
         )
     if len(shown) < len(positions):
-        more = f"{len(positions) - len(shown):,} more rows are like this"
-        problems.append(warning(code, more, table["file"][positions[-1]], None, column))
+        problems.append(more_of_a_kind(problems[-1], len(positions) - len(shown)))
     return problems
 
 

@@ -13,12 +13,13 @@ def command(study: StudyArgument, as_of: AsOfOption = None, as_json: JsonFlag = 
     from gridrisk.pipeline.check import check_study
 
     problems = check_study(study, day_of(as_of))
-    errors = sum(problem.severity == "error" for problem in problems)
+    errors = sum(problem.count for problem in problems if problem.severity == "error")
+    warnings = sum(problem.count for problem in problems) - errors
     print_problems(problems)
     if as_json:
         print_json({"accepted": not errors, "problems": [asdict(problem) for problem in problems]})
     else:
         verdict = "The study is refused" if errors else "The study can run"
-        say(f"{verdict}. Errors: {errors:,}. Warnings: {len(problems) - errors:,}.")
+        say(f"{verdict}. Errors: {errors:,}. Warnings: {warnings:,}.")
     if errors:
         raise typer.Exit(2)

@@ -65,7 +65,7 @@ def _tables(assessment: Assessment, feeders: FeederRankings) -> dict[str, pd.Dat
         "n_minus_1": supply.n_minus_1,
         "overloads": assessment.network.capacity.overloads,
         "defaults": stacked([study.defaults, supply.defaults]),
-        "warnings": problems.astype({"row": "Int64"}),
+        "warnings": problems.astype({"row": "Int64", "count": "int64"}),
         "screened_weather": rates.climate.weather.screened,
         "oil_samples": rates.oil_samples,
         "wear_curves": rates.wear_curves,

@@ -1,7 +1,7 @@
 """Warnings, notes and the defaults that were used."""
 
 from gridrisk.results import shared_fields as shared
-from gridrisk.results.declaration import Subject, Table, number, text, texts, year
+from gridrisk.results.declaration import Subject, Table, count, number, text, texts, year
 
 _DEFAULTS = (
     text("table", "Table", "The table of the study"),
@@ -18,6 +18,7 @@ _WARNINGS = (
     year("row", "Row", "The row in that file"),
     text("column", "Column", "The column in that file"),
     text("severity", "Severity", "How serious it is"),
+    count("count", "Count", "1, or the number of unlisted warnings that this row stands for"),
 )
 
 SUBJECT = Subject(

@@ -8,21 +8,23 @@ from pathlib import PurePath
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.reading.cells import Cells, read_cells
-from gridrisk.reading.numbers import BLANKS, decimal_marks
-from gridrisk.reading.text import closest, name_key
+from gridrisk.reading.numbers import BLANKS
+from gridrisk.reading.text import closest
 from gridrisk.reading.units import UNITS, unit_key, usual_units
 from gridrisk.reading.workbooks import is_workbook, sheet_names
 from gridrisk.study.columns import COLUMNS, LOGS, SWITCH_TYPES
-from gridrisk.study.mappings.headings import day_and_time, negated_flags, resembles, suspected
+from gridrisk.study.mappings import guessing
+from gridrisk.study.mappings.headings import day_and_time, negated_flags
+from gridrisk.study.mappings.stated_units import states_unit
 from gridrisk.study.mappings.synonyms import (
     Meaning,
     known_headings,
     meaning_of,
     spellings,
-    table_names,
     word_key,
     words,
 )
+from gridrisk.study.mappings.unread import resembles, suspected
 
 _NUMBERED_ROWS = "id = { row_number = true }"
 _INTRODUCTION = """\
@@ -30,7 +32,7 @@ _INTRODUCTION = """\
 # `gridrisk check` tells what is still missing.
 """
 _MOST_WORDS = 40
-NOT_READ = "# Not read, since its headings are unknown: the sheet "
+NOT_READ = "# Not read, since "
 
 
 def propose_mapping(files: Mapping[str, bytes]) -> str:
@@ -44,33 +46,27 @@ def propose_mapping(files: Mapping[str, bytes]) -> str:
             if len(sheets) > 1
             else {"": read_cells(data, file, known, numbered_columns=True)}
         )
-        fits = {sheet: _best_table(cells, sheet or PurePath(file).stem) for sheet, cells in tables.items()}
+        fits = {
+            sheet: guessing.guess_table(cells, sheet or PurePath(file).stem)
+            for sheet, cells in tables.items()
+        }
         for sheet, (score, table) in fits.items():
             if len(files) == len(fits) == 1 and table == "substations":
                 table = "equipment"  # A list of sites on its own is ranked as assets.
             if table == "oil_tests":
                 sections += _register_of_samples(file, sheet, tables[sheet], len(files) == len(fits) == 1)
             name = sheet or PurePath(file).stem
-            if score >= min(2, max(fits.values())[0]) or _type_named(name):
+            place = f"the sheet {_text(sheet)} of {_text(file)}" if sheet else _text(file)
+            if table == guessing.BUSES:
+                advice = "nodes need no table, but a lookup can take voltages or substations from it"
+                sections.append(f"{NOT_READ}it lists buses: {place}; {advice}.\n")
+            elif score >= min(2, max(fits.values())[0]) or _type_named(name):
                 sections.append(_section(file, sheet, table, tables[sheet]))
             elif tables[sheet].frame.shape[1] > 1 and len(tables[sheet].frame):
                 lines = _section(file, sheet, table, tables[sheet]).splitlines()
                 body = [line if line.startswith("#") else f"# {line}".rstrip() for line in lines]
-                sections.append("\n".join([f"{NOT_READ}{_text(sheet)} of {_text(file)}.", *body, ""]))
+                sections.append("\n".join([f"{NOT_READ}its headings are unknown: {place}.", *body, ""]))
     return "\n".join(sections)
-
-
-def _best_table(cells: Cells, name: str) -> tuple[float, str]:
-    """The table whose required columns the headings cover best; its name, if the file has it, decides."""
-    scores = {}
-    for table, columns in COLUMNS.items():
-        found = {meaning.column for heading in cells.frame.columns if (meaning := meaning_of(heading, table))}
-        own = {column for column in found if sum(column in others for others in COLUMNS.values()) == 1}
-        lacking = sum(column.required and column.name not in found for column in columns.values())
-        named = any(name_key(word) in name_key(name) for word in table_names(table))
-        scores[table] = len(found) + len(own) - lacking / 2 + 100 * named
-    best = max(scores, key=scores.__getitem__)
-    return (scores[best], best) if scores[best] >= 2 else (scores[best], "equipment")
 
 
 def _type_named(name: str) -> str | None:
@@ -117,15 +113,22 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
     for name, (heading, _) in list(sure.items()):  # A column called Load may hold the loads' names.
         if COLUMNS[table][name].kind == "number" and _holds_only_words(cells, heading):
             del sure[name]
-    free = [
-        heading for heading in cells.frame.columns if heading not in {found for found, _ in sure.values()}
-    ]
-    guesses = _guess(cells, table, free, set(COLUMNS[table]) - sure.keys())
-    if table not in LOGS and "id" not in sure and ("id" not in guesses or _counts_rows(cells, guesses["id"])):
-        names = [
-            sure[name][0] for name in ("name", "node") if name in sure and _is_unique(cells, sure[name][0])
-        ]
-        guesses |= {"id": names[0]} if names else {}
+    guesses = _guess_by_layout(cells, table, sure)
+    sure = {
+        name: found
+        for name, found in sure.items()
+        if name not in guesses and found[0] not in guesses.values()
+    }
+    taken = {heading for heading, _ in sure.values()} | set(guesses.values())
+    free = [heading for heading in cells.frame.columns if heading not in taken]
+    in_force = set(guesses)
+    guesses |= _guess(cells, table, free, COLUMNS[table].keys() - sure.keys() - guesses.keys())
+    if table not in LOGS and "id" not in sure:
+        guesses.pop("id", None)
+        names = [sure[name][0] for name in ("name", "node") if name in sure] + [guesses.get("node", "")]
+        candidates = [*(heading for heading in free if heading not in guesses.values()), *filter(None, names)]
+        if found_id := guessing.guess_id(cells, candidates):
+            guesses["id"] = found_id
     kind = _type_named(sheet or PurePath(file).stem)
     if "type" in guesses:
         found = {words("type").get(word_key(text)) for text in cells.frame[guesses["type"]]}
@@ -146,7 +149,10 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
             )
             lines += (
                 rule
-                if column.required or column.kind == "key" or _tells_states(cells, name, guesses[name])
+                if name in in_force
+                or column.required
+                or column.kind == "key"
+                or _tells_states(cells, name, guesses[name])
                 else [f"# {line}" for line in rule]
             )
         elif name == "id" and table == "oil_tests" and "date" not in sure:
@@ -164,8 +170,27 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
     return "\n".join([*lines, *(["# Headings not used:", *unused] if unused else []), ""])
 
 
+def _guess_by_layout(cells: Cells, table: str, sure: Mapping[str, tuple[str, Meaning]]) -> dict[str, str]:
+    """The columns that the table needs most, where no heading names them."""
+    if table == "equipment":
+        return {} if {"from_node", "to_node"} <= sure.keys() else guessing.guess_ends(cells)
+    if table == "outages":
+        found: Mapping[str, str | None] = guessing.guess_period(cells)
+    elif table == "load_points":
+        load = None if sure.keys() & {"load_mw", "peak_mw"} else guessing.load_heading(cells)
+        found = {"node": guessing.bus_heading(cells), "peak_mw": load}
+    else:
+        return {}
+    taken = {heading for heading, _ in sure.values()}
+    return {
+        name: heading
+        for name, heading in found.items()
+        if heading and name not in sure and heading not in taken
+    }
+
+
 def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[str, str]:
-    """By a likeness of names, by a shared word, and for the id and the type by what the cells hold."""
+    """By a likeness of names, by a shared word, and for the type by what the cells hold."""
     guesses: dict[str, str] = {}
     for heading in free:
         parts = {part.casefold() for part in re.findall(r"[A-Z]?[a-z]+|[^\W_]+", heading)}
@@ -178,18 +203,6 @@ def _guess(cells: Cells, table: str, free: list[str], absent: set[str]) -> dict[
         )
         if column and not (COLUMNS[table][column].kind == "number" and _holds_only_words(cells, heading)):
             guesses[column] = heading
-    if table not in LOGS and "id" in absent and len(cells.frame):
-        distinct = {heading: cells.frame[heading].nunique() / len(cells.frame) for heading in free}
-        if distinct.get(guesses.get("id", ""), 0) < 0.95:
-            guesses.pop("id", None)
-            unique = [
-                heading
-                for heading in free
-                if distinct[heading] >= 0.95
-                and heading not in guesses.values()
-                and not decimal_marks(cells.frame[heading])
-            ]
-            guesses |= {"id": min(unique, key=lambda heading: -distinct[heading])} if unique else {}
     if "type" in absent:
         for heading in free:
             if 2 * sum(word_key(text) in words("type") for text in cells.frame[heading][:500]) > min(
@@ -216,15 +229,6 @@ def _holds_only_words(cells: Cells, heading: str) -> bool:
     return bool(texts) and all(text[0].isalpha() and text.casefold() not in BLANKS for text in texts)
 
 
-def _is_unique(cells: Cells, heading: str) -> bool:
-    return cells.frame[heading].is_unique and all(cells.frame[heading])
-
-
-def _counts_rows(cells: Cells, heading: str) -> bool:
-    """Whether the column only numbers the rows, so that it would change with their order."""
-    return cells.frame[heading].tolist() == [str(at + 1) for at in range(len(cells.frame))]
-
-
 def _tells_states(cells: Cells, column: str, heading: str) -> bool:
     """Whether the cells say open and closed in so many words; a 1 or a yes could mean either."""
     keys = {word_key(text) for text in cells.frame[heading]} - {""}
@@ -239,8 +243,10 @@ def _rule(table: str, cells: Cells, heading: str, meaning: Meaning, note: str) -
     if meaning.assumed:  # Not in force, so that the reader goes on warning until the unit is confirmed.
         advice = f"guess: confirm the unit ({', '.join(units)})"
         rule = f"{{ column = {_text(heading)}, unit = {_text(units[0])} }}"
+        if states_unit(cells, heading, table, column):
+            return [f"{column.name} = {_text(heading)}  # {note or 'guess'}: the file states its unit"]
         return [f"{'# ' * (not note)}{column.name} = {rule}  # {advice}{_example(cells, heading)}"]
-    if meaning.unit:
+    if meaning.unit and meaning.scale == 1:  # With a scale, the reader takes both from the heading.
         spelt = (name.replace("_", " ") for names in UNITS[column.unit] for name in names.split())
         unit = next(name for name in spelt if unit_key(name) == meaning.unit)
         return [f"{column.name} = {{ column = {_text(heading)}, unit = {_text(unit)} }}"]

@@ -51,7 +51,7 @@ class Rows:
         self.options = reading.model_copy(update={key: value for key, value in own.items() if value})
         if origin.query:
             self.options = self.options.model_copy(
-                update={"decimal": ".", "encoding": "utf-8", "delimiter": ","}
+                update={"decimal": ".", "encoding": "utf-8", "delimiter": ",", "quote_mark": '"'}
             )
         name = snapshot_name(origin)
         if name not in files and not any(file.startswith(f"{name}/") for file in files):
@@ -71,6 +71,7 @@ class Rows:
                 sheet=origin.sheet,
                 encoding=self.options.encoding,
                 delimiter=self.options.delimiter,
+                quote_mark=self.options.quote_mark,
                 header_row=origin.header_row,
                 likely_sheets=likely_sheets,
                 numbered_columns=bool(likely_sheets) and not origin.query,

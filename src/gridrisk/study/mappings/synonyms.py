@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from gridrisk import configs
 from gridrisk.reading.text import name_key
-from gridrisk.reading.units import UNITS, changes_numbers, factors, unit_key
+from gridrisk.reading.units import UNITS, changes_numbers, factors, split_scale, unit_key
 from gridrisk.study.columns import COLUMNS
 
 
@@ -19,6 +19,7 @@ class Meaning:
     column: str
     unit: str = ""
     assumed: bool = False
+    scale: float = 1.0
 
 
 def word_key(word: str) -> str:
@@ -75,7 +76,21 @@ def _meanings(table: str) -> dict[str, Meaning]:
 
 def meaning_of(heading: str, table: str) -> Meaning | None:
     """The column that a heading names by itself or by a synonym, with any unit that it ends in."""
-    return _meanings(table).get(unit_key(heading))
+    meanings = _meanings(table)
+    if found := meanings.get(unit_key(heading)) or meanings.get(
+        unit_key(re.sub(r"(?i)[ _(]in[ _]", " ", heading))
+    ):
+        return found
+    for column in COLUMNS[table].values():
+        bare, scale = split_scale(heading, column.unit)
+        if scale != 1 and (found := meanings.get(unit_key(bare))) and found.column == column.name:
+            return replace(found, scale=scale)
+    return None
+
+
+def heading_words(heading: str) -> list[str]:
+    """The words and numbers of a heading, in lower case: `FromBus_1` has from, bus and 1."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
 
 
 def hinted_column(heading: str, texts: Collection[str], absent: Collection[str]) -> str | None:
@@ -83,16 +98,16 @@ def hinted_column(heading: str, texts: Collection[str], absent: Collection[str])
     hints = _shipped()["hints"]
     keys = {word_key(text) for text in texts} | {text.casefold() for text in texts}
     parts = {*re.findall(r"[^\W_]+", heading.casefold()), word_key(heading), heading.casefold()}
-    for found, listed in ((keys, hints["cells"]), (parts, hints["headings"])):
-        for column, signs in listed.items():
+    for found, kind in ((keys, "cells"), ({word_key(heading)}, "whole_headings"), (parts, "headings")):
+        for column, signs in hints[kind].items():
             if column in absent and found.intersection(signs):
                 return str(column)
     return None
 
 
-def is_quantity(heading: str) -> bool:
-    """Whether the heading asks how many items a row stands for."""
-    return word_key(heading) in _shipped()["hints"]["quantities"]
+def is_hint(kind: str, heading: str) -> bool:
+    """Whether the heading is one of the hints "quantities", "kinds" or "not_in_service"."""
+    return re.fullmatch("|".join(_shipped()["hints"][kind]), word_key(heading)) is not None
 
 
 @cache

@@ -14,8 +14,9 @@ from gridrisk.reading.units import factors, unit_key, usual_units
 from gridrisk.settings.mappings import ReadingSettings, Rule, TablePart
 from gridrisk.study.columns import COLUMNS, Column
 from gridrisk.study.mappings import doubts
-from gridrisk.study.mappings.headings import Rules, find_rules, named_headings
+from gridrisk.study.mappings.headings import find_rules, named_headings
 from gridrisk.study.mappings.rows import Rows, fold, one_of
+from gridrisk.study.mappings.stated_units import Rules
 from gridrisk.study.mappings.synonyms import known_headings, table_names
 from gridrisk.study.mappings.values import Parsed, Style, key_text, parse_column
 from gridrisk.study.shapes.reading import convert_geometry, number_features

@@ -51,7 +51,7 @@ def _refuse_long_steps(table: Table, days: pd.DatetimeIndex) -> None:
     if regular or (usual and (days.is_month_start.all() or days.is_month_end.all())):
         names = (name for name, (least, most) in _STEP_NAMES.items() if least <= usual <= most)
         message = (
-            f"has one row for each {next(names, f'{usual:.0f} days')}, but daily or hourly weather is needed; "
+            f"has one row for each {next(names, f'{usual:.0f} days')}, but days or hours are needed; "
             "monthly and yearly figures can be typed as climate statistics in a .toml file"
         )
         raise table.sheet.refuse("not-daily", message, int(table.cells.index[1]))

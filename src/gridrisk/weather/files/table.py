@@ -26,6 +26,7 @@ MAX_STATIONS = 2_000
 # A few spoilt cells are left out with a warning. Beyond this share, the column is not what it seems.
 _MOST_UNREADABLE = 0.05
 _LARGEST = 1e9
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # A spreadsheet's #REF! is a cell.
 _YEARS = range(1700, 2201)
 
 
@@ -67,7 +68,7 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         """The rows below the header, without blank rows and comments."""
         for number, cells in self.all_rows:
-            if number > self.header_row and next(filter(str.strip, cells), "#").lstrip()[0] != "#":
+            if number > self.header_row and not _COMMENT.match(next(filter(str.strip, cells), "#")):
                 yield number, cells
 
     def table(self, keys: Iterable[str], positions: Mapping[str, int] | None = None) -> "Table":

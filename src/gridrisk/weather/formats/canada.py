@@ -11,7 +11,7 @@ from gridrisk.weather.files.days import days_of_rows
 from gridrisk.weather.files.events import events_in_prose
 from gridrisk.weather.files.measures import BELOW_THRESHOLD, read_measure
 from gridrisk.weather.files.table import Sheet, Table, heading_key
-from gridrisk.weather.files.units import Units, kind_of, with_overrides
+from gridrisk.weather.files.units import Units, kind_of, unit_named, with_overrides
 from gridrisk.weather.station import MEASURES, Record
 
 NAME = "Environment Canada"
@@ -33,6 +33,7 @@ _HEADINGS = {
     "mean_wind_ms": "windspd|windspeed",
     "max_gust_ms": "spdofmaxgust|speedmaxgust",
 }
+_BRACKETED = "(?:â?[cf]|mm|cm|in|kmh|ms|mph|x|y|lst|utc)?"  # Excel turns °C into Â°C.
 _UNKNOWN_FLAGS = ("M", "C", "L", "N", "Y")  # Missing, or known only to lie on one side of 0.
 _GUST_THRESHOLD_MS = 31 / 3.6
 
@@ -44,13 +45,12 @@ def fits(keys: Sequence[str]) -> bool:
 
 
 def read(sheet: Sheet) -> list[Record]:
-    keys = [heading_key(heading.partition("(")[0]) for heading in sheet.headings]
     places = {
         name + flag: place
         for name, pattern in _HEADINGS.items()
-        for flag in ("", "flag")
-        for place, key in enumerate(keys)
-        if re.fullmatch(f"(?:{pattern}){flag}", key)
+        for flag, ending in (("", _BRACKETED), ("flag", "flag"))
+        for place, key in enumerate(sheet.keys)
+        if re.fullmatch(f"(?:{pattern}){ending}", key)
     }
     # Downloads before 2020 name the station above the table.
     title = {heading_key(cells[0]): cells[1] for cells in sheet.rows_above() if len(cells) > 1}
@@ -75,7 +75,9 @@ def read(sheet: Sheet) -> list[Record]:
 
 
 def _measure(rows: Table, quantity: str, units: Units) -> Floats:
-    values = read_measure(rows, quantity, quantity, getattr(units, kind_of(quantity)))
+    stated = unit_named(rows.headings.get(quantity, "").partition("(")[2], quantity)
+    chosen = getattr(rows.sheet.options, f"{kind_of(quantity)}_unit")
+    values = read_measure(rows, quantity, quantity, chosen or stated or getattr(units, kind_of(quantity)))
     flags = rows.text(f"{quantity}flag")
     return np.where(flags.isin(_UNKNOWN_FLAGS), np.nan, np.where(flags == "T", 0.0, values))
 
