@@ -13,7 +13,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from tests.supply.shedding import curtail
+from tests.supply.shedding import Control, Spell
 from tests.supply.switchyard import NOTHING, Switchyard
 
 YEAR = 8760.0
@@ -116,8 +116,8 @@ class _Run:
         self._pass(time)
 
     def _pass(self, time):
-        if self.forced:
-            self.spells.append((self.now, time, self.forced | self.planned))
+        if self.forced or self.planned:
+            self.spells.append(Spell(self.now, time, self.forced, self.planned, frozenset(self.status)))
         for load, kind in self.status.items():
             entry = self.blamed[load]
             self.hours[entry["year"], kind, load] += time - self.now
@@ -215,10 +215,12 @@ def simulate(study, years, seed, bad_weather_share=0.0):
     columns = ["year", "item", "start", "end", "customers", "customer_minutes"]
     tables = np.zeros((2, years, len(KINDS), len(run.customers)))
     if study.equipment["rating_mva"].notna().any():
-        for start, *figures in curtail(study, run.yard, run.spells, rng):
-            tables[:, min(int(start / YEAR), years - 1), KINDS.index("capacity")] += figures
+        control = Control(study, run.yard, rng)
+        for spell in run.spells:
+            for kind, figures in zip(("capacity", "planned"), control.follow(spell), strict=True):
+                tables[:, min(int(spell.start / YEAR), years - 1), KINDS.index(kind)] += figures
     place = {load: number for number, load in enumerate(run.customers)}
     for table, totals in zip(tables, (run.counts, run.hours), strict=True):
         for (year, kind, load), total in totals.items():
-            table[year, KINDS.index(kind), place[load]] = total
+            table[year, KINDS.index(kind), place[load]] += total
     return Years(*tables, pd.DataFrame(run.log, columns=columns))

@@ -46,8 +46,15 @@ def assess(study, **columns):
 def assess_with_capacity(study, **columns):
     tables = tables_of(study, **columns)
     structure = build_structure(*tables)
-    found = check_capacity(structure, *capacity_key(*tables[:3], study.settings.capacity))
-    return assess_supply(structure, *tables, found.curtailments, same_as=found.same_as)
+    found = check_capacity(structure, *capacity_key(*tables[:3], study.settings.capacity), study.hours)
+    return assess_supply(structure, *tables, found)
+
+
+def capacity_of(study):
+    tables = tables_of(study)
+    return check_capacity(
+        build_structure(*tables), *capacity_key(*tables[:3], study.settings.capacity), study.hours
+    )
 
 
 def loads_of(study, **columns):
@@ -175,6 +182,47 @@ def rated(seed, reactances):
     ]
     plant = {"capacity_mw": 3, "failure_rate_per_year": 1, "repair_hours": 15}
     return study_of(rows, loads, ["S", {"id": "PLANT", "node": rng.choice("ABC"), **plant}])
+
+
+def controlled(seed):
+    """Three maintained lines feed a busbar, whose feeder has two weak ties. Another feeder has a store."""
+    rng = random.Random(seed)
+    upkeep = {
+        "maintenance_rate_per_year": 1,
+        "maintenance_hours": 60,
+        "has_breakers": True,
+        "reactance_pu": 0.1,
+    }
+    limits = {"rating_mva": 6.5, "emergency_rating_mva": rng.uniform(7, 7.5)}
+    rows = [item(f"L{n}", "line", "S", "B", rng.uniform(0.5, 1), 15, **upkeep, **limits) for n in range(3)]
+    rows += [
+        item(
+            "CF",
+            "cable",
+            "B",
+            "F",
+            0.5,
+            20,
+            has_breakers=True,
+            maintenance_rate_per_year=0.5,
+            maintenance_hours=20,
+        ),
+        item("DF", "disconnector", "F", "G"),
+        item("CM", "cable", "S", "M", 0.2, 20, has_breakers=True, rating_mva=rng.uniform(5.5, 6.5)),
+        item("CN", "cable", "S", "N", 0, 20, has_breakers=True, rating_mva=rng.uniform(1.5, 2.5)),
+        item("TM", "disconnector", "F", "M", normally_open=True),
+        item("TN", "disconnector", "G", "N", normally_open=True),
+        item("CH", "line", "S", "h", 0.6, 10, from_switch="breaker"),
+        item("DH", rng.choice(["disconnector", "breaker"]), "h", "H"),
+    ]
+    sizes = {"B": (8, 10), "F": (3, 4), "G": (2.4, 3), "M": (3, 3.5), "H": (1, 1)}
+    loads = [
+        {"id": node, "node": node, "load_mw": mean, "peak_mw": peak, "cost_per_mwh": cost, "customers": 100}
+        for (node, (mean, peak)), cost in zip(
+            sizes.items(), rng.sample([10, 23, 51, 107, 230], 5), strict=True
+        )
+    ]
+    return study_of(rows, loads, ["S", {"id": "STORE", "node": "H", "capacity_mw": 2, "energy_mwh": 5}])
 
 
 def dual_transformers(busbars=True, **line_columns):

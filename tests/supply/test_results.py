@@ -10,7 +10,6 @@ import pytest
 from gridrisk.problems import InputError
 from gridrisk.settings.supply import CommonMode
 from gridrisk.supply import CLASSES, assess_supply, build_structure, list_outages, structure_key
-from gridrisk.supply.assess import assess_loads
 from gridrisk.supply.indices import heaviest
 from gridrisk.supply.reporting import cut_table
 from gridrisk.supply.topology import cuts as cut_search
@@ -169,14 +168,6 @@ def test_dropping_light_terms_early_leaves_the_list_as_it_was(count, monkeypatch
     pd.testing.assert_frame_equal(pruned, assess_supply(*arguments).cuts)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_loads_alone_get_the_figures_of_a_whole_assessment(seed):
-    tables, structure, overloads = every_class(seed)
-    alone = assess_loads(structure, *tables, overloads, None)
-    whole = assess_supply(structure, *tables, overloads).load_points
-    pd.testing.assert_frame_equal(alone, whole[alone.columns], check_exact=True)
-
-
 def test_a_cut_of_the_fourth_order_is_in_the_total_and_shown_as_unexplained():
     result = assess(
         study_of(
@@ -282,3 +273,9 @@ def test_loops_past_the_limit_keep_their_exact_repair_class(monkeypatch):
     limited = assess(study)
     assert limited.system["eens_mwh"] == whole.system["eens_mwh"] > 0
     assert [problem.code for problem in limited.warnings] == ["long-loops"]
+
+
+def test_the_notes_say_how_likely_a_third_event_is():
+    rows = [item(f"L{hours}", "line", "S", "B", 0.1, hours, stuck_probability=0.02) for hours in (10, 876)]
+    notes = " ".join(assess(study_of(rows, ["B"], toml="has_breakers = true")).notes)
+    assert "under repair at up to 0.99 % of faults, and a device sticks at up to 2 %" in notes

@@ -5,7 +5,7 @@ import pytest
 
 from tests.supply.chronological import KINDS, simulate
 from tests.supply.markov import solve_chain
-from tests.supply.networks import assess, assess_with_capacity, exposed, meshed, rated
+from tests.supply.networks import assess, assess_with_capacity, controlled, exposed, meshed, rated
 
 
 def assert_agrees(expected, yearly, label):
@@ -64,6 +64,21 @@ def test_the_capacity_class_agrees_on_random_meshed_networks(seed, reactances):
     for figure in ("interruptions", "hours"):
         yearly = getattr(years, figure)[:, KINDS.index("capacity")]
         assert_agrees(loads[f"capacity_{figure}_per_year"] @ customers, yearly @ customers, figure)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_restoration_maintenance_and_storage_agree(seed):
+    study = controlled(seed)
+    loads, years = assess_with_capacity(study).load_points, simulate(study, 2500, seed)
+    store = (loads["id"] == "H").to_numpy()
+    for figure in ("interruptions", "hours"):
+        for kind, chosen in (("capacity", ~store), ("planned", ~store)):
+            yearly = getattr(years, figure)[:, KINDS.index(kind)] @ chosen
+            assert_agrees(loads[f"{kind}_{figure}_per_year"] @ chosen, yearly, f"{kind} {figure}")
+    unplanned = [KINDS.index(kind) for kind in KINDS if kind not in ("planned", "momentary")]
+    for column, figure in (("interruptions_per_year", "interruptions"), ("outage_hours_per_year", "hours")):
+        assert_agrees(loads[column] @ store, getattr(years, figure)[:, unplanned].sum(axis=1) @ store, column)
 
 
 def test_the_events_span_the_simulated_years():

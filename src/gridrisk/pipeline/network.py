@@ -38,14 +38,8 @@ class Network:
     def evaluate(self, study: Study, equipment: pd.DataFrame, list_cuts: bool = True) -> supply.SupplyResult:
         """The interruptions at the rates and times of `equipment`, which must have these connections."""
         tables = (equipment, study.load_points, study.sources)
-        return supply.assess_supply(
-            self.structure,
-            *tables,
-            study.settings.supply,
-            self.capacity.curtailments,
-            same_as=self.capacity.same_as,
-            list_cuts=list_cuts,
-        )
+        settings = study.settings.supply
+        return supply.assess_supply(self.structure, *tables, settings, self.capacity, list_cuts=list_cuts)
 
     def with_loads_of(self, study: Study, equipment: pd.DataFrame) -> "Network":
         """The same zones and cuts, with the overloads that the study's loads and these ratings cause."""
@@ -53,10 +47,7 @@ class Network:
 
     def without_double_overloads(self) -> "Network":
         """The network as if capacity had been checked for single outages only."""
-        if (table := self.capacity.curtailments) is None:
-            return self
-        single = table[(table["first"] < 0) | (table["second"] < 0)]
-        return replace(self, capacity=replace(self.capacity, curtailments=single))
+        return replace(self, capacity=self.capacity.without_double_outages())
 
 
 def zones_of(study: Study, equipment: pd.DataFrame) -> ZonedNetwork:
@@ -75,7 +66,7 @@ def structure_of(zoned: ZonedNetwork, like: Network | None = None) -> supply.Str
 def capacity_of(topology: str, zones: Zones, study: Study, equipment: pd.DataFrame) -> Capacity:
     """The load that is curtailed after each outage."""
     circuit = capacity_key(equipment, study.load_points, study.sources, study.settings.capacity)
-    return cached(_CAPACITY, zones, *circuit, key=(topology, circuit))
+    return cached(_CAPACITY, zones, *circuit, study.hours, key=(topology, circuit, study.hours))
 
 
 def analyse_network(study: Study, equipment: pd.DataFrame, like: Network) -> Network:

@@ -38,7 +38,9 @@ OVERLOAD = (
     text("outage", "Out of service", "`outage_ids` in words; empty if nothing more needs to fail"),
     texts("outage_ids", "Out of service", "The items of which any one causes the overload by failing"),
     text("id", "Overloaded", "The overloaded equipment"),
-    number("flow_mw", "Flow at peak", "MW", "Its flow before redispatch"),
-    number("rating_mw", "Rating", "MW", "The most that it may carry"),
+    number("flow_mw", "Flow at peak", "MW", "Its flow before redispatch; without an outage, after it"),
+    number("rating_mw", "Rating", "MW", "The most that it may carry in that state"),
+    text("limit", "Limit", "What `rating_mw` is: its `rating`, `emergency rating` or `normal load`"),
+    number("hours_per_year", "Above the limit", "h/yr", "Only where nothing more needs to fail"),
     CURTAILED,
 )

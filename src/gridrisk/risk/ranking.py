@@ -8,7 +8,7 @@ import pandas as pd
 from gridrisk.base.tables import rows_of_kind
 from gridrisk.base.units import DAYS_PER_YEAR
 from gridrisk.risk.rate_origins import rate_origins
-from gridrisk.risk.rates import RATE_PARTS, RatedEquipment
+from gridrisk.risk.rates import RATE_PARTS, RatedEquipment, hours_out
 from gridrisk.risk.reasons import describe_assets, describe_common_modes
 from gridrisk.study import Study
 from gridrisk.study.defaults import shipped_defaults
@@ -20,6 +20,7 @@ _ASSET_COLUMNS = [
     *("lightning_multiplier", "eens_mwh", "risk", "name", "reason", "in_network", "uses_default"),
     *("interruption_risk", "repair_risk", "risk_share", "saifi", "saidi_hours"),
     *("customers_at_stake", "load_at_stake_mw", "customers_tripped", "curtailed_mw"),
+    *("overload_percent", "overload_hours_per_year"),
     *("register_rate_per_year", "calibration_factor", "wear_share", "lightning_share"),
     *("repair_hours", "model", "rate_origin", *RATE_PARTS),
     *("voltage_kv", "age_years", "weather_station", "wear_out_stderr", "life_used", "mean_life_years"),
@@ -44,7 +45,9 @@ _ASSET_COLUMNS = [
 _FROM_SUPPLY = [
     *("eens_mwh", "risk", "risk_share", "saifi", "saidi_hours"),
     *("customers_at_stake", "load_at_stake_mw", "customers_tripped"),
+    *("overload_percent", "overload_hours_per_year"),
 ]
+_FROM_N_MINUS_1 = ["curtailed_mw", "unrestored_mw", "store_hours", "emergency_limited"]
 _FROM_RATED = [
     *_ASSET_COLUMNS,
     *("installation_year", "load_at_risk_mw", "repair_cost"),
@@ -91,7 +94,7 @@ def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd
     equipment = rated.filter(_FROM_RATED).copy()
     assets = _with_sources(equipment, study)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
-    for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, ["curtailed_mw"])):
+    for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, _FROM_N_MINUS_1)):
         rows = np.concatenate([rows_of_kind(table, kind, own) for kind, own in ids.items()])
         for column in columns:
             found = np.append(table[column].to_numpy(float), 0.0)[rows]
@@ -99,7 +102,7 @@ def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd
 
     alone = ~assets["in_network"]
     load_mw = assets.loc[alone, "load_at_risk_mw"]
-    eens_mwh = load_mw * assets.loc[alone, "failure_rate_per_year"] * assets.loc[alone, "repair_hours"]
+    eens_mwh = load_mw * hours_out(assets["failure_rate_per_year"][alone], assets["repair_hours"][alone])
     assets.loc[alone, "load_at_stake_mw"] = load_mw
     assets.loc[alone, "eens_mwh"] = eens_mwh
     for column in ("risk", "risk_share"):
@@ -162,7 +165,7 @@ def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
         substation=groups["id"].map(by_group["substation"].first()),
         interruption_risk=groups["risk"],
         repair_risk=0.0,
-        curtailed_mw=groups["id"].map(alone["curtailed_mw"]).fillna(0.0),
+        **{name: groups["id"].map(alone[name].astype(float)).fillna(0.0) for name in _FROM_N_MINUS_1},
         uses_default=groups["id"].isin(supply.defaults["id"]),
     )
     reasons = describe_common_modes(groups, by_group["id"].agg(list).to_dict())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.base.units import HOURS_PER_YEAR
 
 RatedEquipment = NewType("RatedEquipment", pd.DataFrame)
 """Equipment whose `failure_rate_per_year` is the effective rate; in a `Study` it is the register's."""
@@ -29,6 +30,12 @@ def rate_multiplier(equipment: pd.DataFrame, wear_multiplier: Values, lightning_
     )
     multiplier: Values = 1 + (wear_multiplier - 1) * wear_share + (lightning_multiplier - 1) * lightning_share
     return multiplier
+
+
+def hours_out(rate_per_year: Values, repair_hours: Values) -> Values:
+    """The hours a year under repair. An item cannot fail while it is out, so these never exceed the year."""
+    hours = rate_per_year * repair_hours
+    return HOURS_PER_YEAR * hours / (HOURS_PER_YEAR + hours)
 
 
 def apply_multipliers(

@@ -14,6 +14,10 @@ from gridrisk.study.table import empty_texts
 _OLD_YEARS = 25
 _RAISED = 1.25  # A multiplier is worth a mention once it raises the failure rate by a quarter.
 _LONG_REPAIR_HOURS = 48
+_LOSS_COLUMNS = (
+    *("customers_at_stake", "customers_tripped"),
+    *("curtailed_mw", "unrestored_mw", "store_hours", "emergency_limited"),
+)
 
 
 def describe_assets(assets: pd.DataFrame, substations: pd.DataFrame) -> dict[str, Texts]:
@@ -67,6 +71,7 @@ def _likelihoods(assets: pd.DataFrame) -> Texts:
         return _worded(words.format, multiplier, where=1 + share * (multiplier - 1) >= _RAISED)
 
     age_years, repair_hours = assets["age_years"], assets["repair_hours"]
+    overload_hours = assets["overload_hours_per_year"]
     slow = (repair_hours >= _LONG_REPAIR_HOURS) & (assets["interruption_risk"] > 0)
     listed = _worded(lambda years: f"{int(years)} years old", age_years, where=age_years >= _OLD_YEARS)
     for facts in (
@@ -74,6 +79,7 @@ def _likelihoods(assets: pd.DataFrame) -> Texts:
         raised("wear", "{:.1f} times as likely to wear out as is typical"),
         raised("lightning", "{:.1f} times as exposed to lightning as is typical"),
         _worded("{:.0f} days to repair".format, repair_hours / 24, where=slow),
+        _worded(_above_rating, assets["overload_percent"], overload_hours, where=overload_hours > 0),
     ):
         rows = np.flatnonzero(facts)
         listed[rows] = np.where(listed[rows] == "", facts[rows], listed[rows] + ", " + facts[rows])
@@ -100,15 +106,33 @@ def _consequences(assets: pd.DataFrame) -> Texts:
     ]
     conditions = [holds.to_numpy(bool) for holds, _ in first_that_holds]
     others = pd.Series(~np.any(conditions, axis=0))
-    losses = (assets[name] for name in ("customers_at_stake", "customers_tripped", "curtailed_mw"))
+    losses = (assets[name] for name in _LOSS_COLUMNS)
     texts = [np.asarray(text, dtype=object) for _, text in first_that_holds]
     return np.select(conditions, texts, _worded(_loss, *losses, where=others))
 
 
-def _loss(stranded: float, tripped: float, curtailed_mw: float) -> str:
+def _above_rating(percent: float, hours: float) -> str:
+    return f"above its rating for {hours:,.0f} h a year ({percent:,.0f} % at peak)"
+
+
+def _loss(
+    stranded: float,
+    tripped: float,
+    curtailed_mw: float,
+    unrestored_mw: float,
+    store_hours: float,
+    emergency: bool,
+) -> str:
     facts = [_interruption(stranded, tripped)]
     if curtailed_mw > 0:
-        facts.append(f"without it {curtailed_mw:.3g} MW cannot be carried at peak")
+        all_cut_off = unrestored_mw >= curtailed_mw * (1 - 1e-9)
+        fact = (
+            f"without it {curtailed_mw:.3g} MW cannot be {'restored' if all_cut_off else 'carried'} at peak"
+        )
+        fact += ", even at emergency ratings" if emergency else ""
+        facts.append(
+            fact + (f", once stored energy runs out after {store_hours:.3g} h" if store_hours else "")
+        )
     return "; ".join(filter(None, facts)) or "load is lost if another item is out or a breaker sticks"
 
 

@@ -94,8 +94,8 @@ def find_sites(equipment: Table, load_points: Table, sources: Table, network: To
 
 
 def _infeeds(sources: Table, network: Topology) -> Indices:
-    """The sources' nodes, but for small generators that run in parallel with a large source."""
-    small = sources["capacity_mw"] <= SMALL_GENERATOR_MW
+    """The sources' nodes, but for stores and small generators that run in parallel with a large source."""
+    small = (sources["capacity_mw"] <= SMALL_GENERATOR_MW) | ~network.can_island | (sources["energy_mwh"] > 0)
     island = network.groups(network.closed)[network.source]
     nodes: Indices = network.source[~(small & np.isin(island, island[~small])) & (network.source > 0)]
     return nodes

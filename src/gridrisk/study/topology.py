@@ -31,6 +31,7 @@ class Topology:
             numbers, np.cumsum([len(column) for column in columns])[:-1]
         )
         self.closed: Flags = ~equipment["normally_open"]
+        self.can_island: Flags = sources["can_island"].astype(bool)
         self.is_line = among(equipment["type"], ["line", "cable"])
 
     def groups(self, joining: Flags) -> Array:
@@ -56,8 +57,8 @@ class Topology:
 
     @cached_property
     def feeding(self) -> tuple[Array, Array]:
-        """The tree from the sources, with every normally open item open."""
-        return self.tree(self.closed, self.source)
+        """The tree from the sources that can feed an island, with every normally open item open."""
+        return self.tree(self.closed, self.source[self.can_island])
 
     @cached_property
     def touches(self) -> Array:

@@ -2,7 +2,7 @@
 
 from gridrisk.supply.assess import SupplyResult, assess_supply
 from gridrisk.supply.indices.totals import CLASSES
-from gridrisk.supply.outages import Operated, list_outages, open_points_closed, take_out
+from gridrisk.supply.operating import Operated, list_outages, open_points_closed, take_out
 from gridrisk.supply.structure import Structure, build_structure
 from gridrisk.supply.zones import structure_key
 

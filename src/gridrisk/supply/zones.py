@@ -51,7 +51,8 @@ def structure_key(
 ) -> Key:
     """The part of a study that `build_structure` reads: of a rate, only whether it is above 0.
 
-    Loads count only where interlocks may force a choice between them.
+    Loads count only where interlocks may force a choice between them. A source that cannot feed an island is
+    no route for any load, so it gets a node of its own.
     """
     rows = in_network(equipment[[name for name in _KEY_COLUMNS if name in equipment]])
     fails = rates_by_kind(rows) > 0
@@ -59,10 +60,11 @@ def structure_key(
     flags["maintained"] = (rows["maintenance_rate_per_year"] > 0).to_numpy(bool)
     flags["sticks"] = (rows["stuck_probability"] > 0).to_numpy(bool)
     priority_mw = load_points["load_mw"] * float((rows["interlock"] != "").any())
+    feeds = sources["node"].where(sources["can_island"], sources["node"] + " (behind " + sources["id"] + ")")
     return Key(
         rows[list(COLUMNS)].assign(**flags).reset_index(drop=True),
         load_points[["id", "node"]].assign(priority_mw=priority_mw).reset_index(drop=True),
-        sources[["id", "node"]].assign(fails=sources["failure_rate_per_year"] > 0).reset_index(drop=True),
+        sources[["id"]].assign(node=feeds, fails=sources["failure_rate_per_year"] > 0).reset_index(drop=True),
         settings.cut_order,
     )
 

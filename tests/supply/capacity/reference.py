@@ -12,8 +12,11 @@ from gridrisk import supply
 from gridrisk.study import parse_study
 from gridrisk.supply.capacity import capacity_key, check_capacity
 
+SHEDDING = "[capacity]\nshed_in_normal_state = true\n"
 
-def study_of(equipment, load_points, sources, settings=""):
+
+def study_of(equipment, load_points, sources, settings=SHEDDING):
+    """By default a rating holds in the normal state too, as it does in `cheapest_shedding`."""
     tables = {"equipment": equipment, "load_points": load_points, "sources": sources}
     files = {
         f"{name}.csv": (table if isinstance(table, str) else pd.DataFrame(table).to_csv(index=False)).encode()

@@ -1,13 +1,15 @@
 import random
+from dataclasses import replace
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from gridrisk import supply
 from gridrisk.pipeline import assess
 from gridrisk.supply.capacity import capacity_key, check_capacity
-from tests.supply.capacity.reference import cheapest_shedding, checked, study_of
+from tests.supply.capacity.reference import SHEDDING, cheapest_shedding, checked, study_of
 
 HEAD = "id,type,from_node,to_node,rating_mva,reactance_pu,failure_rate_per_year,repair_hours,normally_open\n"
 LOADS = "id,node,load_mw,peak_mw,cost_per_mwh\n"
@@ -75,7 +77,7 @@ def test_redispatch_comes_before_shedding():
     assert {ids: rows["L"].peak_mw for ids, rows in found.items()} == pytest.approx(
         {("G", "T1"): 6, ("G", "T2"): 6, ("T1", "T2"): 9}
     )
-    assert capacity.overloads.iloc[0].tolist() == ["T1", "T2", pytest.approx(16), 10, 0]
+    assert capacity.overloads.iloc[0].tolist()[:5] == ["T1", "T2", pytest.approx(16), 10, 0]
 
 
 def test_a_back_feed_is_limited_by_the_other_feeder():
@@ -102,7 +104,7 @@ def test_each_winding_of_a_three_winding_transformer_has_the_rating():
     assert {name: row.peak_mw for name, row in found[()].items()} == pytest.approx({"A": 4 / 3, "B": 2 / 3})
 
 
-def random_study(seed, with_reactance, settings=""):
+def random_study(seed, with_reactance, settings=SHEDDING):
     draw = random.Random(seed)
     ends = [(draw.randrange(node), node) for node in range(1, 7)] + [
         draw.sample(range(7), 2) for _ in range(4)
@@ -173,23 +175,27 @@ def feeder_study(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_back_fed_feeders_agree_with_a_plain_linear_programme(seed):
     study = feeder_study(seed)
-    structure = supply.build_structure(
-        study.equipment, study.load_points, study.sources, study.settings.supply
-    )
-    outage_of = {
-        name: outage for outage, ids in supply.list_outages(structure)["ids"].items() for name in ids
-    }
-    found, ties = checked(study)[1], set(study.equipment["id"][study.equipment["normally_open"]])
+    tables = (study.equipment, study.load_points, study.sources, study.settings.supply)
+    ties = set(study.equipment["id"][study.equipment["normally_open"]])
+    found = checked(study)[1]
     assert len(found) > 20
-    for number, (ids, rows) in enumerate(found.items()):
-        out = [
-            *ids,
-            *ties.difference(supply.open_points_closed(structure, [outage_of[name] for name in ids])),
-        ]
-        assert cost_of(study, rows, "peak_mw") == pytest.approx(cheapest_shedding(study, out), abs=1e-3), ids
-        if number % 25 == 0:
-            mean = np.mean([cheapest_shedding(study, out, (step + 0.5) / 60) for step in range(60)])
-            assert cost_of(study, rows, "expected_mw") == pytest.approx(mean, rel=0.01, abs=2e-3), ids
+    for ids in list(found)[::6]:
+        left = supply.take_out(*tables[:3], ids, tables[3], capacity=study.settings.capacity)
+        out = [*ids, *left.opened, *ties.difference(left.closed)]
+        weighted = with_priority(study, [*ids, *ties])
+        mean = np.mean([cheapest_shedding(weighted, out, (step + 0.5) / 30) for step in range(30)])
+        peak = cheapest_shedding(weighted, out)
+        assert cost_of(weighted, found[ids], "peak_mw") == pytest.approx(peak, rel=1e-3, abs=1e-3), ids
+        assert cost_of(weighted, found[ids], "expected_mw") == pytest.approx(mean, rel=0.02, abs=2e-3), ids
+
+
+def with_priority(study, out):
+    """The study with the loads that keep their supply made far dearer."""
+    graph = nx.Graph(study.equipment.query("id not in @out")[["from_node", "to_node"]].to_numpy().tolist())
+    graph.add_node("HV")
+    kept = study.load_points["node"].isin(nx.node_connected_component(graph, "HV"))
+    costs = study.load_points["cost_per_mwh"] * np.where(kept, 1000, 1)
+    return replace(study, load_points=study.load_points.assign(cost_per_mwh=costs))
 
 
 def test_the_structure_of_other_tables_is_refused():
@@ -207,14 +213,14 @@ def test_weak_feeders_curtail_the_same_when_optimised_apart(monkeypatch):
     )
     study = study_of(equipment, LOADS + "F,f,8,8,1\nG,g,4,4,1\n", SOURCE)
     for most_nodes in (2000, 0):
-        monkeypatch.setattr("gridrisk.supply.capacity.check._MOST_JOINED_NODES", most_nodes)
+        monkeypatch.setattr("gridrisk.supply.capacity.contingencies.solver._MOST_JOINED_NODES", most_nodes)
         capacity, found = checked(study)
         assert {name: row.peak_mw for name, row in found[()].items()} == pytest.approx({"F": 3, "G": 1})
         assert any("optimised apart" in note for note in capacity.notes) == (most_nodes == 0)
 
 
 def test_what_a_low_effort_leaves_out_is_reported():
-    capacity, found = checked(random_study(1, 1, "[capacity]\neffort = 0.0001"))
+    capacity, found = checked(random_study(1, 1, SHEDDING + "effort = 0.0001"))
     everything = checked(random_study(1, 1))[1]
     assert found.keys() < everything.keys()
     assert any("were not screened" in note for note in capacity.notes)

@@ -33,7 +33,10 @@ def random_grid(random):
     sources = pd.DataFrame(
         {"node": map(str, random.integers(meshed, size=3)), "capacity_mw": [200.0, 30, 10]}
     )
-    loads, sources = loads.assign(load_mw=0.0, cost_per_mwh=1.0), sources.assign(dispatch_mw=np.nan)
+    loads, sources = (
+        loads.assign(load_mw=0.0, cost_per_mwh=1.0, transferred=False),
+        sources.assign(dispatch_mw=np.nan, energy_mwh=np.nan, can_island=True),
+    )
     return build_circuit(equipment, loads, sources, 1.0)
 
 

@@ -30,10 +30,11 @@ def outages(study):
 def test_flows_after_outages_match_pandapower(study, circuit, outages):
     pytest.importorskip("pandapower")
     net, compared = pandapower_network(study), 0
+    ids = study.equipment["id"].to_numpy()[circuit.row_edges.argmax(axis=0)]
     for failed in [(), *outages[:120:2], *random.Random(0).sample(outages, 60)]:
         if (expected_mw := pandapower_flows(net, study, failed)) is not None:
             flow_mw = peak_flows(circuit.grid, state_of(states_of(circuit, study, [failed]), 0))
-            assert flow_mw == pytest.approx(expected_mw[circuit.weakest_id].to_numpy(), abs=1e-3), failed
+            assert flow_mw == pytest.approx(expected_mw[ids].to_numpy(), abs=1e-3), failed
             compared += 1
     assert compared > 110
 

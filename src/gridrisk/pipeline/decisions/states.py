@@ -159,14 +159,19 @@ class WholeNetwork:
 
     def _operate(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
         tables = (whole.equipment, whole.study.load_points, whole.study.sources)
-        return supply.take_out(*tables, out, whole.study.settings.supply, structure=whole.network.structure)
+        settings, structure, hours = whole.study.settings, whole.network.structure, whole.study.hours
+        return supply.take_out(
+            *tables, out, settings.supply, structure=structure, capacity=settings.capacity, hours=hours
+        )
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
         left = self._operate(whole, out)
         study = replace(whole.study, load_points=left.load_points, sources=left.sources)
         gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
         analysed = self._analysed(study, RatedEquipment(left.equipment), whole.network)
-        return analysed._replace(unfed=left.unfed, isolated=tuple(sorted(gone - out)), closed=left.closed)
+        return analysed._replace(
+            unfed=left.unfed, isolated=tuple(sorted(gone - out)), closed=left.closed, opened=left.opened
+        )
 
     def _analysed(self, study: Study, equipment: RatedEquipment, like: Network) -> _Remainder:
         with self.runner.active():

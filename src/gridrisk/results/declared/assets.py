@@ -25,6 +25,8 @@ _RANKING = (
     number("load_at_stake_mw", "Load waiting for repair", "MW", "The average load of those customers"),
     count("customers_tripped", "Customers tripped", "Interrupted by its fault, until switching or repair"),
     shared.CURTAILED,
+    number("overload_percent", "Normal overload", "%", "Its peak flow over its rating, if above 100; else 0"),
+    number("overload_hours_per_year", "Above rating", "h/yr", "With everything in service"),
     number("repair_hours", "Repair time", "h", "The repair time that the run used, with a spare if any"),
     number("voltage_kv", "Voltage", "kV", "Nominal voltage"),
     year("age_years", "Age", "Its age on the day `as_of`", "yr"),

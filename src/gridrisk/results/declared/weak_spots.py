@@ -30,6 +30,9 @@ _N_MINUS_1 = (
     number("switching_hours", "Switching time", "h", "Until the others are restored by hand"),
     shared.CURTAILED,
     count("curtailed_customers", "Customers curtailed", "The customers whose load is shed"),
+    number("unrestored_mw", "Of it, not restored", "MW", "The part that it cuts off from its supply"),
+    number("store_hours", "Stores last", "h", "For how long stores put off some of the shedding; else 0"),
+    flag("emergency_limited", "At emergency rating", "What it overloads most has an emergency rating"),
 )
 # fmt: on
 

@@ -11,7 +11,7 @@ from gridrisk.base.arrays import Floats, Ints
 from gridrisk.risk.planning.actions import FOOTING, REMOTE, REPLACE, SPARE, failure_costs
 from gridrisk.risk.planning.footings import Footings
 from gridrisk.risk.planning.switches import remote_savings
-from gridrisk.risk.rates import RatedEquipment, rate_multiplier
+from gridrisk.risk.rates import RatedEquipment, hours_out, rate_multiplier
 from gridrisk.settings.decisions import PlanSettings
 from gridrisk.study import Study
 from gridrisk.supply.capacity import Capacity
@@ -147,12 +147,11 @@ class Appraiser:
         )
         result = supply.assess_supply(
             self._structure(remote),
-            *(equipment, study.load_points, study.sources, self._supply, self._capacity.curtailments),
-            same_as=self._capacity.same_as,
+            *(equipment, study.load_points, study.sources, self._supply, self._capacity),
             list_cuts=False,
         )
         measures, drops = ["risk", "saidi_hours", "saifi"], np.zeros((3, len(rated)))
-        drops[RISK] = rate * hours * self._lone_cost_per_hour
+        drops[RISK] = hours_out(rate, hours) * self._lone_cost_per_hour
         totals = np.array([result.system[name] for name in measures])
         totals[RISK] += drops[RISK].sum() + (rate * self._failure_costs).sum()
         drops[:, self._wired] = result.assets[measures].to_numpy(float)[: self._wired.sum()].T

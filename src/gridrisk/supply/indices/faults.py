@@ -130,8 +130,10 @@ def _blank(totals: Totals, causes: int, entries: int) -> _Sums:
     )
 
 
-def _arrange(structure: Structure, rates: FailureData, totals: Totals) -> _Terms:
-    """A storm is one more condition: the excess probability that a line is out when another one fails.
+def list_conditions(structure: Structure, rates: FailureData) -> tuple[Records, Ints]:
+    """The repairs and maintenance during which a fault can strike, and the outage of each.
+
+    A storm is one more condition: the excess probability that a line is out when another one fails.
 
     The weather's effect on the rates is correlated over a time τ, the mean bad spell times the share of
     good weather. A line that failed t hours ago is still out with probability exp(−t / r), so the excess
@@ -151,10 +153,15 @@ def _arrange(structure: Structure, rates: FailureData, totals: Totals) -> _Terms
         ]
     )
     outage = np.concatenate([members.outage, members.outage, failures.maintained_outage])[held["chance"] > 0]
+    return held[held["chance"] > 0], outage
+
+
+def _arrange(structure: Structure, rates: FailureData, totals: Totals) -> _Terms:
+    failures, (held, outage) = structure.failures, list_conditions(structure, rates)
     others = [_conditions(np.array([-1]), ALONE, SWITCHED, 1.0, 0.0)]
     others += [_conditions(np.arange(len(rates.stuck)), STICKS, STUCK, rates.stuck, 0.0)]
     return _Terms(
-        conditions=np.concatenate([held[held["chance"] > 0][np.argsort(outage, kind="stable")], *others]),
+        conditions=np.concatenate([held[np.argsort(outage, kind="stable")], *others]),
         condition_start=offsets(outage, failures.outage_count),
         cause_start=offsets(failures.cause_mode, len(failures.outages.mode_kind)),
         item=failures.cause_item,

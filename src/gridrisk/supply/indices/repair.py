@@ -7,7 +7,6 @@ import numpy as np
 
 from gridrisk.base.arrays import Floats, Records
 from gridrisk.base.units import HOURS_PER_YEAR
-from gridrisk.network import Evaluation
 from gridrisk.supply.indices.entries import ENTRY, NO_ROUTE
 from gridrisk.supply.indices.failure_data import FailureData, Members
 from gridrisk.supply.indices.states import Overlap, States
@@ -52,13 +51,6 @@ def add_repair(structure: Structure, rates: FailureData, totals: Totals, listed:
     return Repair(bound_hours, 1 - missed, np.concatenate(entries))
 
 
-def add_repair_of_loads(structure: Structure, rates: FailureData, totals: Totals) -> None:
-    """Of what `add_repair` adds, only the loads' figures are whole."""
-    _add_no_route(structure, rates.members, totals, totals.weights[:0])
-    for cuts in _overlaps(structure, rates, plain=False):
-        cuts.add_to(totals, REPAIRED)
-
-
 def _overlaps(structure: Structure, rates: FailureData, *, plain: bool) -> Iterator[Overlap]:
     """The cuts that leave no route, or else those due to an interlock; in batches that split no cut."""
     for order, listed in enumerate(structure.cuts.by_order, 1):
@@ -72,16 +64,6 @@ def _overlaps(structure: Structure, rates: FailureData, *, plain: bool) -> Itera
                 yield Overlap(states, rates.members, structure.failures.outage_count)
 
 
-def _add_no_route(structure: Structure, members: Members, totals: Totals, weights: Floats) -> Evaluation:
-    """Add the engine's figures by load. It also finds importances for each row of `weights`."""
-    count = structure.failures.outage_count
-    down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
-    found = structure.exact.evaluate(down, rate, weights)
-    totals.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
-    totals.counts[REPAIRED] += found.frequency
-    return found
-
-
 def _add_exact(structure: Structure, members: Members, totals: Totals) -> tuple[Floats, Floats]:
     """Add the engine's figures, and return its hours and their bound by load.
 
@@ -89,7 +71,10 @@ def _add_exact(structure: Structure, members: Members, totals: Totals) -> tuple[
     item's effect on the frequency is the growth of its effect on the probability.
     """
     count, growth = structure.failures.outage_count, members.rate * (1 - members.q)
-    found = _add_no_route(structure, members, totals, totals.weights)
+    down, rate = _unavailability(members, members.q, count), sum_by(members.outage, members.rate, count)
+    found = structure.exact.evaluate(down, rate, totals.weights)
+    totals.hours[REPAIRED] += HOURS_PER_YEAR * found.unavailability
+    totals.counts[REPAIRED] += found.frequency
     reductions = _reductions(structure, members, members.q, found.importance)
     totals.reductions[:CUSTOMERS] += HOURS_PER_YEAR * reductions
 

@@ -1,4 +1,4 @@
-"""Loss that lasts as long as some outages overlap: minimal cuts, and states that curtail load.
+"""Loss that lasts as long as some outages overlap, as that of a minimal cut does.
 
 With q the share of time under repair and λ the failure rate, summed over the items of each outage, a state
 holds for 8760 Π q hours a year and begins Σ λ Π (q of the others) times.
@@ -24,12 +24,6 @@ class States:
     outages: Ints
     start: Indices
     stop: Indices
-    part: Floats | float = 1.0
-    """The share of the load's energy that is lost in the state."""
-    probability: Floats | float = 1.0
-    """The share of the state's time in which any is."""
-    renewals_per_hour: Floats | float = 0.0
-    """How often the loss begins anew, per hour of loss."""
 
 
 class Overlap:
@@ -43,14 +37,14 @@ class Overlap:
         self.hours = HOURS_PER_YEAR * self._product()
 
     def _product(self, *without: int) -> Floats:
-        product = np.ones(len(self.states.start)) * self.states.part
+        product = np.ones(len(self.states.start))
         for place in range(self.order):
             if place not in without:
                 product *= self.q[place]
         return product
 
     def _frequency(self, *without: int) -> Floats:
-        total = HOURS_PER_YEAR * self.states.renewals_per_hour * self._product(*without)
+        total = np.zeros(len(self.states.start))
         for place in range(self.order):
             if place not in without:
                 total += self.rate[place] * self._product(place, *without)
@@ -70,13 +64,9 @@ class Overlap:
     def hours_by_load(self, count: int) -> Floats:
         return by_load(self.hours, self.states.start, self.states.stop, count)
 
-    def frequency(self) -> Floats:
-        """By row, interruptions a year."""
-        return self._frequency()
-
     def add_shares(self, totals: Totals, scale: Floats | float = 1.0) -> None:
         """Split each state's energy and risk, scaled by load, equally among its items."""
-        self._credit(totals.weights[:CUSTOMER_HOURS] * scale, totals.shares, 1 / max(self.order, 1))
+        self._credit(totals.weights[:CUSTOMER_HOURS] * scale, totals.shares, 1 / self.order)
 
     def add_to(self, totals: Totals, column: int) -> None:
         """Add the states to a class, and to the figures of their items."""
@@ -91,37 +81,27 @@ class Overlap:
             earlier = members.q * self._by_member(place, customers * self._frequency(place))
             np.add.at(totals.reductions[CUSTOMERS], members.item, last + earlier)
 
-    def entries(self, kind: int, mw: Floats, count: int, least_mwh: float = 0.0) -> Records:
-        """The `count` heaviest ways to put the states in force, with one item for each outage.
-
-        Sets of items that cost less than `least_mwh` a year are left out.
-        """
+    def entries(self, kind: int, mw: Floats, count: int) -> Records:
+        """The `count` heaviest ways to put the states in force, with one item for each outage."""
         states, members = self.states, self.members
         rows = np.flatnonzero(self.hours > 0)
-        if not len(rows) or not self.order:
+        if not len(rows):
             return np.empty(0, ENTRY)
         heads = np.flatnonzero(np.diff(states.outages[rows], axis=0, prepend=-1).any(axis=1))
-        size = np.add.reduceat((over_ranges(mw, states.start, states.stop) * states.part)[rows], heads)
+        size = np.add.reduceat(over_ranges(mw, states.start, states.stop)[rows], heads)
         state, chosen = _heaviest(states.outages[rows[heads]], size, members, self.outage_count, count)
-        if least_mwh > 0:
-            items = np.unique(np.sort(members.item[chosen]), axis=0, return_inverse=True)[1].ravel()
-            mwh = np.bincount(items, HOURS_PER_YEAR * size[state] * members.q[chosen].prod(axis=1))[items]
-            state, chosen = state[mwh >= least_mwh], chosen[mwh >= least_mwh]
         event, row = expand(heads[state], np.diff(heads, append=len(rows))[state])
         row, q = rows[row], members.q[chosen]
         rate = sum(
             members.rate[chosen[:, k]] * np.delete(q, k, axis=1).prod(axis=1) for k in range(self.order)
-        )
-        part, probability = (
-            np.broadcast_to(values, self.hours.shape)[row] for values in (states.part, states.probability)
         )
         entries = np.zeros(len(row), ENTRY)
         for place, name in enumerate(("first", "second", "third")):
             entries[name] = members.item[chosen[event, place]] if place < self.order else -1
         entries["kind"], entries["event"] = kind, event
         entries["start"], entries["stop"] = states.start[row], states.stop[row]
-        entries["rate"], entries["part"] = np.asarray(rate)[event] * probability, part / probability
-        entries["hours"] = HOURS_PER_YEAR * q.prod(axis=1)[event] * part
+        entries["rate"], entries["part"] = np.asarray(rate)[event], 1.0
+        entries["hours"] = HOURS_PER_YEAR * q.prod(axis=1)[event]
         return entries
 
 

@@ -12,8 +12,13 @@ from gridrisk.supply.indices.entries import (
     DURING_STORM,
     NO_ROUTE,
     OVERLOAD,
+    OVERLOAD_IN_MAINTENANCE,
+    OVERLOAD_IN_STORM,
     STICKS,
+    STORE_EMPTY,
     UNMOVED,
+    UNORDERED,
+    UNRESTORED,
 )
 from gridrisk.supply.indices.totals import CUSTOMER_HOURS, ENERGY, RISK, Totals
 from gridrisk.supply.ranges import by_load, expand, over_ranges
@@ -67,7 +72,7 @@ def least_listed_mwh(totals: Totals, entries: Records, count: int) -> float:
 def _number_cuts(entries: Records) -> tuple[Ints, Indices]:
     """By entry, its kind and items, and the number of the cut that they name."""
     items = np.column_stack([entries[name] for name in ("first", "second", "third")])
-    unordered = np.isin(entries["kind"], [DURING_STORM, NO_ROUTE, OVERLOAD])
+    unordered = UNORDERED[entries["kind"]]
     items[unordered] = np.sort(items[unordered].view(np.uint64), axis=1).view(np.int64)
     keys = pd.DataFrame(np.column_stack([entries["kind"], items]))
     return keys.to_numpy(), keys.groupby(list(keys.columns)).ngroup().to_numpy()
@@ -159,15 +164,20 @@ def _sentence(kind: int, names: list[str], plural: bool, is_source: bool) -> str
     fault = f"{'loss of' if is_source else 'fault on'} {names[0]}"
     out = f"{_and(names)} {'are out together' if plural else 'is out'}"
     during = f" during the repair of {names[1]}" if len(names) > 1 else ""
+    in_maintenance = f"{fault} while {names[-1]} is out for maintenance"
     return {
         ALONE: f"{fault}, supply restored by switching",
         UNMOVED: f"{fault}{during}, the transfer to another feed fails",
         STICKS: f"{fault}, {names[-1]} {'fails to blow' if names[-1].startswith('fuse ') else 'sticks'}",
         DURING_REPAIR: f"{fault}{during}, supply restored by switching",
-        DURING_MAINTENANCE: f"{fault} while {names[-1]} is out for maintenance",
+        DURING_MAINTENANCE: in_maintenance,
         DURING_STORM: f"{_and(names)} fail in the same storm",
         NO_ROUTE: f"{out}, no route left",
         OVERLOAD: f"{out}, the rest cannot carry the load",
+        UNRESTORED: f"{fault}, the supply that is left cannot restore all the load",
+        STORE_EMPTY: f"{fault}, the stored energy runs out before supply is back",
+        OVERLOAD_IN_MAINTENANCE: f"{in_maintenance}, the rest cannot carry the load",
+        OVERLOAD_IN_STORM: f"{_and(names)} fail in the same storm, the rest cannot carry the load",
     }[kind]
 
 

@@ -4,23 +4,27 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.supply.indices.curtailed import Curtailed
 from gridrisk.supply.indices.entries import ALONE, CLASS_OF_KIND, DURING_REPAIR
 from gridrisk.supply.indices.failure_data import FailureData
 from gridrisk.supply.indices.faults import HOURS, INTERRUPTED, REPAIR_HOURS, SIZES, UNSERVED
-from gridrisk.supply.indices.states import Overlap
 from gridrisk.supply.indices.totals import CAPACITY, CUSTOMER_HOURS, ENERGY, Totals
-from gridrisk.supply.ranges import over_ranges
 from gridrisk.supply.structure import Structure
 
 
 def list_events(
-    structure: Structure, rates: FailureData, totals: Totals, moments: Floats, curtailed: list[Overlap]
+    structure: Structure, rates: FailureData, totals: Totals, moments: Floats, curtailed: Curtailed
 ) -> pd.DataFrame:
     """One event for each cause alone, and one for each kind of coincidence that it takes part in.
 
     The latter stands for many; its size and rate keep the mean and the variance of the customers
-    interrupted. All are then scaled to the exact totals, which hold the higher orders too.
+    interrupted. All are then scaled to the exact totals, which hold the higher orders too. Load that a
+    transfer cannot carry lengthens the event of the fault that tripped it.
     """
+    longer = np.zeros((len(moments), UNSERVED + 1))
+    longer[:, [HOURS, REPAIR_HOURS, UNSERVED]] = curtailed.longer[:, [0, 0, 1]]
+    moments = moments.copy()
+    moments[:, ALONE] += longer
     cause, kind = np.nonzero(moments[:, :, INTERRUPTED] > 0)
     sums = moments[cause, kind]
     size = sums[:, SIZES] / sums[:, INTERRUPTED]
@@ -34,7 +38,8 @@ def list_events(
     by_class[:, INTERRUPTED] = totals.counts[: CAPACITY + 1] @ customers
     by_class[:, HOURS] = by_class[:, REPAIR_HOURS] = totals.hours[: CAPACITY + 1] @ customers
     by_class[:, UNSERVED] = totals.hours[: CAPACITY + 1] @ totals.weights[ENERGY]
-    others = by_class[:CAPACITY].sum(axis=0)
+    by_class[CAPACITY] = (by_class[CAPACITY] - longer.sum(axis=0)).clip(0)
+    others = by_class[:CAPACITY].sum(axis=0) + longer.sum(axis=0)
     for column in (INTERRUPTED, HOURS, UNSERVED):
         scale = others[column] / (sums[:, column].sum() or 1)
         sums[:, [column, REPAIR_HOURS] if column == HOURS else [column]] *= scale
@@ -42,21 +47,9 @@ def list_events(
     if not len(sums) and others[INTERRUPTED] > 0:
         tables.append(_table([""], ["repair"], customers[customers > 0].mean(keepdims=True), others[None]))
     if by_class[CAPACITY, INTERRUPTED] > 0:
-        tables.append(_table([""], ["capacity"], _curtailed_size(curtailed, customers), by_class[CAPACITY:]))
+        size = curtailed.sizes / by_class[CAPACITY:, INTERRUPTED]
+        tables.append(_table([""], ["capacity"], size, by_class[CAPACITY:]))
     return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
-
-
-def _curtailed_size(curtailed: list[Overlap], customers: Floats) -> Floats:
-    """The customers cut off at once by the curtailment that a customer typically meets."""
-    interrupted = squared = 0.0
-    for overlap in curtailed:
-        states = overlap.states
-        served = over_ranges(customers, states.start, states.stop)
-        state = np.cumsum(np.diff(states.outages, axis=0, prepend=-1).any(axis=1))
-        size = np.bincount(state, served * np.minimum(np.divide(states.part, states.probability), 1))[state]
-        interrupted += float(overlap.frequency() @ served)
-        squared += float(overlap.frequency() @ (served * size))
-    return np.array([squared / interrupted])
 
 
 def _table(

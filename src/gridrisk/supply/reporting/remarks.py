@@ -7,7 +7,6 @@ from gridrisk.problems import Problem, warning
 from gridrisk.reading.text import did_you_mean
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.supply.indices.failure_data import FailureData
-from gridrisk.supply.indices.omitted import Omitted
 from gridrisk.supply.structure import Structure
 
 _MOST_UNAVAILABILITY = 0.05
@@ -19,12 +18,11 @@ def find_notes(
     rates: FailureData,
     system: dict[str, float],
     settings: SupplySettings,
-    omitted: Omitted,
 ) -> tuple[str, ...]:
     """What the figures leave out."""
     order, bound = len(structure.cuts.by_order), system["eens_bound_mwh"]
     exact = f"exact to within {bound:.2g} MWh a year" if bound else "exact"
-    notes = [f"Loss of every route is {exact}, at all orders.", *_omission_notes(omitted)]
+    notes = [f"Loss of every route is {exact}, at all orders.", *_third_event_notes(rates)]
     if order < settings.cut_order:
         notes.append(
             "Minimal cuts are listed to the second order, since the network is too large for the third."
@@ -43,24 +41,21 @@ def find_notes(
     return tuple(notes)
 
 
-def _omission_notes(omitted: Omitted) -> list[str]:
-    notes = []
-    if omitted.out_share:
-        sticks = 100 * omitted.stuck_probability
-        notes.append(
-            "The other classes stop at two coinciding events, with no bound on the rest: a fault during two "
-            "outages, an overload during three, and a device that sticks during an outage or behind a stuck "
-            f"one. As a guide, an item is under repair at up to {100 * omitted.out_share:.3g} % of faults"
-            + (f", and a device sticks at up to {sticks:.3g} %." if sticks else ".")
-        )
-    overloads = {
-        "during maintenance, if it took no account of the load": omitted.planned_mwh,
-        "from failures during maintenance": omitted.maintenance_mwh,
-        "from the double outages that storms add": omitted.storm_mwh,
-    }
-    if sizes := [f"{mwh:.3g} MWh a year {cause}" for cause, mwh in overloads.items() if mwh]:
-        notes.append(f"Overloads that are in no total would curtail about {'; '.join(sizes)}.")
-    return notes
+def _third_event_notes(rates: FailureData) -> list[str]:
+    """The share of time under repair is, for an overhead line, that when another has just failed."""
+    members = rates.members
+    spread, memory = rates.storm[members.item], rates.storm_memory_hours[members.item]
+    recent = memory / np.maximum(memory + members.hours, 1e-300)
+    out_share = min(float((members.q * (1 + spread**2 * recent)).max(initial=0)), 1.0)
+    if not out_share:
+        return []
+    sticks = 100 * rates.stuck.max(initial=0)
+    return [
+        "The other classes stop at two coinciding events, with no bound on the rest: a fault during two "
+        "outages, an overload during three, and a device that sticks during an outage or behind a stuck "
+        f"one. As a guide, an item is under repair at up to {100 * out_share:.3g} % of faults"
+        + (f", and a device sticks at up to {sticks:.3g} %." if sticks else ".")
+    ]
 
 
 def find_warnings(

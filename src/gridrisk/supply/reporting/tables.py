@@ -49,14 +49,6 @@ def load_point_table(
     return table
 
 
-def load_totals(structure: Structure, totals: Totals) -> pd.DataFrame:
-    """The first two figures of `load_point_table`."""
-    figures = np.zeros((len(structure.load_ids), 2))
-    figures[structure.numbering.loads] = np.column_stack(_sustained(totals))
-    table = pd.DataFrame(figures, columns=["interruptions_per_year", "outage_hours_per_year"])
-    return table.assign(id=pd.Series(structure.load_ids, dtype=object))
-
-
 def _sustained(totals: Totals) -> tuple[Floats, Floats]:
     """By load, the interruptions and hours of all the classes."""
     return totals.counts[: len(CLASSES)].sum(axis=0), totals.hours[: len(CLASSES)].sum(axis=0)
@@ -128,9 +120,9 @@ def single_outages(structure: Structure, rates: FailureData, totals: Totals) -> 
     )
 
 
-def n_minus_1_table(alone: pd.DataFrame, curtailed: Floats) -> pd.DataFrame:
+def n_minus_1_table(alone: pd.DataFrame, curtailed: pd.DataFrame) -> pd.DataFrame:
     """The single outages that lose load, the worst first."""
-    table = alone.assign(curtailed_mw=curtailed[0], curtailed_customers=curtailed[1])
+    table = alone.join(curtailed)
     sizes = table[["load_mw", "curtailed_mw", "tripped_load_mw", "tripped_customers"]].astype(np.float32)
     ranked = sizes[sizes.any(axis=1)].sort_values(list(sizes.columns), ascending=False)
     return table.loc[ranked.index].reset_index(drop=True)

@@ -11,6 +11,10 @@ from gridrisk.supply.capacity.power_flow.grid import Grid
 _SCREENING_WORK, _SOLVER_WORK, _EXAMINING_WORK = 2.5e7, 1.5e7, (2e9, 2e9, 3e8)
 _FIXED_WORK = 300
 _SOLUTIONS_A_STATE, OVERHEAD_NODES = 10, 3000  # What examining a state costs besides its overloads.
+CALL_NODES = 20_000  # What it costs to handle a state on its own, outside the compiled loops.
+_PROGRAMME_NODES = 50_000
+# By number of outages, the ways to restore load that are solved: in all, and the least and most for a state.
+_TRIALS = {1: (30_000, 9, 1500), 2: (2000, 3, 300)}
 
 
 @dataclass
@@ -31,6 +35,22 @@ def most_pairs(grid: Grid, effort: float) -> int:
     return int(effort * _SCREENING_WORK / _case_work(grid))
 
 
+def trials_each(states: int, effort: float, order: int) -> int:
+    """How many ways to restore load may be solved for each of so many states."""
+    total, least, most = _TRIALS[order]
+    return int(np.clip(effort * total / max(states, 1), least, most))
+
+
+def screening_work(grid: Grid, states: int) -> int:
+    """The nodes solved to screen so many states."""
+    return CALL_NODES + 3 * states * _case_work(grid)
+
+
+def programme_work(grid: Grid, programmes: int) -> int:
+    """What so many linear programmes cost, in nodes solved."""
+    return programmes * (_PROGRAMME_NODES + _case_work(grid))
+
+
 @inner
 def examining_work(nodes: int, overloads: int) -> int:
     """The nodes solved to find a state's overloads and their sensitivities."""
@@ -38,4 +58,4 @@ def examining_work(nodes: int, overloads: int) -> int:
 
 
 def _case_work(grid: Grid) -> int:
-    return _FIXED_WORK + int(np.count_nonzero(grid.cell_of < 0))
+    return _FIXED_WORK + len(grid.backbone.island)

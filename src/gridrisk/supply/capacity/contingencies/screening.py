@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.base.arrays import Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.base.compiling import ZERO, compiled, inner, unsigned
-from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW, dispatch, redispatch
+from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW, Operation, dispatch, redispatch
 from gridrisk.supply.capacity.power_flow.factor import Factor, factorise
 from gridrisk.supply.capacity.power_flow.grid import INTACT, PARTS, Grid, State, States, state_of
 from gridrisk.supply.threads import in_shares
@@ -23,6 +23,10 @@ class Screened(NamedTuple):
     shifted_to: Ints
     """The edges whose flow rises most, or -1."""
     shifted_mw: Floats
+    fed_mw: Floats
+    """The peak load that is connected to a source."""
+    source_islands: Ints
+    """Into how many islands the sources fall."""
 
 
 def peak_flows(grid: Grid, state: State = INTACT) -> Floats:
@@ -43,6 +47,8 @@ def screen(grid: Grid, states: States, intact_mw: Floats, shifts: int = 0) -> Sc
         worst_flow_mw=np.zeros(count),
         shifted_to=np.full((count, shifts), -1),
         shifted_mw=np.zeros((count, shifts)),
+        fed_mw=np.zeros(count),
+        source_islands=np.zeros(count, np.int64),
     )
     in_shares(lambda first, last: _screen(grid, states, intact_mw, found, first, last), count)
     return found
@@ -53,6 +59,7 @@ def _screen(grid: Grid, states: States, intact_mw: Floats, found: Screened, firs
     for number in range(first, last):
         factor = factorise(grid, state_of(states, number))
         operation = dispatch(grid, factor)
+        _note_supply(factor, operation, np.empty(factor.islands, np.bool_), found, number)
         if found.shifted_to.shape[1]:
             _note_shifts(
                 factor, operation.flow_mw, intact_mw, found.shifted_to[number], found.shifted_mw[number]
@@ -63,6 +70,19 @@ def _screen(grid: Grid, states: States, intact_mw: Floats, found: Screened, firs
                 found.left_mw[number] += abs(operation.flow_mw[edge]) - factor.rating_mw[edge]
         for shortage_mw in operation.shortage_mw:
             found.left_mw[number] += shortage_mw
+
+
+@inner
+def _note_supply(factor: Factor, operation: Operation, seen: Flags, found: Screened, number: int) -> None:
+    for node in factor.source_at:
+        if node >= 0:
+            seen[factor.island[node]] = False
+    for source, node in enumerate(factor.source_at):
+        found.fed_mw[number] += operation.output_mw[source]
+        if node >= 0 and not seen[factor.island[node]]:
+            seen[factor.island[node]] = True
+            found.source_islands[number] += 1
+            found.fed_mw[number] += operation.shortage_mw[factor.island[node]]
 
 
 @inner

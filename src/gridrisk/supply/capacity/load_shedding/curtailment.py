@@ -5,19 +5,28 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridrisk.base.arrays import Ints
+from gridrisk.base.arrays import Floats, Ints
 from gridrisk.base.compiling import compiled
 from gridrisk.supply.capacity.contingencies.budget import OVERHEAD_NODES, Budget
 from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
 from gridrisk.supply.capacity.contingencies.overloads import Overloaded, find_overloads
 from gridrisk.supply.capacity.load_shedding.limits import find_limits
 from gridrisk.supply.capacity.load_shedding.load_groups import group_loads
-from gridrisk.supply.capacity.load_shedding.optimiser import Optimiser, Point
+from gridrisk.supply.capacity.load_shedding.optimiser import LeastOverload, Optimiser, Point
 from gridrisk.supply.capacity.load_shedding.programme import Unsolved
 from gridrisk.supply.capacity.load_shedding.radial import curtail_radially
 from gridrisk.supply.capacity.load_shedding.shedding import Curtailment, integrate
 from gridrisk.supply.capacity.power_flow.circuit import Circuit
-from gridrisk.supply.capacity.power_flow.grid import PARTS, Grid, Loads, States, state_of
+from gridrisk.supply.capacity.power_flow.grid import (
+    INTACT,
+    NONE,
+    PARTS,
+    Grid,
+    Loads,
+    States,
+    pack_states,
+    state_of,
+)
 
 _MOST_POINTS = 24
 _AREA_TOLERANCE = 2e-4
@@ -29,13 +38,26 @@ def curtail(circuit: Circuit, states: States, weak_cells: Ints, budget: Budget) 
     number = 0
     while number < len(states.start) // PARTS and budget.nodes_solved > 0:
         answered, last, meshed, number, budget.nodes_solved = _curtail_directly(
-            circuit.grid, circuit.loads, states, weak_cells, number, budget.nodes_solved
+            circuit.grid, circuit.loads, states, weak_cells, number, float(budget.nodes_solved)
         )
         found.update(answered)
         if meshed and budget.programmes > 0:
             with suppress(Unsolved):
                 found[number - 1] = _curtail_by_solver(circuit, last, budget)
     return found
+
+
+def least_overload(circuit: Circuit) -> tuple[Ints, Floats]:
+    """The backbone's edges, and their flows at peak after the redispatch that overloads them least."""
+    _, found, meshed, _, _ = _curtail_directly(
+        circuit.grid, circuit.loads, pack_states([INTACT]), NONE, 0, 1.0
+    )
+    flow_mw = found.operation.flow_mw
+    if meshed:
+        with suppress(Unsolved):
+            optimiser = LeastOverload(circuit.grid, found, group_loads(circuit, found), Budget(0, 0))
+            flow_mw = optimiser.solve(0.0).flow_mw
+    return found.factor.edges.astype(np.int64), flow_mw
 
 
 @compiled
@@ -65,6 +87,8 @@ def _curtail_by_solver(circuit: Circuit, found: Overloaded, budget: Budget) -> C
     groups = group_loads(circuit, found)
     optimiser = Optimiser(circuit.grid, found, groups, budget)
     points = [optimiser.solve(0.0)]
+    if not circuit.loads.fall_mw.any():
+        points.append(points[0]._replace(time=1.0))
     noise_mw = max(TOLERANCE_MW, 1e-4 * points[0].shed_mw)
     while len(points) < _MOST_POINTS and (time := _next_time(points, noise_mw)) is not None:
         points = sorted([*points, optimiser.solve(time)], key=lambda point: point.time)

@@ -27,7 +27,7 @@ def find_limits(grid: Grid, loads: Loads, found: Overloaded) -> tuple[bool, Limi
     nodes, count = len(found.factor.peak_mw), len(found.edges)
     at_sources, felt = np.empty(count), np.empty(nodes, np.bool_)
     chosen, load_at = np.empty(len(loads.node), np.int64), np.empty(len(loads.node), np.int64)
-    plain = not falls_short(found.operation) and _sources_alike(found, at_sources, felt)
+    plain = not falls_short(found.operation) and _sources_alike(grid, found, at_sources, felt)
     homes = np.empty(len(grid.backbone.island), np.bool_)
     listed = _list_loads(grid, loads, found.factor, felt, homes, chosen, load_at) if plain else 0
     limits = Limits(chosen[:listed], np.empty((listed, count), np.bool_), np.empty(count))
@@ -35,15 +35,15 @@ def find_limits(grid: Grid, loads: Loads, found: Overloaded) -> tuple[bool, Limi
 
 
 @inner
-def _sources_alike(found: Overloaded, at_sources: Floats, felt: Flags) -> bool:
+def _sources_alike(grid: Grid, found: Overloaded, at_sources: Floats, felt: Flags) -> bool:
     """Whether no redispatch helps. Notes the sources' effect by overload, and the nodes with another."""
     island = found.factor.island
     for node in range(len(felt)):
         felt[node] = False
     for row, edge in enumerate(found.edges):
         home, effect, least, most = island[found.factor.links.low[edge]], found.effects[row], np.inf, -np.inf
-        for node in found.factor.source_at:
-            if node >= 0 and island[node] == home:
+        for source, node in enumerate(found.factor.source_at):
+            if node >= 0 and island[node] == home and grid.capacity_mw[source] > 0:
                 least, most = min(least, effect[node]), max(most, effect[node])
         if least < most - _FLAT:
             return False

@@ -24,7 +24,7 @@ class LoadGroups(NamedTuple):
     node: Ints
     cost_rank: Ints
     cost: Floats
-    """In units of the cheapest that costs anything."""
+    """In units of the cheapest."""
     curves_mw: Floats
     """Straight lines, as peaks over falls: each group's sum, then the loads that reach zero."""
     curve_group: Ints
@@ -46,7 +46,7 @@ def group_loads(circuit: Circuit, found: Overloaded) -> LoadGroups:
         circuit.grid, loads, factor.cell_at, troubled[factor.island]
     )
     cost = circuit.cost_per_mwh[rank]
-    cost = np.maximum(cost / cost[cost > 0].min(initial=np.inf), 0.01)  # Free load is not shed idly.
+    cost /= cost.min(initial=np.inf)
     steep = np.flatnonzero((loads.fall_mw >= loads.peak_mw) & (of_load >= 0))
     curves_mw = np.hstack([sums_mw, [loads.peak_mw[steep], loads.fall_mw[steep]]])
     return LoadGroups(of_load, node, rank, cost, curves_mw, np.append(np.arange(len(node)), of_load[steep]))

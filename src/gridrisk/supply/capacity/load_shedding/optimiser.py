@@ -14,7 +14,7 @@ from gridrisk.base.arrays import Floats
 from gridrisk.supply.capacity.contingencies.budget import Budget
 from gridrisk.supply.capacity.contingencies.overloads import Overloaded
 from gridrisk.supply.capacity.load_shedding.load_groups import LoadGroups, split_variables
-from gridrisk.supply.capacity.load_shedding.programme import Programme, Unsolved, minimise
+from gridrisk.supply.capacity.load_shedding.programme import Programme, Solution, Unsolved, minimise
 from gridrisk.supply.capacity.load_shedding.sharing import share_equally
 from gridrisk.supply.capacity.power_flow.flow import edge_flows, sensitivities
 from gridrisk.supply.capacity.power_flow.grid import Grid
@@ -33,6 +33,7 @@ class Point(NamedTuple):
     shed_mw: float
     cost: float
     slope: float
+    flow_mw: Floats
 
 
 class Optimiser:
@@ -69,10 +70,10 @@ class Optimiser:
         for _ in range(_ROUNDS):
             share, output_mw, through_mw, slope = self._optimise(group_mw, group_fall_mw)
             shed_mw = share * group_mw
-            if not self._limit(self._flows(group_mw - shed_mw, output_mw, through_mw)):
-                return Point(
-                    time, share, float(shed_mw.sum()), float((self._groups.cost * shed_mw).sum()), slope
-                )
+            flow_mw = self._flows(group_mw - shed_mw, output_mw, through_mw)
+            if not self._limit(flow_mw):
+                cost = float((self._groups.cost * shed_mw).sum())
+                return Point(time, share, float(shed_mw.sum()), cost, slope, flow_mw)
         raise Unsolved
 
     def _limit(self, flow_mw: Floats) -> bool:
@@ -114,13 +115,11 @@ class Optimiser:
         sheddable_mw = sum_by(self._variable, group_mw, shed_count)
         upper = np.concatenate([sheddable_mw, self._spare_mw, self._output_mw, np.full(2 * useful, np.inf)])
         rhs_mw = self._rhs_mw + _times(self._by_group, group_mw)
-        programme = Programme(self._costs, self._matrix, rhs_mw, upper, self._islands)
-        solution = minimise(programme)
+        solution, values = self._minimise(Programme(self._costs, self._matrix, rhs_mw, upper, self._islands))
         self._budget.programmes -= 1
         slope = -(solution.prices * _times(self._by_group, group_fall_mw)).sum()
         slope -= (np.minimum(0, solution.reduced_costs)[self._variable] * group_fall_mw).sum()
 
-        values = share_equally(programme, solution, shed_count, self._budget)
         rise_mw, fall_mw = values[shed_count : shed_count + 2 * sources].reshape(2, -1)
         forth_mw, back_mw = values[shed_count + 2 * sources :].reshape(2, -1)
         through_mw = np.zeros(len(self._free))
@@ -128,11 +127,29 @@ class Optimiser:
         share = (values[:shed_count] / np.maximum(sheddable_mw, 1e-300)).clip(0, 1)[self._variable]
         return share, self._output_mw + rise_mw - fall_mw, through_mw, float(slope)
 
+    def _minimise(self, programme: Programme) -> tuple[Solution, Floats]:
+        """An optimum, and the values of the fairest one."""
+        solution = minimise(programme)
+        return solution, share_equally(programme, solution, len(self._first), self._budget)
+
     def _flows(self, served_mw: Floats, output_mw: Floats, through_mw: Floats) -> Floats:
         amounts_mw = np.concatenate([output_mw, -served_mw, -through_mw, through_mw])
         flow_mw = edge_flows(self._factor, sum_by(self._injected_at, amounts_mw, len(self._factor.peak_mw)))
         flow_mw[self._free] += through_mw
         return flow_mw
+
+
+class LeastOverload(Optimiser):
+    """Ratings may be exceeded, by as few MW in all as redispatch allows. Only a shortfall sheds load."""
+
+    def _minimise(self, programme: Programme) -> tuple[Solution, Floats]:
+        costs, matrix, rhs_mw, upper, equal = programme
+        limits, shed_count = len(rhs_mw) - equal, len(self._first)
+        costs = np.concatenate([np.full(shed_count, 2.0 * limits + 1), costs[shed_count:], np.ones(limits)])
+        overloads = -np.eye(len(rhs_mw))[:, equal:]
+        upper = np.append(upper, np.full(limits, np.inf))
+        solution = minimise(Programme(costs, np.hstack([matrix, overloads]), rhs_mw, upper, equal))
+        return solution, solution.values[: matrix.shape[1]]
 
 
 def _times(matrix: Floats, vector: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What a state sheds, summed over the load-duration curve."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,25 @@ class Curtailment(NamedTuple):
     probability: Floats
     expected_mw: Floats
     peak_mw: Floats
+
+
+NO_CURTAILMENT = Curtailment(np.zeros(0, np.int64), *np.zeros((3, 0)))
+
+
+def combine(parts: Sequence[Curtailment], shares: Iterable[float]) -> Curtailment:
+    """The curtailment over levels of load, each for its share of the time. The worst level is the peak."""
+    if len(parts) == 1:
+        return parts[0]
+    loads = np.unique(np.concatenate([part.loads for part in parts]))
+    probability, expected_mw, peak_mw = np.zeros((3, len(loads)))
+    for part, share in zip(parts, shares, strict=True):
+        if len(part.loads):
+            place = np.searchsorted(loads, part.loads)
+            probability[place] += share * part.probability
+            expected_mw[place] += share * part.expected_mw
+    worst = max(parts, key=lambda part: part.peak_mw.sum())
+    peak_mw[np.searchsorted(loads, worst.loads)] = worst.peak_mw
+    return Curtailment(loads, probability, expected_mw, peak_mw)
 
 
 @compiled

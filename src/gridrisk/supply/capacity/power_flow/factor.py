@@ -69,6 +69,7 @@ def factorise(grid: Grid, state: State) -> Factor:
         islands = _splice(backbone, nodes, stale, triangle, kept.entries.weight, island, inverse_pivots)
         fresh = triangle.entries
     islands = _hang(len(backbone.island), links, first_hanging, stale, island, islands)
+    _disconnect_stranded(grid.can_island, island, np.empty(islands, np.bool_), source_at)
     return Factor(
         cell_at,
         edges,
@@ -92,6 +93,20 @@ def place_of(grid: Grid, cell_at: Ints, node: int) -> int:
     if cell >= 0 and cell_at[cell]:
         return int(cell_at[cell] + node - grid.cell_start[cell])
     return int((node if cell < 0 else grid.cell_root[cell]) - grid.cell_start[-1])
+
+
+@inner
+def _disconnect_stranded(can_island: Flags, island: UnsignedIndices, live: Flags, source_at: Ints) -> None:
+    """A source that cannot feed an island is lost unless its island has one that can."""
+    for node in source_at:
+        if node >= 0:
+            live[island[node]] = False
+    for source, node in enumerate(source_at):
+        if node >= 0 and can_island[source]:
+            live[island[node]] = True
+    for source, node in enumerate(source_at):
+        if node >= 0 and not live[island[node]]:
+            source_at[source] = -1
 
 
 @kernel

@@ -1,5 +1,7 @@
 """A network and its states, as the compiled code reads them."""
 
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +39,8 @@ class Grid(NamedTuple):
     source_node: Ints
     capacity_mw: Floats
     dispatch_mw: Floats
+    can_island: Flags
+    """By source. One that cannot gives nothing unless it is connected to one that can."""
     backbone: Backbone
 
 
@@ -69,7 +73,14 @@ class States(NamedTuple):
     items: Ints
 
 
-INTACT = State(*np.zeros((PARTS, 0), np.int64))
+NONE: Ints = np.zeros(0, np.int64)
+INTACT = State(NONE, NONE, NONE, NONE)
+
+
+def pack_states(states: Iterable[State]) -> States:
+    """The states as one."""
+    lists = [NONE, *chain.from_iterable(states)]
+    return States(np.cumsum(list(map(len, lists))), np.concatenate(lists))
 
 
 @compiled
