@@ -17,6 +17,7 @@ _TOP_FEEDERS = 8
 _TOP_SECTIONS = 5
 _SPARK_RUNS = 30
 _TOP_MOVES = 3
+_TOP_OVERLOADS = 3
 _LEVEL_SHARES = np.array([0.01, 0.05, 0.25])
 INDICES = {
     "risk": ("Risk", "¤ a year"),
@@ -37,6 +38,7 @@ def overview_of(run: Run, matrix: Matrix) -> dict[str, Any]:
         "top_feeders": top_rows(run, "feeders", _TOP_FEEDERS),
         "top_sections": top_rows(run, "sections", _TOP_SECTIONS),
         "top_moves": _notable_moves(run)[:_TOP_MOVES],
+        "above_rating": _above_rating(assets),
         "by_class": risk_by_class(run),
         "by_origin": risk_by_origin(run),
         "matrix": matrix,
@@ -74,6 +76,12 @@ def quality_of(run: Run) -> dict[str, float]:
 def has_customers(run: Run) -> bool:
     """Without customers on a network, the customer indices are not zero but unknown."""
     return bool(run.summary["system"]["customers"])
+
+
+def _above_rating(assets: pd.DataFrame) -> dict[str, Any]:
+    """How many assets are overloaded with everything in service, and the worst."""
+    rows = assets[assets["overload_percent"] > 0]
+    return {"count": len(rows), "worst": rows.nlargest(_TOP_OVERLOADS, "overload_percent").to_dict("records")}
 
 
 def _notable_moves(run: Run) -> list[Mapping[str, Any]]:

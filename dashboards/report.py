@@ -64,8 +64,8 @@ _LISTINGS = {
     ),
     "overloads": Listing(
         "Overloads",
-        "Outages that leave a route which cannot carry the peak load.",
-        "outage id flow_mw rating_mw curtailed_mw",
+        "Equipment above its limit at peak load, with everything in service or after an outage.",
+        "outage id flow_mw rating_mw limit hours_per_year curtailed_mw",
         most_rows=200,
     ),
     "today_repairs": Listing(

@@ -11,6 +11,7 @@ from gridrisk.flows.processes import end_with_parent
 def main(half: str) -> None:
     end_with_parent(grace_seconds=0)
     from gridrisk.pipeline.network import Network, capacity_of, structure_of, zones_of
+    from gridrisk.settings.capacity import CapacitySettings
     from gridrisk.study import read_study
     from gridrisk.supply import take_out
     from gridrisk.supply.capacity import Capacity
@@ -23,7 +24,9 @@ def main(half: str) -> None:
         structure = structure_of(zoned)
         Network(zoned.topology, structure, Capacity()).evaluate(study, study.equipment)
         tables = (study.equipment, study.load_points, study.sources)
-        take_out(*tables, study.equipment["id"].head(1), study.settings.supply, structure=structure)
+        unrated = CapacitySettings(enabled=False)  # The other process compiles the capacity check.
+        first = study.equipment["id"].head(1)
+        take_out(*tables, first, study.settings.supply, structure=structure, capacity=unrated)
 
 
 if __name__ == "__main__":

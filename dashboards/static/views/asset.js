@@ -45,6 +45,8 @@ function consequences(asset, outage) {
       : trips &&
         `Switching gives all of them a route within ${formatNumber(outage.switching_hours)} h.`,
     outage.curtailed_mw > 0 && `At peak load, what is left cannot carry ${formatNumber(outage.curtailed_mw)} MW.`,
+    outage.unrestored_mw > 0 && `Of that, ${formatNumber(outage.unrestored_mw)} MW is cut off by the fault and cannot be restored.`,
+    outage.store_hours > 0 && `Stored energy supplies some or all of it for the first ${formatNumber(outage.store_hours)} h.`,
   ];
 }
 

@@ -49,7 +49,7 @@ const CUT_COLUMNS = [
 const OVERLOAD_COLUMNS = [
   { name: "outage", long: true },
   { ...ASSET_ID, label: "Overloaded" },
-  ...["flow_mw", "rating_mw", "curtailed_mw"],
+  ...["flow_mw", "rating_mw", "limit", "curtailed_mw"],
 ];
 
 /** The cuts, numbered from 1 by weight. */
