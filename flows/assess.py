@@ -19,6 +19,7 @@ from gridrisk.problems import InputError
 from gridrisk.results import Run
 from gridrisk.results.store import Store
 from gridrisk.study import Study
+from gridrisk.study.clock import local_today
 from gridrisk.tasks import decisions, failure_rates, ingest, publish, reliability, risk, weak_spots
 from gridrisk.tasks.artifacts import publish_top_ten
 from gridrisk.tasks.executor import dask_executor
@@ -47,7 +48,7 @@ def assess_study(
             dask_executor(settings.execution.dask) as executor,
             Runner(executor, open_cache(store), _progress).active(),
         ):
-            ingested = _ingest(folder, as_of or date.today(), fetch)
+            ingested = _ingest(folder, as_of or local_today(folder), fetch)
             assessment = _assess(*ingested)
             run = _publish(assessment, store, started)
     except Exception as failure:

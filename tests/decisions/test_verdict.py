@@ -142,4 +142,5 @@ def test_the_profile_decides_whether_the_hours_suit():
         for hour in (1, 9)
     )
     assert night.summary["go_ahead"] and not day.summary["go_ahead"]
+    assert day.summary["window"]["chance"] == 1
     assert day.summary["window"]["energy_at_risk_mwh"] == pytest.approx((8 - 6) * 5, rel=0.01)

@@ -104,10 +104,9 @@ def _assumption(returns: pd.DataFrame, found: Window, late: Window, currency: st
         f"{name} by {time:%Y-%m-%d %H:%M}"
         for name, time in zip(returns["id"], returns["expected"], strict=True)
     ]
-    text = (
-        f"Out with no end in the log, and assumed repaired: {named(back)}. If that slips, the added risk is "
-        f"{late.summary['added_risk']:,.0f} {currency} instead of {found.summary['added_risk']:,.0f}."
-    )
+    on_time, slipped = (f"{each.summary['added_risk']:,.0f} {currency}" for each in (found, late))
+    effect = "stays the same" if slipped == on_time else f"is {slipped} instead of {on_time}"
+    text = f"Still out, and assumed repaired: {named(back)}. If that slips, the added risk {effect}."
     return Reason("caution", "assumed-return", text)
 
 

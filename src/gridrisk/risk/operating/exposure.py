@@ -31,7 +31,7 @@ class State:
     """The switches at which restored load is divided between two open points."""
     capacity: Capacity
     overloads: pd.DataFrame
-    """Those of `capacity`, each with the load that it alone curtails."""
+    """Those of `capacity`, each with the load that is shed behind it."""
     single_losses: Callable[[], pd.DataFrame]
 
 
@@ -148,7 +148,8 @@ def over_window(
     """By load point, the chance of an interruption and the hours to expect, over (state, figures, hours).
 
     Interruptions arrive at the state's rate, so the chance is 1 − exp(−Σ rate × time). A load that must be
-    shed even without a failure is interrupted at least with the probability of that.
+    shed even without a failure is interrupted at least with the probability of that; and for certain if
+    it has a profile, which gives the window's own peak.
     """
     ids = load_points["id"]
     count, hours, floor = np.zeros((3, len(ids)))
@@ -157,7 +158,8 @@ def over_window(
         hours += yearly["hours"].fillna(HOURS_PER_YEAR).to_numpy() * length / HOURS_PER_YEAR
         if len(shed := shed_anyway(state.capacity)):
             rows = pd.Index(ids).get_indexer(pd.Index(state.load_points["id"]))[shed["load"].to_numpy()]
-            np.maximum.at(floor, rows, shed["probability"].to_numpy())
+            profiled = state.load_points["profile"].to_numpy()[shed["load"].to_numpy()] != ""
+            np.maximum.at(floor, rows, np.where(profiled, 1.0, shed["probability"]))
     return pd.DataFrame({"chance": np.maximum(-np.expm1(-count), floor), "hours": hours}, load_points.index)
 
 
