@@ -64,3 +64,8 @@ def test_the_demos_log_is_what_its_rates_predict(study, demo):
     assert faults.customer_minutes.sum() / 60 / customer_years == pytest.approx(
         system["saidi_hours"], rel=0.25
     )
+
+
+def test_the_demo_has_profiles_and_a_voltage_check(study, demo):
+    assert study.hours.load_mw(study.load_points)[0].sum() < 0.96 * study.load_points.peak_mw.sum()
+    assert 0.9 < demo.summary["today"]["lowest_voltage_pu"] < 1
