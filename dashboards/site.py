@@ -64,13 +64,20 @@ def write_dashboard(run: Run, folder: Path) -> None:
 
 def write_plan_page(run: Run, folder: Path) -> None:
     """Write the Plan view alone, as an `index.html` that needs no other file."""
+    write_single_view(run, plan.figures(run), "plan", folder)
+
+
+def write_single_view(run: Run, figures: dict[str, go.Figure], view: str, folder: Path) -> None:
+    """Write one view as an `index.html` that needs no other file. The script `VIEW_page.js` starts it."""
     folder.mkdir(parents=True, exist_ok=True)
-    content = _page_content(run, plan.figures(run)) | {
+    content = _page_content(run, figures) | {
         "packed": [pack(name, table) for name, table in run.tables.items()]
     }
-    scripts = [resources.plotly_script(), resources.script("core", "views/plan.js", "plan_page.js")]
-    texts = [script.decode() for script in scripts]
-    _write_page(folder, "plan.html", run=content, styles=resources.styles().decode(), scripts=texts)
+    scripts = [resources.plotly_script(), resources.script("core", f"views/{view}.js", f"{view}_page.js")]
+    texts, styles = [script.decode() for script in scripts], resources.styles().decode()
+    _write_page(
+        folder, "single_view.html", run=content, title=view.capitalize(), styles=styles, scripts=texts
+    )
 
 
 def _write_page(folder: Path, template: str, **values: Any) -> None:

@@ -91,6 +91,8 @@ def _publish(assessment: Assessment, store: Store, started: datetime) -> Run:
         "planned_outages": decisions.assess_planned_outages(assessment),
         "plan": decisions.plan_spending(assessment),
         "trust": decisions.check_trust(assessment),
+        "backtest": decisions.back_test(assessment.study),
+        "report": decisions.report_last_year(assessment.study),
     }
     feeders = risk.rank_feeders(assessment.study, assessment.rankings)
     run = publish.tabulate_results(assessment, feeders, answers)

@@ -11,7 +11,10 @@ _INDICES = {"saifi": ("SAIFI", "Interruptions per customer"), "saidi_hours": ("S
 _MARKS = {
     "predicted": ("Predicted", {"symbol": "line-ew-open", "size": 18, "color": COLOURS[0], "line_width": 2}),
     "recorded": ("Recorded", {"size": 8, "color": INK}),
-    "ordinary": ("Without exceptional events", {"symbol": "diamond-open", "size": 12, "color": COLOURS[1]}),
+    "without_major_events": (
+        "Without major event days",
+        {"symbol": "diamond-open", "size": 12, "color": COLOURS[1]},
+    ),
 }
 
 
@@ -43,6 +46,7 @@ def _by_year(years: pd.DataFrame, index: str, coverage: float) -> go.Figure:
     marks = [
         line(name, names, years[f"{prefix}_{index}"], mode="markers", marker=marker)
         for prefix, (name, marker) in _MARKS.items()
+        if years[f"{prefix}_{index}"].notna().any()
     ]
     return titled(
         f"{label}, year by year",

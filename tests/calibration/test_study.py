@@ -114,7 +114,7 @@ def test_only_sustained_unplanned_outages_of_known_assets_are_failures(cli, tmp_
         ("A", "2017-03-01 10:00", "2017-03-01 14:00", "Maintenance", 0),
         ("A", "2018-03-01 10:00", "2018-03-01 10:01", "bird", 0),
         ("A", "2013-12-31 10:00", "2013-12-31 14:00", "digging", 0),
-        ("", "2019-03-01 10:00", "2019-03-01 14:00", "digging", 0),
+        ("X", "2019-03-01 10:00", "2019-03-01 14:00", "digging", 0),
         ("B", "2023-12-31 10:00", "", "lack of maintenance", 0),
     ]
     log = pd.DataFrame(rows, columns=["id", "start", "end", "cause", "planned"])

@@ -9,7 +9,7 @@ import pytest
 VIEWS = (
     "overview today network substations map feeders zones sections "
     "assets health loads cuts outages overloads "
-    "whatif plan trust changes quality"
+    "whatif plan report trust changes quality"
 )
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from gridrisk.dashboards import write_plan_page
+from gridrisk.dashboards.yearly_report import write_yearly_report
 from gridrisk.results import Run
 from tests.dashboards.browsing import route, shown
 
@@ -42,6 +43,23 @@ def test_trust(visit, demo):
         tab.column("trust_ranks", "rank_low")[0].strip()
         == f"{ranks['rank_low']:.0f} to {ranks['rank_high']:.0f}"
     )
+
+
+def test_trust_leads_with_the_back_test_and_gives_no_verdict_on_an_invented_log(visit, demo):
+    tab = visit(demo, "trust")
+    assert tab.text("#view h2") == "Back-test" and "no evidence" in tab.text("#view .banner")
+    assert tab.tile("Failures recorded") == demo.summary["backtest"]["total"]["recorded"]
+    assert "better" not in tab.text('[data-table="backtest_scores"]')
+    assert "inside the range;" not in tab.text() and "predicted range" not in tab.open("overview").text()
+
+
+def test_the_yearly_report_in_a_run_and_on_a_page_of_its_own(visit, demo, tmp_path):
+    write_yearly_report(Run(demo.summary, {k: t for k, t in demo.tables.items() if "report_" in k}), tmp_path)
+    for tab in (visit(demo, "report"), visit(tmp_path / "index.html")):
+        tab.page.wait_for_selector(".main-svg")
+        assert tab.figures("report_indices", "saifi") == shown(
+            demo.tables["report_indices"]["saifi"].tolist()
+        )
 
 
 def test_the_plan_on_a_page_that_needs_no_other_file(visit, demo, tmp_path):

@@ -48,8 +48,9 @@ views.set("today", {
         ),
       ];
     }
-    const [repairs, events, unfed, curtailed, singlePoints, overloads] = await loadTables(
+    const [repairs, logged, events, unfed, curtailed, singlePoints, overloads] = await loadTables(
       "today_repairs",
+      "today_logged",
       "today_events",
       "today_unfed",
       "today_curtailed",
@@ -57,7 +58,7 @@ views.set("today", {
       "today_overloads",
     );
     const overloadedNow = overloads.rows(overloads.where("outage", "")).map((row) => row.id);
-    const cause = (row) => [row.cause, Boolean(row.planned) && tag("planned")];
+    const cause = (row) => [row.cause, Boolean(row.planned) && tag("planned"), Boolean(row.operated) && tag("opened")];
     const repairColumns = [
       "order",
       ASSET_ID,
@@ -84,6 +85,11 @@ views.set("today", {
       today.voltage_fails && banner(today.voltage),
       tiles([
         ["Customers without supply", formatCount(today.unfed_customers), `${formatNumber(today.unfed_mw)} MW`],
+        today.logged_rows > 0 && [
+          "Further customers, as logged",
+          formatCount(today.logged_customers),
+          `in ${counted(today.logged_rows, "row")} that the network cannot place`,
+        ],
         [
           "Risk today",
           formatNumber(today.risk_per_day),
@@ -95,6 +101,14 @@ views.set("today", {
       ]),
       repairs.length > 0 &&
         section("Repairs, in order of risk removed", dataTable(repairs, { name: "today_repairs", columns: repairColumns })),
+      logged.length > 0 &&
+        section(
+          "Open as logged",
+          dataTable(logged, {
+            name: "today_logged",
+            columns: ["since", "feeder", "operated_device", { name: "cause", cell: cause }, "customers"],
+          }),
+        ),
       events.length > 0 &&
         section(
           "Starts and ends on the day",

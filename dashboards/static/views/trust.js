@@ -7,6 +7,7 @@ const TRUST_INDICES = [
 
 /** Recorded against predicted, for both indices, by whatever `first` names. */
 function recordTable(table, name, first) {
+  const flagged = run.trust.log.ordinary_saifi < run.trust.log.recorded_saifi;
   const columnsOf = ({ name: index }) => {
     const [low, high, inside] = ["low", "high", "inside"].map((prefix) => `${prefix}_${index}`);
     const range = (row) => [
@@ -14,7 +15,9 @@ function recordTable(table, name, first) {
       `${formatNumber(row[low])} to ${formatNumber(row[high])}`,
     ];
     return [
-      ...["recorded", "ordinary", "predicted"].map((prefix) => `${prefix}_${index}`),
+      ...["recorded", flagged && "ordinary", "without_major_events", "predicted"]
+        .filter(Boolean)
+        .map((prefix) => `${prefix}_${index}`),
       { name: low, label: "Range", kind: "number", cell: range },
     ];
   };
@@ -60,16 +63,25 @@ function rankSection(ranks) {
 }
 
 function trustTiles({ log, coverage, ...trust }) {
+  const span = ({ low, high }) => `from ${formatNumber(low)} to ${formatNumber(high)}`;
   const ofIndex = ({ name, label, unit, inside }) => [
     trust[name] && [
-      `${label} predicted`,
+      trust.predicted === false ? `${label} of a mean year` : `${label} predicted`,
       formatNumber(trust[name].mean),
-      `${unit}; ${formatPercent(coverage)} of years from ${formatNumber(trust[name].low)} to ${formatNumber(trust[name].high)}`,
+      [
+        `${unit}; ${formatPercent(coverage)} of years ${span(trust[name])}`,
+        trust.without_major_events && `, or ${span(trust.without_major_events[name])} without major event days`,
+      ],
     ],
     log && [
       `${label} recorded`,
       formatNumber(log[`recorded_${name}`]),
-      `${formatNumber(log[`ordinary_${name}`])} without exceptional events${log.whole_years ? `; ${log[inside]} of ${counted(log.whole_years, "year")} inside the range` : ""}`,
+      [
+        log.major_event_days > 0
+          ? `${formatNumber(log[`without_major_events_${name}`])} without major event days`
+          : `${formatNumber(log[`ordinary_${name}`])} without exceptional events`,
+        log.whole_years > 0 && !trust.invented && `; ${log[inside]} of ${counted(log.whole_years, "year")} inside the range`,
+      ],
     ],
   ];
   return trust.saifi && tiles(TRUST_INDICES.flatMap(ofIndex));
@@ -79,13 +91,13 @@ views.set("trust", {
   async render() {
     const { trust } = run;
     if (!trust) return heading("Trust", "This run holds no comparison with records.");
-    const names = ["ranks", "spread", "years", "substations", "causes", "log_causes"];
-    const [ranks, spread, years, substations, causes, logCauses] = await loadTables(
+    const names = ["ranks", "spread", "years", "substations", "feeders", "causes", "log_causes"];
+    const [ranks, spread, years, substations, feeders, causes, logCauses] = await loadTables(
       ...names.map((name) => `trust_${name}`),
     );
     const lead = trust.log
-      ? `The outage log from ${trust.log.first_day} to ${trust.log.last_day}, against the prediction. Single years scatter by chance: about ${formatPercent(trust.coverage)} of them should fall inside the range. “Ordinary” leaves out exceptional events.`
-      : "There is no outage log to check the prediction against. Add one, with customers and customer minutes, to see recorded against predicted indices.";
+      ? `The outage log from ${trust.log.first_day} to ${trust.log.last_day}, against the prediction. Single years scatter: about ${formatPercent(trust.coverage)} of them should fall inside the range.`
+      : "To see recorded against predicted indices, add an outage log with the customers of each row.";
     const year = {
       name: "year",
       kind: "year",
@@ -94,25 +106,34 @@ views.set("trust", {
     const charts = html("div", { class: "charts" }, ["trust_saifi", "trust_saidi_hours"].map(runFigure));
     return [
       heading("Trust", lead),
-      trustTiles(trust),
+      trust.invented &&
+        banner("This log is invented, so agreement with it is no evidence. The figures only show the method."),
+      gapBanner(trust.log?.gaps ?? []),
+      await backtestSection(),
       years.length > 0
-        ? section("By year", charts, recordTable(years, "trust_years", [year]))
-        : spread.length > 0 && section("What single years should look like", charts),
+        ? section("By year", trustTiles(trust), charts, recordTable(years, "trust_years", [year]))
+        : spread.length > 0 && section("What single years should look like", trustTiles(trust), charts),
       substations.length > 0 &&
         section(
           "By substation",
           note("What failures of each substation's equipment add to the system's indices, a year."),
           recordTable(substations, "trust_substations", [SUBSTATION]),
         ),
-      causes.length > 0 &&
+      feeders.length > 0 &&
+        section(
+          "By feeder",
+          note("The same for each feeder. These ranges and the substations' hold chance alone, not great storms."),
+          recordTable(feeders, "trust_feeders", ["feeder"]),
+        ),
+      logCauses.length > 0 &&
         section(
           "By cause",
-          recordTable(causes, "trust_causes", ["cause"]),
+          causes.length > 0 && recordTable(causes, "trust_causes", ["cause"]),
           html("h3", null, "As the log names them"),
           recordTable(logCauses, "trust_log_causes", ["cause", "group"]),
         ),
       ranks.length > 0 && rankSection(ranks),
-      notesSection(trust.notes),
+      notesSection([...(run.backtest?.notes ?? []), ...trust.notes]),
     ];
   },
 });

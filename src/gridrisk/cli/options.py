@@ -16,6 +16,14 @@ AsOfOption = Annotated[
         "--as-of", formats=["%Y-%m-%d"], metavar="DATE", help="Count ages to this day. [default: today]"
     ),
 ]
+FirstDayOption = Annotated[
+    datetime | None,
+    typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The log is complete from this day."),
+]
+LastDayOption = Annotated[
+    datetime | None,
+    typer.Option("--to", formats=["%Y-%m-%d"], metavar="DATE", help="The log is complete to this day."),
+]
 
 
 def day_of(as_of: datetime | None, study: Path | None = None) -> date:

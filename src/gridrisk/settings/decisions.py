@@ -1,5 +1,6 @@
 """The `[whatif]`, `[plan]` and `[trust]` sections."""
 
+from datetime import date
 from typing import Annotated
 
 from pydantic import Field
@@ -71,6 +72,10 @@ class TrustSettings(Section):
     """The same for an asset that rests on a default."""
     top_assets: int = Field(default=30, ge=1, le=1000)
     """How many assets get a range of ranks."""
+    backtest: bool = True
+    """Whether every run makes a back-test, if its log is long enough."""
+    backtest_split: date | None = None
+    """The first day that a back-test predicts. If unset, a New Year's Day at about two thirds of the log."""
     wear_causes: tuple[str, ...] = (
         *("wear", "worn", "ageing", "aging", "corros", "deteriorat", "fatigue"),
         *("знос", "старін", "износ", "старен"),

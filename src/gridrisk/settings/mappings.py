@@ -198,5 +198,7 @@ class TableSettings(Section):
     """Where the substations come from."""
     outages: Parts = ()
     """Where the outage log comes from."""
+    recorded_indices: Parts = ()
+    """Where the feeders' recorded indices come from."""
     oil_tests: Parts = ()
     """Where the oil tests come from."""

@@ -97,7 +97,7 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     )
     warnings = tuple(problem for problem in refuse_errors(ordered) if problem.code != UNREAD)
     frames = {name: to_frame(table) for name, table in tables.items()}
-    register = entered.tables["equipment"]
+    register = entered.tables.get("equipment") or blank_table("equipment")
     frames["retired"] = to_frame(take(register, register["retired_date"] <= np.datetime64(as_of)))
     count = settings.load.representative_hours
     hours = representative_hours(profiles, frames["load_points"], frames["sources"], count)
@@ -190,8 +190,10 @@ def _link_outages(outages: Table, entered: Entered) -> list[Problem]:
         [entered.tables[name]["id"] for name in ("equipment", "sources") if name in entered.tables]
     )
     spelt = {key_text(name): name for name in known.tolist()} | {name: name for name in known.tolist()}
-    ids = [spelt.get(name) or spelt.get(key_text(name), name) for name in outages["id"].tolist()]
-    outages.update(sort_by_id(outages | {"id": np.array(ids, dtype=object)}))
+    for column in ("id", "operated_device"):
+        names = [spelt.get(name) or spelt.get(key_text(name), name) for name in outages[column].tolist()]
+        outages[column] = np.array(names, dtype=object)
+    outages.update(sort_by_id(outages))
     return checks.find_bad_outages(outages, known)
 
 

@@ -10,8 +10,8 @@ Kind = Literal["text", "key", "choice", "number", "count", "flag", "date", "year
 
 TYPES = ("line", "cable", "transformer", "breaker", "fuse", "disconnector", "busbar", "other")
 SWITCH_TYPES = ("breaker", "fuse", "disconnector")
-LOGS = ("outages", "oil_tests")
-"""The tables whose `id` names equipment, and so may repeat."""
+LOGS = ("outages", "recorded_indices", "oil_tests")
+"""The tables whose `id` names equipment or a feeder, and so may repeat."""
 
 
 @dataclass(frozen=True)
@@ -245,6 +245,15 @@ _OIL_TESTS = (
     _result("breakdown_kv", "Breakdown voltage", "kV", 200, positive=True),
     _result("furan_ppm", "2-furaldehyde, from the paper", "mg/kg", 100),
 )
+
+_RECORDED_INDICES = (
+    Column("id", "key", "The feeder", required=True),
+    Column("year", "count", "The calendar year", required=True, low=1900, high=2200),
+    Column("month", "count", "The month, from 1", empty="the whole year", common=True, low=1, high=12),
+    Column("saifi", "number", "Unplanned, sustained interruptions per customer in that period", required=True,
+           high=10_000),
+    Column("saidi_hours", "number", "Their length per customer", "h", "not known", common=True, high=8784),
+)
 # fmt: on
 
 COLUMNS: dict[str, dict[str, Column]] = {
@@ -255,6 +264,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "sources": _SOURCES,
         "substations": _SUBSTATIONS,
         "outages": _OUTAGES,
+        "recorded_indices": _RECORDED_INDICES,
         "oil_tests": _OIL_TESTS,
     }.items()
 }

@@ -59,3 +59,6 @@ class Study:
     """The hours that stand for those profiles."""
     oil_tests: pd.DataFrame = field(repr=False, default_factory=lambda: to_frame(blank_table("oil_tests")))
     """The samples of the transformers in service, taken by `as_of`."""
+    recorded_indices: pd.DataFrame = field(
+        repr=False, default_factory=lambda: to_frame(blank_table("recorded_indices"))
+    )

@@ -44,6 +44,14 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
     return assemble(Entered(tables, tuple(problems), profiles), settings, as_of, dict(files))
 
 
+def parse_log(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:
+    """A study that has only the snapshot's settings and outage log, and so needs no register."""
+    settings, problems = _settings(files, name)
+    log, found = _read_table(files, "outages", settings)
+    tables = {} if log is None else {"outages": sort_by_id(log)}
+    return assemble(Entered(tables, (*problems, *found)), settings, as_of, dict(files))
+
+
 def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Problem]]:
     """A fault in a setting that reading does not depend on is reported together with those of the tables."""
     content = read_toml(files.get(SETTINGS_FILE, b""), SETTINGS_FILE)

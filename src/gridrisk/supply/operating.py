@@ -103,12 +103,14 @@ def take_out(
     structure: Zones | None = None,
     capacity: CapacitySettings | None = None,
     hours: RepresentativeHours | None = None,
+    nodes: Iterable[str] = (),
 ) -> Operated:
     """The network while some equipment or sources are out, as tables that can be assessed like any other.
 
     Their isolation zones are removed, and the rest is switched so as to restore most load within the ratings.
     A switch or a branch that bounds a removed zone stays, and can still fail; that end gets a node of its
     own. `capacity` and `hours` are the study's. The `structure` of these tables saves some time.
+    The zones of any `nodes` are removed too, as when a device has opened in front of them.
     """
     wanted = set(ids)
     _check_known(wanted, [*equipment["id"].tolist(), *sources["id"].tolist()])
@@ -120,13 +122,14 @@ def take_out(
     out = np.zeros(len(layout.role), bool)
     out[layout.row_zones[row_ids.isin(wanted)]] = True
     out[layout.source_vertex[sources["id"].isin(wanted - set(equipment["id"]))]] = True
+    out[layout.node_zone[layout.node_names.isin(list(nodes))]] = True
     operator, vertices = Operator(layout, numbering), numbering.number[out]
     closing = operator.close(np.array([0, len(vertices)]), vertices)
     switches = Switches(_named(closing, row_ids.to_numpy(object))[0], ())
     fed = np.zeros(len(load_points), bool)
     fed[np.delete(numbering.loads, operator.lost())] = True
     key = capacity_key(equipment, load_points, sources, capacity or CapacitySettings())
-    if wanted and key[3].enabled and has_limits(*key[:3]):
+    if (wanted or len(vertices)) and key[3].enabled and has_limits(*key[:3]):
         restoration = _Restoration(key, hours, layout, numbering, vertices)
         switches = restoration.rerouted or switches
         equipment, load_points = restoration.marked(equipment, load_points)

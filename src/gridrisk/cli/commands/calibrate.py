@@ -1,8 +1,8 @@
-"""`gridrisk calibrate`: failure rates, lightning shares and lives from the operator's own records."""
+"""`gridrisk calibrate`: failure rates, times and lives from the operator's own records."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gridrisk.cli.files import read_bytes
-from gridrisk.cli.options import AsOfOption, OutOption, day_of, results_folder
+from gridrisk.cli.options import AsOfOption, FirstDayOption, LastDayOption, OutOption, day_of, results_folder
 from gridrisk.cli.output import JsonFlag, print_json, print_problems, print_table, say
 from gridrisk.problems import InputError, Problem, refuse_errors
 
@@ -19,17 +19,14 @@ if TYPE_CHECKING:
 
     from gridrisk.settings import Settings
 
-_MOST_ASSETS_SHOWN = 10
-
-
-def _day_option(flag: str, text: str) -> Any:
-    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=text)
+_MOST_SHOWN = 10
+_TABLES = ("types", "feeders", "zones", "assets", "times", "indices")
 
 
 def command(
     study: Annotated[Path | None, typer.Argument(metavar="STUDY", help="The study's folder.")] = None,
-    first: Annotated[datetime | None, _day_option("--from", "The log is complete from this day.")] = None,
-    last: Annotated[datetime | None, _day_option("--to", "The log is complete to this day.")] = None,
+    first: FirstDayOption = None,
+    last: LastDayOption = None,
     lifetimes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Lifetimes: time, event, entry. Needs no study.")
     ] = None,
@@ -38,13 +35,12 @@ def command(
     as_of: AsOfOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit rates and lives to the outage log, and write overrides to adopt. No input is changed."""
+    """Fit rates, times and lives to the record, and write overrides to adopt. No input is changed."""
     if study is not None and study.is_file() and lifetimes is None:
         study, lifetimes = None, study
     units, warnings = _read_lifetimes(lifetimes, kind.casefold()) if lifetimes else (None, ())
     if study is not None:
-        window = {name: day.date() for name, day in (("first_day", first), ("last_day", last)) if day}
-        report, more = _fit_study(study, day_of(as_of), window, units)
+        report, more = _fit_study(study, day_of(as_of), (first, last), units)
     elif units is not None:
         report, more = _fit_lifetimes(units)
     else:
@@ -65,33 +61,28 @@ def _read_lifetimes(path: Path, kind: str) -> tuple["pd.DataFrame", tuple[Proble
 
 
 def _fit_study(
-    folder: Path, as_of: date, window: Mapping[str, date], units: "pd.DataFrame | None"
+    folder: Path, as_of: date, period: tuple[datetime | None, datetime | None], units: "pd.DataFrame | None"
 ) -> tuple[dict[str, Any], list[Problem]]:
+    from gridrisk.cli.record import with_period
     from gridrisk.pipeline import effective_rates
+    from gridrisk.record.checks import check_log
     from gridrisk.risk.calibration import calibrate
     from gridrisk.study import read_study
 
-    study = read_study(folder, as_of)
-    if study.outages.empty and units is not None:
+    study = with_period(read_study(folder, as_of), *period)
+    if study.outages.empty and study.recorded_indices.empty and units is not None:
         return _fit_lifetimes(units, study.settings)
-    options = study.settings.calibration.model_copy(update=window)
-    study = replace(study, settings=study.settings.model_copy(update={"calibration": options}))
     result = calibrate(study, effective_rates, units)
     report = {
-        "confidence": options.confidence,
-        "window": {
-            "first_day": str(result.window.first_day),
-            "last_day": str(result.window.last_day),
-            "years": result.window.years,
-            "inferred": result.window.inferred,
-        },
+        "confidence": study.settings.calibration.confidence,
+        "window": result.window.describe(),
         "outages": result.outages,
-        "types": result.types.to_dict("records"),
-        "assets": result.assets.to_dict("records"),
+        "named": result.named,
+        **{name: getattr(result, name).to_dict("records") for name in _TABLES},
         "lives": [{"type": kind, **asdict(fit)} for kind, fit in result.lives.items()],
         "overrides": result.overrides,
     }
-    return report, [*study.warnings, *result.warnings]
+    return report, [*study.warnings, *check_log(study), *result.warnings]
 
 
 def _fit_lifetimes(
@@ -123,7 +114,7 @@ def _write(report: Mapping[str, Any], folder: Path) -> Path:
     from gridrisk.results.run import write_csv
 
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("types", "assets", "lives"):
+    for name in (*_TABLES, "lives"):
         (folder / f"{name}.csv").unlink(missing_ok=True)
         if report.get(name):
             write_csv(pd.DataFrame(report[name]), folder / f"{name}.csv")
@@ -135,20 +126,40 @@ def _write(report: Mapping[str, Any], folder: Path) -> Path:
 def _print_report(report: Mapping[str, Any]) -> None:
     if window := report.get("window"):
         basis = "inferred" if window["inferred"] else "stated"
-        say(f"Log from {window['first_day']} to {window['last_day']} ({window['years']:.1f} years, {basis})")
-        say("Rows: " + ", ".join(f"{kind} {count:,}" for kind, count in report["outages"].items()))
+        say(f"From {window['first_day']} to {window['last_day']} ({window['years']:.1f} years, {basis})")
+    if kinds := report.get("outages"):
+        say("Rows: " + ", ".join(f"{kind} {count:,}" for kind, count in kinds.items()))
+        say(f"Rows merged with others, as steps of one restoration: {kinds.get('same failure', 0):,}")
+        say(
+            "Failures, by what they name: "
+            + ", ".join(f"{kind} {n:,}" for kind, n in report["named"].items())
+        )
     say(f"In brackets: {100 * report['confidence']:g} % intervals.\n")
-    rates = ("factor", "rate_per_year", "rate_per_km_year", "lightning_share")
+    counts, types = ("failures", "expected_failures", "factor"), report.get("types", ())
+    rates = ("rate_per_year", "rate_per_km_year", "lightning_share")
+    _print_rows("Register rates by type", types, ("type", "assets", *counts, *rates))
     _print_rows(
-        "Register rates by type",
-        report.get("types", ()),
-        ("type", "assets", "failures", "expected_failures", *rates),
+        "Wear shares; the register's stays unless it lies outside the interval",
+        [row for row in types if not math.isnan(row["fitted_wear_share"])],
+        ("type", "fitted_wear_share", "wear_share"),
     )
-    failed = sorted(
-        (row for row in report.get("assets", ()) if row["failures"]), key=lambda row: -row["factor"]
+    for name, title, columns in (
+        ("feeders", "Feeders furthest above their types", ("id", *counts, "failures_per_year")),
+        ("zones", "Zones furthest above their feeders", ("id", *counts, "failures_per_year")),
+        ("assets", "Assets furthest above the rest", ("id", "type", *counts, "failure_rate_per_year")),
+    ):
+        failed = (row for row in report.get(name, ()) if row["failures"] and row["factor"] > 1)
+        _print_rows(title, sorted(failed, key=lambda row: -row["factor"])[:_MOST_SHOWN], columns)
+    times = ("time", "outages", "register_hours", "factor", "hours")
+    _print_rows("Repair and switching times", report.get("times", ()), times)
+    indices = [
+        f"{origin}_{index}" for index in ("saifi", "saidi_hours") for origin in ("recorded", "predicted")
+    ]
+    _print_rows(
+        "Feeders by their recorded indices, a year",
+        report.get("indices", ()),
+        ("id", "years", *indices, "factor", "time_factor"),
     )
-    columns = ("id", "type", "failures", "expected_failures", "factor", "failure_rate_per_year")
-    _print_rows("Assets furthest above their type", failed[:_MOST_ASSETS_SHOWN], columns)
     _print_rows(
         "Weibull lives", report["lives"], ("type", "units", "failures", "shape", "scale_years", "mean_years")
     )

@@ -42,6 +42,8 @@ def command(
     answers.print_rows(
         "Repairs", tables["today_repairs"], headings | {"risk_removed_per_day": f"Removes, {money}"}, 30
     )
+    logged = {"since": "Out since", "feeder": "Feeder", "operated_device": "Device", "customers": "Customers"}
+    answers.print_rows("Open as logged", tables["today_logged"], logged, 30)
     events = {"time": "Time", "id": "Id", "event": "Its outage", "cause": "Cause"}
     answers.print_rows("Starts and ends on the day", tables["today_events"], events, 30)
     answers.print_exposure({name.removeprefix("today_"): table for name, table in tables.items()})

@@ -13,6 +13,7 @@ from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.voltages import VoltageChecker
 from gridrisk.pipeline.network import Network, analyse_network
 from gridrisk.pipeline.runner import Runner
+from gridrisk.record.in_force import opened_devices
 from gridrisk.risk.operating import exposure
 from gridrisk.risk.operating.adjusting import (
     ALL_YEAR,
@@ -113,6 +114,12 @@ class WholeNetwork:
         return (self._unseen + exposure.load_figures(found, ids)).clip(lower=0)
 
     @cached_property
+    def opened(self) -> dict[str, frozenset[str]]:
+        """The log's open devices, each with the nodes that it cuts off. Not those asked about."""
+        devices = opened_devices(self.assessment.study)
+        return {name: nodes for name, nodes in devices.items() if name not in self._ids}
+
+    @cached_property
     def nearby_ids(self) -> frozenset[str]:
         """The items whose outages may matter to this one."""
         return frozenset([*self._area[0]["id"].tolist(), *self.assessment.study.sources["id"].tolist()])
@@ -160,8 +167,15 @@ class WholeNetwork:
     def _operate(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
         tables = (whole.equipment, whole.study.load_points, whole.study.sources)
         settings, structure, hours = whole.study.settings, whole.network.structure, whole.study.hours
+        opened = out & self.opened.keys()
         return supply.take_out(
-            *tables, out, settings.supply, structure=structure, capacity=settings.capacity, hours=hours
+            *tables,
+            out - opened,
+            settings.supply,
+            structure=structure,
+            capacity=settings.capacity,
+            hours=hours,
+            nodes=NOTHING.union(*(self.opened[name] for name in opened)),
         )
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
@@ -202,6 +216,11 @@ class Area(WholeNetwork):
 
     Only the difference that an outage makes is taken from the area, and the rest from the run.
     """
+
+    @cached_property
+    def opened(self) -> dict[str, frozenset[str]]:
+        """The items of an area come from the log, so each is out as its row says."""
+        return opened_devices(self.assessment.study)
 
     def system(
         self, out: frozenset[str], months: Floats | None = None, loading: Loading = ALL_YEAR

@@ -29,8 +29,8 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
     For another day than today, each load point and item is shown at its worst time of that day.
     """
     study, schedule = assessment.study, schedule_of(assessment.study)
-    log, events = schedule.out_today(), schedule.events_today()
-    if log.empty and events.empty:
+    log, as_logged, events = schedule.out_today(), schedule.out_as_logged(), schedule.events_today()
+    if log.empty and as_logged.empty and events.empty:
         return None
     ids, day = log["id"].unique().tolist(), schedule.day
     states, notes = schedule.states_today() or [NOTHING], _stale_notes(log, day)
@@ -53,9 +53,14 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
             "With so many outages, a repair is credited with the supply that it restores, and with the added "
             f"risk of its outage alone for the {_MOST_SINGLY} that rank highest."
         )
+    if len(as_logged):
+        notes.append(
+            f"Rows that name no failed item, and no device with something behind it: {len(as_logged):,}. "
+            "They are shown as logged, and are in none of the other figures."
+        )
     rows = log[log["id"].isin(worst)].drop_duplicates("id")
-    repairs = _repairs(assessment, area.loaded(loading), rows, system)
-    tables = {"repairs": repairs, "events": events} | found.tables()
+    repairs = _repairs(area, area.loaded(loading), rows, system)
+    tables = {"repairs": repairs, "logged": as_logged, "events": events} | found.tables()
     summary = {
         "at": None if schedule.at is None else schedule.at.isoformat(timespec="minutes"),
         "out": ids,
@@ -64,6 +69,8 @@ def assess_today(assessment: Assessment, runner: Runner) -> Answer | None:
         "unfed_load_points": len(found.unfed),
         "unfed_customers": float(found.unfed["customers"].sum()),
         "unfed_mw": float(found.unfed["load_mw"].sum()),
+        "logged_rows": len(as_logged),
+        "logged_customers": float(as_logged["customers"].sum()),
         "curtailed_mw": float(found.curtailed["curtailed_mw"].sum()),
         "new_single_points": len(found.single_points),
         "overloads": len(found.overloads),
@@ -86,10 +93,10 @@ def _stale_notes(log: pd.DataFrame, day: pd.Timestamp) -> list[str]:
     ]
 
 
-def _repairs(assessment: Assessment, study: Study, log: pd.DataFrame, system: _System) -> pd.DataFrame:
-    ids = log["id"].tolist()
+def _repairs(area: Area, study: Study, log: pd.DataFrame, system: _System) -> pd.DataFrame:
+    assessment, ids = area.assessment, log["id"].tolist()
     tables = (assessment.rates.equipment, study.load_points)
-    cut_off = CutOff(assessment.network.structure, *tables, ids, study.settings.cost_per_mwh)
+    cut_off = CutOff(assessment.network.structure, *tables, ids, study.settings.cost_per_mwh, area.opened)
 
     def exact(out: frozenset[str]) -> float:
         return system(out)["interruption_risk"] / _DAYS_PER_YEAR
@@ -115,6 +122,7 @@ def _repairs(assessment: Assessment, study: Study, log: pd.DataFrame, system: _S
         table.join(described, on="id")
         .join(logged, on="id")
         .assign(
+            operated=table["id"].isin(list(area.opened)),
             customers_restored=customers,
             load_restored_mw=load_mw,
             risk_removed_per_day=0.0 - np.diff([risk(out) for out in left]),

@@ -1,9 +1,10 @@
 """The answers that every run stores. Each is None where it does not apply."""
 
 from gridrisk.pipeline.assessment import Assessment
-from gridrisk.pipeline.decisions import plan, planned, today, trust
+from gridrisk.pipeline.decisions import plan, planned, record, today, trust
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.runner import Runner, current_runner, stage
+from gridrisk.study import Study
 
 
 def answer_each(assessment: Assessment) -> dict[str, Answer | None]:
@@ -13,6 +14,8 @@ def answer_each(assessment: Assessment) -> dict[str, Answer | None]:
         "planned_outages": assess_planned_outages(assessment),
         "plan": plan_spending(assessment),
         "trust": check_trust(assessment),
+        "backtest": back_test(assessment.study),
+        "report": report_last_year(assessment.study),
     }
 
 
@@ -38,6 +41,19 @@ def plan_spending(assessment: Assessment) -> Answer | None:
 def check_trust(assessment: Assessment) -> Answer:
     """How far single years and ranks may stray, and how the outage log compares."""
     return trust.assess_trust(assessment)
+
+
+@stage
+def back_test(study: Study) -> Answer | None:
+    """How well a fit to the earlier log predicts the later one."""
+    with _local_runner().active():
+        return record.back_test_if_possible(study)
+
+
+@stage
+def report_last_year(study: Study) -> Answer | None:
+    """The log's last whole year, by IEEE 1366."""
+    return record.report_last_year(study)
 
 
 def _local_runner() -> Runner:

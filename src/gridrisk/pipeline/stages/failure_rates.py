@@ -13,7 +13,7 @@ from gridrisk.pipeline.executors import Step
 from gridrisk.pipeline.runner import cached, cached_each, stage
 from gridrisk.pipeline.stages.ingest import CheckedInputs
 from gridrisk.problems import Problem
-from gridrisk.risk.calibration.adopted import apply_calibration
+from gridrisk.risk.calibration.adopted import apply_calibration, trace_if_needed
 from gridrisk.risk.rates import RatedEquipment, apply_multipliers
 from gridrisk.study import Study
 
@@ -108,7 +108,9 @@ def set_failure_rates(
         weather_station=climate.station_ids, bad_weather_share=climate.by_asset("bad_weather_share")
     )
     rated = apply_multipliers(
-        apply_calibration(sited, study.settings.calibration).join(health.assets.set_index("id"), on="id"),
+        apply_calibration(sited, study.settings.calibration, trace_if_needed(study)).join(
+            health.assets.set_index("id"), on="id"
+        ),
         stacked([station.assets for station in worn]),
         struck.result.assets,
         {name: model.failure_rate_per_year for name, model in models.items()},

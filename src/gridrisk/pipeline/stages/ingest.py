@@ -12,6 +12,9 @@ from gridrisk.pipeline import downloads
 from gridrisk.pipeline.climate import Climate, climate_of, no_climate
 from gridrisk.pipeline.runner import stage
 from gridrisk.problems import InputError, Problem, refuse_errors
+from gridrisk.record.checks import check_log
+from gridrisk.risk.calibration.adopted import check_adopted
+from gridrisk.risk.calibration.indices import check_indices
 from gridrisk.risk.calibration.outdated import check_fitted_values
 from gridrisk.study import Study, parse_study, read_files, read_settings
 
@@ -68,6 +71,7 @@ def check_inputs(study: Study, climate: Climate) -> CheckedInputs:
     settings, equipment = study.settings, study.equipment
     problems = [*study.warnings, *climate.problems, *wear.check_wear(equipment, settings.wear, study.as_of)]
     problems += check_fitted_values(settings)
+    problems += [*check_log(study), *check_indices(study), *check_adopted(study)]
     designs = _attempt(
         lambda: lightning.find_designs(
             equipment, study.substations, settings.lightning, climate.thunder_days

@@ -73,12 +73,22 @@ _SINGLE_POINTS = (
     shared.FAILURE_RATE, shared.HOURS,
 )
 
-_REPAIRS = (
-    count("order", "Order", "The order in which to repair"),
-    *_ITEM,
+_AS_LOGGED = (
     time("since", "Out since", "The start of the outage"),
     flag("planned", "Planned", "A planned outage, not a failure"),
     text("cause", "Cause", "The cause, as logged"),
+)
+_LOGGED = (
+    *_AS_LOGGED,
+    text("feeder", "Feeder", "The feeder, as logged"),
+    text("operated_device", "Device", "The device that opened, as logged"),
+    count("customers", "Customers", "The customers interrupted, as logged"),
+)
+
+_REPAIRS = (
+    count("order", "Order", "The order in which to repair"),
+    *_ITEM, *_AS_LOGGED,
+    flag("operated", "Opened", "It is a device that opened, and all that lies behind it is out"),
     count("customers_restored", "Customers restored", "By this repair, after those before it"),
     number("load_restored_mw", "Load restored", "MW", "Their average load"),
     number("risk_removed_per_day", "Risk removed", "¤/day", "By this repair, after those before it"),
@@ -128,6 +138,8 @@ _TODAY = group(
     texts("closed", "Closed", "Open points that are taken as closed"),
     count("unfed_load_points", "Load points without supply", "Those that no switching gives a route"),
     *_UNFED, *_COUNTS, *_VOLTAGE,
+    count("logged_rows", "Rows shown as logged", "The open rows that take out nothing certain"),
+    count("logged_customers", "Customers logged", "Their customers, who are not among `unfed_customers`"),
     number("risk_per_day", "Risk today", "¤/day", "With these outages"),
     number("normal_risk_per_day", "Normally", "¤/day", "Without them, at this season"),
     shared.NOTES,
@@ -151,6 +163,7 @@ SUBJECT = Subject(
         Table("today_events", "start or end of an outage on the day", _EVENTS),
         Table("today_single_points", "item whose failure now costs more load than normally", _SINGLE_POINTS),
         Table("today_overloads", "overload that is new or worse today", shared.OVERLOAD),
+        Table("today_logged", "open row of the log that takes out nothing certain", _LOGGED),
         Table("planned_outages", "planned outage", _PLANNED),
         Table("planned_reasons", "reason for the verdict on a planned outage", (_NUMBER, *_REASONS)),
         Table("planned_steps", "switching step of a planned outage", (_NUMBER, *_STEPS)),

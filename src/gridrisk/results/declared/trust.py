@@ -11,9 +11,9 @@ from gridrisk.results.declaration import (
     number,
     share,
     text,
-    time,
     year,
 )
+from gridrisk.results.declared.record import INVENTED, WINDOW, WITHOUT_MAJOR_EVENTS
 
 _INDICES = (("saifi", "SAIFI", ""), ("saidi_hours", "SAIDI", "h"))
 
@@ -34,9 +34,10 @@ def _spread(index: Field) -> Field:
 _RECORDED = (
     *_of_both_indices("recorded", "From the log, for a year"),
     *_of_both_indices("ordinary", "The same without exceptional events"),
+    *WITHOUT_MAJOR_EVENTS,
 )
 _LOGGED = (count("events", "Events", "The interruptions in the log"), *_RECORDED)
-_PREDICTED = _of_both_indices("predicted", "The model's mean for the same time")
+_PREDICTED = _of_both_indices("predicted", "The model's mean for that time, or else the other years'")
 _COMPARED = (
     *_LOGGED, *_PREDICTED,
     *_of_both_indices("low", "The low end of the range that chance explains"),
@@ -58,6 +59,7 @@ _YEARS = (
     share("share_of_year", "Part of the year", "The part of it that the log covers"),
     *_COMPARED,
 )
+_FEEDER = text("feeder", "Feeder", "The feeder on which the failures arose")
 _CAUSES = (text("cause", "Cause", "Wear, lightning or other"), *_LOGGED, *_PREDICTED)
 _LOG_CAUSES = (
     text("cause", "Cause", "The cause in the log's own words"),
@@ -67,9 +69,8 @@ _LOG_CAUSES = (
 
 _LOG = group(
     "log", "Outage log", "What the log records; null without one",
-    time("first_day", "First day", "The first day that is counted"),
-    time("last_day", "Last day", "The last day that is counted"),
-    number("years", "Years", "yr", "The time between them"),
+    *WINDOW,
+    count("major_event_days", "Major event days", "Their number in the whole log"),
     count("whole_years", "Whole years", "The calendar years that it covers whole"),
     count("years_inside_saifi", "Years inside, SAIFI", "Those of them whose SAIFI lies in the range"),
     count("years_inside_saidi", "Years inside, SAIDI", "Those of them whose SAIDI lies in the range"),
@@ -81,7 +82,12 @@ _TRUST = group(
     share("coverage", "Coverage", "The share of the draws that a range holds"),
     count("simulated_years", "Simulated years", "The number of draws"),
     number("rate_error_factor", "Error factor", "×", "The uncertainty of a typed failure rate"),
-    _spread(shared.SAIFI), _spread(shared.SAIDI), _LOG, shared.NOTES,
+    flag("predicted", "Predicted", "The mean year is the model's; without a network it is the log's"),
+    text("range_basis", "Basis", "What the years are drawn from: the model's `events`, or the `log`'s weeks"),
+    _spread(shared.SAIFI), _spread(shared.SAIDI),
+    group("without_major_events", "Without major events", "The same without major event days, if the log "
+          "shows their part", _spread(shared.SAIFI), _spread(shared.SAIDI)),
+    _LOG, INVENTED, shared.NOTES,
 )
 # fmt: on
 
@@ -92,6 +98,7 @@ SUBJECT = Subject(
         Table("trust_spread", "percentile of single years", _SPREAD),
         Table("trust_years", "calendar year of the log", _YEARS),
         Table("trust_substations", "substation whose equipment failed", (shared.SUBSTATION, *_COMPARED)),
+        Table("trust_feeders", "feeder whose equipment failed", (_FEEDER, *_COMPARED)),
         Table("trust_causes", "cause", _CAUSES),
         Table("trust_log_causes", "cause as it is logged", _LOG_CAUSES),
     ),

@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from gridrisk.risk.calibration.log import DAY, FAILURE, YEAR, Window
+from gridrisk.base.units import DAYS_PER_YEAR
+from gridrisk.record import Log
+from gridrisk.record.naming import ITEM
+from gridrisk.record.window import DAY, Window
 
 _COLUMNS = ["id", "type", "installation_year", "length_km", "retired_date"]
 
 
-def service_records(
-    equipment: pd.DataFrame, retired: pd.DataFrame, log: pd.DataFrame, window: Window
-) -> pd.DataFrame:
+def service_records(equipment: pd.DataFrame, retired: pd.DataFrame, log: Log) -> pd.DataFrame:
     """A row for each asset, present or retired, and for each unlisted forerunner that the log reveals.
 
-    Columns: id, type, length_km, `present`, `years` in the window, `entry_years` and `exit_years` of age (NaN
+    Columns: id, type, length_km, `present`, `years` logged, `entry_years` and `exit_years` of age (NaN
     if undated), `failures`, `with_cause`, `lightning`, and `days_to_retirement` from the last failure.
     Leaving out the retired would leave out the failures that ended them.
     """
@@ -28,7 +29,7 @@ def service_records(
     installed = _as_time(assets["installation_year"])
     retirement = pd.to_datetime(assets["retired_date"].where(~assets["present"]))
     assets = assets.assign(installed=installed, left=retirement + DAY)
-    failures = log[log["kind"] == FAILURE]
+    failures, window = log.failures[log.failures["names"] == ITEM], log.window
     earliest = assets.sort_values("installed", na_position="first").drop_duplicates("id")
     revealed = earliest[
         earliest["id"].map(failures.groupby("id")["start"].min().to_dict()).astype("datetime64[ns]")
@@ -47,7 +48,7 @@ def service_records(
     )
     last_failure = own["start"].max().reindex(assets.index)
     return assets[["id", "type", "length_km", "present"]].assign(
-        years=_years(end - start).clip(lower=0),
+        years=(window.years_before(end) - window.years_before(start)).clip(min=0),
         entry_years=_years(start - assets["installed"]),
         exit_years=_years(end - assets["installed"]),
         days_to_retirement=(assets["left"] - last_failure).dt.total_seconds() / DAY.total_seconds() - 1,
@@ -59,7 +60,7 @@ def service_records(
 
 
 def _years(spans: "pd.Series[pd.Timedelta]") -> "pd.Series[float]":
-    return spans.dt.total_seconds() / YEAR.total_seconds()
+    return spans.dt.total_seconds() / DAY.total_seconds() / DAYS_PER_YEAR
 
 
 def _within(window: Window, times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":

@@ -1,30 +1,41 @@
-"""Calibrating a study: lives first, then lightning shares, then the factors that fit what those leave."""
+"""Calibrating a study: lives first, then shares and rates, then times, then feeders known only by indices."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gridrisk.problems import InputError, Problem, warning
-from gridrisk.risk.calibration.adopted import overrides_toml
+from gridrisk import supply
+from gridrisk.base.arrays import Flags
+from gridrisk.feeders import TracedFeeders, trace_feeders
+from gridrisk.problems import InputError, Problem
+from gridrisk.record import Log, read_log
+from gridrisk.record.naming import ITEM, NOTHING
+from gridrisk.record.window import Window
+from gridrisk.risk.calibration.adopted import ADOPTED, adopted_tables, overrides_toml
+from gridrisk.risk.calibration.doubts import doubt_fit, doubt_indices
 from gridrisk.risk.calibration.exposure import service_records
+from gridrisk.risk.calibration.fleet import Fleet, watch_fleet
+from gridrisk.risk.calibration.indices import fit_indices, recorded_periods
 from gridrisk.risk.calibration.lives import adoptable_lives, fit_lives, lifetimes_in_register
-from gridrisk.risk.calibration.log import FAILURE, Window, classify, find_window
-from gridrisk.risk.calibration.rates import fit_type
+from gridrisk.risk.calibration.rates import FittedRates, fit_rates
+from gridrisk.risk.calibration.times import fit_times
 from gridrisk.risk.calibration.weibull import WeibullFit
 from gridrisk.settings.wear import LifeSettings
 from gridrisk.study import Study
 
 RatesOf = Callable[[Study], pd.DataFrame]
-
-# Chance gives no failure where this many are expected once in twenty logs.
-_MOST_EXPECTED_UNSEEN = 3.0
+Lives = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What the log says. `outages` counts its rows by kind; `overrides` is text for `study.toml`."""
+    """What the record says. `outages` counts the log's rows by kind; `overrides` is text for `study.toml`.
+
+    A table is empty where the record tells nothing of its subject.
+    """
 
     window: Window
     outages: Mapping[str, int]
@@ -33,44 +44,131 @@ class Calibration:
     lives: Mapping[str, WeibullFit]
     overrides: str
     warnings: tuple[Problem, ...]
+    feeders: pd.DataFrame = field(default_factory=pd.DataFrame)
+    zones: pd.DataFrame = field(default_factory=pd.DataFrame)
+    times: pd.DataFrame = field(default_factory=pd.DataFrame)
+    indices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The feeders that were fitted to their recorded indices."""
+    named: Mapping[str, int] = field(default_factory=dict)
+    """The failures by what their rows name: item, device, feeder or nothing."""
+
+
+class LogFit(NamedTuple):
+    """The failure rates that a log gives, and the fleet and lives that they were fitted with."""
+
+    fleet: Fleet
+    rates: FittedRates
+    weibull: Mapping[str, WeibullFit]
+    lives: Lives
+    warnings: list[Problem]
 
 
 def calibrate(study: Study, rates_of: RatesOf, lifetimes: pd.DataFrame | None = None) -> Calibration:
-    """Fit the study to its outage log. `rates_of` is `gridrisk.pipeline.effective_rates`.
+    """Fit the study to its log and recorded indices. `rates_of` is `gridrisk.pipeline.effective_rates`.
 
     The fit starts from the register, not from factors adopted earlier, so no failure counts twice.
     `lifetimes`, from `read_lifetimes`, replaces the register's records of the types that it holds.
     """
+    traced = trace_feeders(study.equipment, study.load_points, study.sources)
+    periods = recorded_periods(study, traced)
+    if periods.empty and study.outages.empty and not study.recorded_indices.empty:
+        message = "none of these periods is over and lies within the stated window"
+        raise InputError(Problem("calibration-window", message, study.recorded_indices["file"].iloc[0]))
+    if periods.empty or not study.outages.empty:
+        log = read_log(study)
+        periods = periods[~periods["id"].isin(log.failures["feeder"])]
+        result, lives = _fit_log(study, log, rates_of, lifetimes, periods["id"])
+    else:
+        window = Window(periods["first_day"].min(), periods["last_day"].max(), inferred=False)
+        result, lives = Calibration(window, {}, pd.DataFrame(), pd.DataFrame(), {}, "", ()), {}
+    if not periods.empty:
+        result = _add_indices(
+            result, _with_adopted(study, lives, _adopted(result)), periods, traced, rates_of
+        )
+    tables = {f"wear.lives.{kind}": life for kind, life in lives.items()}
+    tables |= {f"calibration.{name}": values for name, values in _adopted(result).items()}
+    heading = f"Fitted to the record from {result.window.first_day} to {result.window.last_day}."
+    return replace(result, overrides=overrides_toml(heading, tables))
+
+
+def fit_failure_rates(
+    study: Study,
+    log: Log,
+    rates_of: RatesOf,
+    lifetimes: pd.DataFrame | None = None,
+    unlogged: Flags | None = None,
+) -> LogFit:
+    """The lives, shares and rates. `unlogged` marks the assets that the log is known not to cover."""
     settings = study.settings.calibration
-    if study.outages.empty:
-        raise InputError(Problem("no-outages", "the study has no outage log to calibrate to", "outages"))
-    window = find_window(study.outages, settings, study.as_of)
-    log = classify(study.outages, pd.concat([study.equipment["id"], study.retired["id"]]), window, settings)
-    records = service_records(study.equipment, study.retired, log, window)
+    if (study.equipment["model"] != "").all():
+        message = "every asset takes its rate from a fault tree"
+        raise InputError(Problem("nothing-to-calibrate", message, "equipment"))
+    records = service_records(study.equipment, study.retired, log)
     units = lifetimes_in_register(records, settings.replaced_within_days)
     if lifetimes is not None:
         units = pd.concat([lifetimes, units[~units["type"].isin(lifetimes["type"])]])
-    fits, warnings = fit_lives(units, study.settings.wear.shape, settings.confidence)
-    lives, more = adoptable_lives(fits, study.settings.wear.complete_models())
+    weibull, warnings = fit_lives(units, study.settings.wear.shape, settings.confidence)
+    lives, more = adoptable_lives(weibull, study.settings.wear.complete_models())
     lives = _in_reference_climate(study, lives, rates_of)
-    rated = rates_of(_starting_point(study, lives))
-    types, assets = _fit_rates(rated, records, log, study)
-    warnings += [*more, *_doubts(window, log, rated, records, types)]
-    counts = {str(kind): int(count) for kind, count in sorted(log["kind"].value_counts().items())}
-    return Calibration(
-        window, counts, types, assets, fits, _overrides(window, types, assets, lives), tuple(warnings)
+    fleet = watch_fleet(rates_of(_with_adopted(study, lives, {})), records, log)
+    if unlogged is not None:
+        fleet = replace(fleet, years=fleet.years * ~unlogged)
+    rates = fit_rates(fleet, log, settings)
+    return LogFit(fleet, rates, weibull, lives, [*warnings, *more, *doubt_fit(log, fleet, rates.types)])
+
+
+def _fit_log(
+    study: Study,
+    log: Log,
+    rates_of: RatesOf,
+    lifetimes: pd.DataFrame | None,
+    unlogged_feeders: "pd.Series[str]",
+) -> tuple[Calibration, Lives]:
+    failures = log.failures
+    unlogged = log.traced.equipment["feeder"].isin(unlogged_feeders) & (NOTHING not in set(failures["names"]))
+    fit = fit_failure_rates(study, log, rates_of, lifetimes, unlogged.to_numpy(bool))
+    waits = np.ones(len(study.equipment), bool)
+    if len(study.load_points) and ((failures["names"] != ITEM) | (failures["customers"] > 0)).any():
+        waits = _customers_wait(study, fit.fleet.rated)
+    confidence = study.settings.calibration.confidence
+    times, warnings = fit_times(fit.fleet, fit.rates.rate_per_year, waits, log, confidence)
+    result = Calibration(
+        window=log.window,
+        outages=log.count_kinds(),
+        types=fit.rates.types,
+        assets=fit.rates.assets,
+        lives=fit.weibull,
+        overrides="",
+        warnings=(*fit.warnings, *warnings),
+        feeders=fit.rates.feeders,
+        zones=fit.rates.zones,
+        times=times,
+        named={str(level): int(count) for level, count in sorted(failures["names"].value_counts().items())},
+    )
+    return result, fit.lives
+
+
+def _add_indices(
+    result: Calibration, study: Study, periods: pd.DataFrame, traced: TracedFeeders, rates_of: RatesOf
+) -> Calibration:
+    """`study` has adopted what the log gave."""
+    indices = fit_indices(study, periods, traced, _assess_supply(study, rates_of(study)))
+    return replace(result, indices=indices, warnings=(*result.warnings, *doubt_indices(periods, indices)))
+
+
+def _adopted(result: Calibration) -> dict[str, dict[str, float]]:
+    return adopted_tables(
+        result.types, result.feeders, result.zones, result.assets, result.times, result.indices
     )
 
 
-def _starting_point(study: Study, lives: Mapping[str, Mapping[str, float]]) -> Study:
-    """The study with these lives, and without any adopted factor or share."""
+def _with_adopted(study: Study, lives: Lives, tables: Mapping[str, Any]) -> Study:
+    """The study with these lives and these tables of `[calibration]`, in place of all that it had adopted."""
     settings = study.settings
     fitted = {kind: LifeSettings(**life) for kind, life in lives.items()}
     wear = settings.wear.model_copy(update={"lives": {**settings.wear.lives, **fitted}})
-    blank = settings.calibration.model_copy(
-        update={"type_factors": {}, "asset_factors": {}, "lightning_shares": {}}
-    )
-    return replace(study, settings=settings.model_copy(update={"wear": wear, "calibration": blank}))
+    adopted = settings.calibration.model_copy(update={name: tables.get(name, {}) for name in ADOPTED})
+    return replace(study, settings=settings.model_copy(update={"wear": wear, "calibration": adopted}))
 
 
 def _in_reference_climate(
@@ -83,7 +181,9 @@ def _in_reference_climate(
     if not lives or not study.settings.wear.enabled:
         return lives
     renewed = study.equipment.assign(condition="new", condition_date=pd.Timestamp(study.as_of))
-    rated = rates_of(replace(_starting_point(study, lives), equipment=renewed, oil_tests=study.oil_tests[:0]))
+    rated = rates_of(
+        replace(_with_adopted(study, lives, {}), equipment=renewed, oil_tests=study.oil_tests[:0])
+    )
     converted = {}
     for kind, life in lives.items():
         ratios = rated.loc[rated["type"] == kind, "mean_life_years"].dropna() / life["mean_years"]
@@ -94,86 +194,19 @@ def _in_reference_climate(
     return converted
 
 
-def _fit_rates(
-    rated: pd.DataFrame, records: pd.DataFrame, log: pd.DataFrame, study: Study
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    modelled = rated["model"] != ""
-    if modelled.all():
-        raise InputError(
-            Problem("nothing-to-calibrate", "every asset takes its rate from a fault tree", "equipment")
-        )
-    records = records[~records["id"].isin(rated.loc[modelled, "id"])]
-    logged = records["id"].isin(log.loc[log["kind"] != "outside the window", "id"])
-    rows, tables = [], []
-    for kind, fleet in rated[~modelled].groupby("type"):
-        of_type = records["type"] == kind
-        figures, assets = fit_type(
-            fleet, records[of_type], study.settings.calibration, bool(records["lightning"].any())
-        )
-        expected = figures["expected_failures"]
-        adopted = expected > 0 and (logged[of_type].any() or expected <= _MOST_EXPECTED_UNSEEN)
-        rows.append({"type": kind, **figures, "adopted": bool(adopted)})
-        tables.append(assets)
-    types = pd.DataFrame(rows)
-    lightning = [
-        "failures_with_cause",
-        "lightning_failures",
-        *(f"lightning_share{end}" for end in ("", "_low", "_high")),
-    ]
-    types = types.reindex(columns=[*types.columns.drop(lightning, errors="ignore"), *lightning])
-    return types, pd.concat(tables).sort_values("id", ignore_index=True)
+def _assess_supply(study: Study, rated: pd.DataFrame) -> supply.SupplyResult:
+    """Without overloads, which no factor on one feeder explains."""
+    tables = (
+        rated,
+        study.load_points,
+        study.sources,
+        study.settings.supply.model_copy(update={"cut_order": 2}),
+    )
+    return supply.assess_supply(supply.build_structure(*tables), *tables)
 
 
-def _overrides(
-    window: Window, types: pd.DataFrame, assets: pd.DataFrame, lives: Mapping[str, Mapping[str, float]]
-) -> str:
-    def rounded(keys: "pd.Series[str]", values: "pd.Series[float]") -> dict[str, float]:
-        return {key: float(f"{value:.5g}") for key, value in zip(keys, values, strict=True)}
-
-    adopted = types[types["adopted"]]
-    struck = adopted.dropna(subset="lightning_share")
-    apart = assets[assets["type"].isin(adopted["type"]) & (abs(assets["factor"] - 1) > 1e-4)]
-    tables = {
-        "calibration.type_factors": rounded(adopted["type"], adopted["factor"]),
-        "calibration.lightning_shares": rounded(struck["type"], struck["lightning_share"]),
-        **{f"wear.lives.{kind}": life for kind, life in lives.items()},
-        "calibration.asset_factors": rounded(apart["id"], apart["factor"]),
-    }
-    return overrides_toml(f"Fitted to the outage log from {window.first_day} to {window.last_day}.", tables)
-
-
-def _doubts(
-    window: Window, log: pd.DataFrame, rated: pd.DataFrame, records: pd.DataFrame, types: pd.DataFrame
-) -> Iterator[Problem]:
-    if window.inferred:
-        message = (
-            f"the log is taken to be complete from {window.first_day} to {window.last_day}, as its records "
-            "suggest; every rate depends on that, so give --from and --to if you know better"
-        )
-        yield warning("inferred-window", message)
-    if unplaced := int((log["kind"] == "no known asset").sum()):
-        message = f"{unplaced:,} unplanned outages name no asset in service, so the rates may be too low"
-        yield warning("outage-without-asset", message)
-    for kind in types.loc[~types["adopted"] & (types["expected_failures"] > 0), "type"]:
-        message = f"the log has no row for any {kind}, though several are due; that type keeps its rates"
-        yield warning("type-not-logged", message)
-    room = 1 - types["type"].map(rated.groupby("type")["wear_share"].max())
-    for kind in types.loc[types["lightning_share"] > room - 1e-5, "type"]:
-        message = f"the lightning share of {kind} is cut to what its wear share leaves; lower the wear share"
-        yield warning("lightning-share-cut", message)
-    failed = rated[rated["id"].isin(log.loc[log["kind"] == FAILURE, "id"])]
-    fixed = {
-        "their fault trees set their rates": failed["model"] != "",
-        "no factor can raise their rate of 0; empty it or type one": failed["register_rate_per_year"] == 0,
-    }
-    for reason, chosen in fixed.items():
-        if chosen.any():
-            yield warning(
-                "rate-not-fitted",
-                f"{chosen.sum():,} assets failed ({', '.join(failed['id'][chosen][:5])}), but {reason}",
-            )
-    if records["with_cause"].any() and not records["lightning"].any() and rated["lightning_share"].any():
-        message = (
-            "no cause names lightning, so the lightning shares stay; see lightning_causes under [calibration]"
-        )
-        yield warning("no-lightning-cause", message)
+def _customers_wait(study: Study, rated: pd.DataFrame) -> Flags:
+    """For each asset, whether its failure usually leaves some customers without supply until the repair."""
+    events = _assess_supply(study, rated).events
+    usual = events.sort_values("frequency_per_year", ascending=False, kind="stable").drop_duplicates("id")
+    return (~rated["in_network"] | rated["id"].isin(usual["id"][usual["repair_share"] > 0])).to_numpy(bool)

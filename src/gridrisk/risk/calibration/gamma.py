@@ -1,7 +1,7 @@
 """Bayesian factors on failure rates, and the share of failures due to one cause.
 
-Asset i fails as a Poisson process with mean θ·uᵢ·eᵢ, where eᵢ is the number of failures that the
-uncalibrated study expects of it, θ is its type's factor and uᵢ its own. Both have gamma priors of mean 1.
+An asset fails as a Poisson process. Its mean is what the uncalibrated study expects of it, times a factor
+for each of its type, its feeder, its zone and itself. Each factor has a gamma prior of mean 1.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from scipy.special import betaincinv, gammaincinv, gammaln, softmax
 
 from gridrisk.base.arrays import Floats
 
-# Equally likely prior weights of an asset: from rates that scatter by 200 % to rates within 6 %.
+# Equally likely prior weights of a unit: from rates that scatter by 200 % to rates within 6 %.
 _WEIGHTS = np.geomspace(0.25, 256, 21)
 _SHARE_PRIOR_FAILURES = 2.0
 
@@ -24,36 +24,49 @@ class Estimate(NamedTuple):
     low: Floats
     high: Floats
 
-
-def type_factor(failures: float, expected: float, prior_failures: float, confidence: float) -> Estimate:
-    """θ is Gamma(a + failures, a + expected) for a prior of weight a.
-
-    With a = 1, an exponential prior, this is the rate (1 + k) / (1/λ₀ + n) after k failures in n years.
-    """
-    shape = prior_failures + failures
-    return _gamma(shape / (prior_failures + expected), shape, confidence)
+    def columns(self, name: str, scale: Floats | float = 1.0) -> dict[str, Floats]:
+        """The three figures, scaled, as `name`, `name_low` and `name_high`."""
+        return {name + end: values * scale for end, values in zip(("", "_low", "_high"), self, strict=True)}
 
 
-def asset_factors(
-    failures: Floats, expected: Floats, type_shape: float, prior_failures: float | None, confidence: float
-) -> Estimate:
-    """Each asset's uᵢ, from its failures and those `expected` at its type's calibrated rate.
+class Scatter(NamedTuple):
+    """The factors of some feeders, zones or assets on the rate of the level above them."""
 
-    For a weight α, uᵢ is Gamma(α + kᵢ, α + eᵢ). Without `prior_failures`, the weights are averaged by their
-    negative-binomial likelihood, so assets differ only as far as the log shows more scatter than chance.
-    The means are scaled to keep the type's total. The intervals are those of a gamma distribution that
-    also holds the uncertainty of θ, whose posterior shape is `type_shape`.
+    factor: Floats
+    own_variance: Floats
+    """Of the factor, over its square."""
+    shrinkage: Floats
+    """How far the unit's rate rests on the level above: 1 without a record of its own."""
+
+    def variance(self, of_level_above: Floats | float) -> Floats:
+        """The variance of a unit's rate over its square, given that of the level above."""
+        inherited = self.shrinkage**2 * of_level_above
+        return self.own_variance + inherited + self.own_variance * inherited
+
+
+def fit_scatter(failures: Floats, expected: Floats, prior_failures: float | None = None) -> Scatter:
+    """Each unit's u, from its failures and those `expected` at the calibrated rate of the level above.
+
+    For a weight α, u is Gamma(α + k, α + e). Without `prior_failures`, the weights are averaged by their
+    negative-binomial likelihood, so units differ only as far as the log shows more scatter than chance.
+    The means are scaled to keep the total.
     """
     weight = (_WEIGHTS if prior_failures is None else np.array([prior_failures]))[:, None]
     shape, rate = weight + failures, weight + expected
     log_likelihood = gammaln(shape) - gammaln(weight) + weight * np.log(weight) - shape * np.log(rate)
     chance = softmax(log_likelihood.sum(axis=1))
     mean = chance @ (shape / rate)
-    spread = chance @ (shape * (shape + 1) / rate**2) / mean**2 - 1
-    from_type = (chance @ (weight / rate)) ** 2 / type_shape  # An asset's own record displaces θ.
+    variance = chance @ (shape * (shape + 1) / rate**2) / mean**2 - 1
     if expected.any():
         mean *= expected.sum() / (mean @ expected)
-    return _gamma(mean, 1 / (spread + from_type + spread * from_type), confidence)
+    return Scatter(mean, variance, chance @ (weight / rate))
+
+
+def gamma_estimate(mean: ArrayLike, variance: ArrayLike, confidence: float) -> Estimate:
+    """The interval of a gamma distribution with this mean, and this variance over its square."""
+    means, shapes = np.asarray(mean, dtype=float), 1 / np.asarray(variance, dtype=float)
+    low, high = (means * gammaincinv(shapes, tail) / shapes for tail in _tails(confidence))
+    return Estimate(means, low, high)
 
 
 def cause_share(of_cause: float, known: float, prior_share: float, confidence: float) -> Estimate:
@@ -63,12 +76,6 @@ def cause_share(of_cause: float, known: float, prior_share: float, confidence: f
     b = _SHARE_PRIOR_FAILURES * (1 - prior) + known - of_cause
     low, high = (np.asarray(betaincinv(a, b, tail), dtype=np.float64) for tail in _tails(confidence))
     return Estimate(np.asarray(a / (a + b)), low, high)
-
-
-def _gamma(mean: ArrayLike, shape: ArrayLike, confidence: float) -> Estimate:
-    means, shapes = np.asarray(mean, dtype=float), np.asarray(shape, dtype=float)
-    low, high = (means * gammaincinv(shapes, tail) / shapes for tail in _tails(confidence))
-    return Estimate(means, low, high)
 
 
 def _tails(confidence: float) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """The order in which to put things back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,9 @@ class CutOff:
         load_points: pd.DataFrame,
         ids: Sequence[str],
         cost_per_mwh: float,
+        opened: Mapping[str, frozenset[str]],
     ) -> None:
+        """`opened` has the nodes behind those `ids` that are open devices."""
         layout, numbering = structure.layout, structure.numbering
         mw, cost, customers = load_points[["load_mw", "cost_per_mwh", "customers"]].to_numpy(float).T
         by_load = np.column_stack([24 * mw * cost, mw, customers])[numbering.loads]
@@ -32,6 +34,9 @@ class CutOff:
         zones = np.vstack([layout.row_zones, np.column_stack([layout.source_vertex] * 2)])
         items = np.flatnonzero(pd.Index(structure.ids[: len(zones)]).isin(ids))[::-1]
         self._vertices = {structure.ids[item]: numbering.number[zones[item]].tolist() for item in items}
+        for name in opened.keys() & set(ids):
+            behind = np.unique(layout.node_zone[layout.node_names.isin(opened[name])])
+            self._vertices[name] = numbering.number[behind].tolist()
         lone = equipment[~equipment["in_network"] & equipment["id"].isin(ids)]
         self._lone = {
             name: np.array([24 * cost_per_mwh, 1, 0]) * load_mw

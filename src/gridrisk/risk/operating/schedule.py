@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from gridrisk.record.in_force import rows_in_force
 from gridrisk.study import Study, clock
 
 DAY = pd.Timedelta(days=1)
@@ -38,26 +39,26 @@ class Schedule:
     def __init__(self, study: Study, now: pd.Timestamp) -> None:
         self.day, self._days_ahead = pd.Timestamp(study.as_of), study.settings.whatif.days_ahead
         self.at = now if now.normalize() == self.day else None
-        log = study.outages
-        log = log[log["id"].isin(study.equipment["id"]) | log["id"].isin(study.sources["id"])]
+        log = rows_in_force(study)
         # A run for a past day finds later faults in the log; the customers that they cost give them away.
         recorded = (log["start"] <= now) & (log["customers"].notna() | log["customer_minutes"].notna())
         ahead = (log["start"] >= self.day + DAY if self.at is None else log["start"] > now) & ~recorded
         dates_only = (log["start"] == log["start"].dt.normalize()) & (log["end"] == log["end"].dt.normalize())
-        self._log = log.assign(
+        log = log.assign(
             end=log["end"].mask(dates_only, log["end"] + DAY),
             still_out=log["still_out"] | (ahead & log["end"].isna()),
             booked=log["planned"] | ahead,
         ).sort_values(["id", "start", "planned", "cause"])
+        self._log, self._unplaced = log[log["id"] != ""], log[log["id"] == ""]
 
     def out_today(self) -> pd.DataFrame:
         """The rows that are in force now or, on another day, at any time of it."""
-        log = self._log
-        if self.at is None:
-            return log[
-                (log["start"] < self.day + DAY) & (self._lasts_past(self.day) | (log["start"] >= self.day))
-            ]
-        return log[(log["start"] <= self.at) & self._lasts_past(self.at)]
+        return self._in_force(self._log)
+
+    def out_as_logged(self) -> pd.DataFrame:
+        """The same for the rows that take out nothing certain, such as those that name only a feeder."""
+        log = self._in_force(self._unplaced).rename(columns={"start": "since"}).reset_index(drop=True)
+        return log[["since", "feeder", "operated_device", "planned", "cause", "customers"]]
 
     def states_today(self) -> list[frozenset[str]]:
         """The largest sets of those items that are out at the same time."""
@@ -120,8 +121,11 @@ class Schedule:
             for begins, ends in pairwise(sorted({window.start, window.end, *inner}))
         ]
 
-    def _lasts_past(self, time: pd.Timestamp) -> "pd.Series[bool]":
-        return self._log["still_out"] | (self._log["end"] > time)
+    def _in_force(self, log: pd.DataFrame) -> pd.DataFrame:
+        lasts = log["still_out"] | (log["end"] > (self.at or self.day))
+        if self.at is None:
+            return log[(log["start"] < self.day + DAY) & (lasts | (log["start"] >= self.day))]
+        return log[(log["start"] <= self.at) & lasts]
 
 
 def schedule_of(study: Study) -> Schedule:
