@@ -15,6 +15,7 @@ from gridrisk.pipeline.decisions.answer import Answer, combine
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.runner import stage
 from gridrisk.problems import Problem
+from gridrisk.results.edits import typed_tables
 from gridrisk.results.run import FORMAT, Run
 from gridrisk.results.store import file_digests
 from gridrisk.risk.feeder_ranking import FeederRankings
