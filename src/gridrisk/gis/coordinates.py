@@ -130,4 +130,5 @@ def _metres_per_degree(latitudes: Floats) -> Floats:
     flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
     east = np.cos(angle) / np.sqrt(flattening)
     north = (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
-    return np.column_stack([east, north]) * math.radians(_EQUATOR_RADIUS_M)
+    metres: Floats = np.column_stack([east, north]) * math.radians(_EQUATOR_RADIUS_M)
+    return metres

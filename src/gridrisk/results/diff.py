@@ -128,7 +128,7 @@ def _move(row: Mapping[str, Any], column: str) -> dict[str, Any]:
     return move
 
 
-def _why(row: Mapping[str, Any]) -> str:
+def _why(row: Mapping[Any, Any]) -> str:
     if pd.isna(row["rank_before"]) or pd.isna(row["rank_after"]):
         return "new in the register" if pd.isna(row["rank_before"]) else "no longer in service"
     # Multipliers drift a little every day: name a factor only if it can explain a fair part of the move.
