@@ -10,6 +10,7 @@ from gridrisk import supply, wear
 from gridrisk.base.arrays import Floats, Ints
 from gridrisk.risk.planning.actions import FOOTING, REMOTE, REPLACE, SPARE, failure_costs
 from gridrisk.risk.planning.footings import Footings
+from gridrisk.risk.planning.growth import LoadGrowth
 from gridrisk.risk.planning.switches import remote_savings
 from gridrisk.risk.rates import RatedEquipment, hours_out, rate_multiplier
 from gridrisk.settings.decisions import PlanSettings
@@ -46,7 +47,7 @@ class Appraiser:
         self.actions, self.asset_count = actions, len(rated)
         self.discounts: Floats = (1 + settings.discount_rate) ** -(np.arange(settings.years) + 0.5)
         self._study, self._rated, self._footings = study, rated, footings
-        self._normal, self._capacity = network
+        self._normal, self._growth = network[0], LoadGrowth(study, rated, network, self.discounts)
         self._supply = study.settings.supply.model_copy(update={"cut_order": 2})
         self._kinds, self._rows = actions["action"].to_numpy(object), actions["row"].to_numpy(np.int64)
         self._wired = rated["in_network"].to_numpy(bool)
@@ -67,8 +68,9 @@ class Appraiser:
         return len(self._totals)
 
     def totals(self, chosen: Chosen, year: int = MEAN_YEAR) -> Floats:
-        """Risk, SAIDI and SAIFI in a year, counted from 0. Years beyond the wear model repeat its last."""
-        key = (chosen, min(year, LAST_MODELLED_YEAR))
+        """Risk, SAIDI and SAIFI in a year from 0. Years beyond the wear model keep its last rates."""
+        grows = self._study.settings.load_growth_percent_per_year != 0
+        key = (chosen, year if grows else min(year, LAST_MODELLED_YEAR))
         return self._totals[key] if key in self._totals else self._evaluate(*key).totals
 
     def benefit(self, before: Chosen, after: Chosen) -> float:
@@ -137,7 +139,8 @@ class Appraiser:
         return [frozenset(ends[row] if self._wired[row] else [f"row {row}"]) for row in self._rows.tolist()]
 
     def _evaluate_afresh(self, chosen: Chosen, year: int) -> _Evaluated:
-        rated, study, remote = self._rated, self._study, self._rows_of(chosen, REMOTE)
+        rated, remote = self._rated, self._rows_of(chosen, REMOTE)
+        growth, study, capacity = self._growth.in_year(year)
         rate = self._rates(self._rows_of(chosen, REPLACE), self._rows_of(chosen, FOOTING), year)
         hours, held = rated["repair_hours"].to_numpy(float, copy=True), list(self._rows_of(chosen, SPARE))
         hours[held] = rated["replacement_hours"].to_numpy(float)[held]
@@ -147,11 +150,11 @@ class Appraiser:
         )
         result = supply.assess_supply(
             self._structure(remote),
-            *(equipment, study.load_points, study.sources, self._supply, self._capacity),
+            *(equipment, study.load_points, study.sources, self._supply, capacity),
             list_cuts=False,
         )
         measures, drops = ["risk", "saidi_hours", "saifi"], np.zeros((3, len(rated)))
-        drops[RISK] = hours_out(rate, hours) * self._lone_cost_per_hour
+        drops[RISK] = hours_out(rate, hours) * self._lone_cost_per_hour * growth
         totals = np.array([result.system[name] for name in measures])
         totals[RISK] += drops[RISK].sum() + (rate * self._failure_costs).sum()
         drops[:, self._wired] = result.assets[measures].to_numpy(float)[: self._wired.sum()].T
@@ -168,6 +171,7 @@ class Appraiser:
 
     def _rates(self, renewed: tuple[int, ...], improved: tuple[int, ...], year: int) -> Floats:
         rated, rows = self._rated, np.array(renewed, np.int64)
+        year = min(year, LAST_MODELLED_YEAR)
         worn = self._kept[:, year].copy()
         worn[rows] = self._renewed[rows, year]
         struck = rated["lightning_multiplier"].to_numpy(float) * self._footings.factors(improved)
