@@ -1,8 +1,12 @@
-"""Topology of a written study, from its CSV files alone."""
+"""What a written study holds, from its files alone."""
 
 import csv
+from pathlib import Path
 
 import networkx as nx
+import pytest
+
+DATA = Path(__file__).parent / "data"
 
 
 def table(folder, name):
@@ -16,7 +20,8 @@ def ends(row):
 
 def closed_graph(folder):
     """Nodes, and each closed asset as a vertex `("asset", id)` between them."""
-    graph = nx.Graph(("supply", source["node"]) for source in table(folder, "sources").values())
+    sources = [source for source in table(folder, "sources").values() if source.get("can_island") != "no"]
+    graph = nx.Graph(("supply", source["node"]) for source in sources)
     for id, row in table(folder, "equipment").items():
         graph.add_nodes_from(ends(row))
         if row["in_service"] == "yes" and row.get("normally_open") != "yes":
@@ -33,3 +38,28 @@ def fed_without(graph, ids):
         seen.update(found)
         waiting += found
     return seen
+
+
+def total(folder, name, column):
+    return sum(float(row.get(column) or 0) for row in table(folder, name).values())
+
+
+def assert_accounted_for(report, folder, in_file, load_mw):
+    """Each record is in a table or in the notes, and the file's load is in the tables or in the balance.
+
+    `in_file` counts the records by kind. The caller takes it, and `load_mw`, from the file by itself.
+    """
+    assert {kind: count.carried + count.listed for kind, count in report.records.items()} == in_file
+    notes = (folder / "import-notes.txt").read_text("utf-8").partition("Assumed: ")[0].splitlines()
+    assert sum(count.listed for count in report.records.values()) <= len(set(notes))
+    balance = report.load_mw
+    assert balance.in_file == pytest.approx(load_mw)
+    assert total(folder, "load_points", "peak_mw") + balance.as_generation + balance.listed == pytest.approx(
+        load_mw
+    )
+
+
+def remarks(account, words):
+    """The records of the one remark that holds these words."""
+    (found,) = [origins for what, origins in account.items() if words in what]
+    return found

@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from datetime import date
 
 import pytest
@@ -6,8 +7,8 @@ from scipy.io import savemat
 from gridrisk.problems import InputError
 from gridrisk.study import read_study
 from gridrisk.study.importers import import_network
-from gridrisk.study.importers.matpower_files import read_m_file
-from tests.importers.oracle import table
+from gridrisk.study.importers.matpower.files import read_m_file
+from tests.importers.oracle import DATA, assert_accounted_for, remarks, table, total
 
 CASE = """function mpc = four
 %FOUR  It's a [small case; mpc.bus(1, 3) = 7
@@ -56,11 +57,14 @@ def imported(tmp_path, text, encoding="utf-8", **options):
 def test_a_case_carries_over(tmp_path, encoding, newline):
     report = imported(tmp_path, CASE.replace("\n", newline), encoding)
     study = read_study(tmp_path / "study", date(2026, 1, 1))
-    assert list(study.equipment.id) == ["branch-1", "branch-2", "branch-3"]
-    assert list(study.equipment.type) == ["line", "line", "transformer"]
-    assert list(study.equipment.reactance_pu) == [0.2, 0.2, 0.5]
-    assert list(study.equipment.rating_mva.fillna(-1)) == [50, -1, 25]
-    assert study.equipment.has_breakers.all()
+    assert list(study.equipment.id) == ["branch-1", "branch-2", "branch-3", "shunt-2"]
+    assert list(study.equipment.type) == ["line", "line", "transformer", "busbar"]
+    assert study.equipment.susceptance_pu[3] == 0.02
+    assert study.equipment.failure_rate_per_year[3] == 0
+    assert study.equipment.tap_ratio[2] == 0.98
+    assert list(study.equipment.reactance_pu[:3]) == [0.2, 0.2, 0.5]
+    assert list(study.equipment.rating_mva.fillna(-1)) == [50, -1, 25, -1]
+    assert study.equipment.has_breakers[:3].all()
     assert study.load_points[["node", "load_mw"]].to_numpy().tolist() == [["2", 30], ["7", 15]]
     assert study.sources[["capacity_mw", "dispatch_mw"]].fillna(-1).to_numpy().tolist() == [
         [80, -1],
@@ -68,12 +72,97 @@ def test_a_case_carries_over(tmp_path, encoding, newline):
     ]
     assert list(study.substations.name[:2]) == ["Grid", "St John's; 5%"]
     assert report.left_out == {
-        "shunts": ("bus 2",),
         "loads that are out of service": ("bus 9",),
-        "tap positions": ("branch 3",),
         "sources that are out of service": ("gen 3",),
         "the field gencost": (),
     }
+
+
+def test_every_record_and_megawatt_is_accounted_for(tmp_path):
+    report = imported(tmp_path, CASE.replace("7,  2,  1.5e1", "7,  2,  -4"))
+    assert_accounted_for(report, tmp_path / "study", {"bus": 4, "gen": 3, "branch": 5}, 30 - 4 + 5)
+    assert astuple(report.load_mw) == (31, 30, -4, 5)
+    negative = table(tmp_path / "study", "sources")["load-7"]
+    assert (negative["capacity_mw"], negative["can_island"]) == ("4", "no")
+
+
+def test_loads_are_peaks_and_the_settings_offer_the_load_factor(tmp_path):
+    report = imported(tmp_path, CASE)
+    assert remarks(report.assumed, "load factor") == ()
+    settings = tmp_path / "study" / "study.toml"
+    settings.write_text(settings.read_text().replace("# load.load_factor", "load.load_factor"))
+    assert read_study(tmp_path / "study", date(2026, 1, 1)).settings.load.load_factor == 0.5
+
+
+@pytest.mark.parametrize(("ratings", "expected"), [("50 60 70", "60"), ("50 0 70", "70"), ("50 50 50", None)])
+def test_the_emergency_rating_is_the_one_that_lasts_longest(tmp_path, ratings, expected):
+    imported(tmp_path, CASE.replace("0.02  0  50  0  0", f"0.02  0  {ratings}"))
+    assert table(tmp_path / "study", "equipment")["branch-1"].get("emergency_rating_mva") == expected
+
+
+def test_lines_written_with_a_ratio_of_one_are_lines(tmp_path):
+    report = import_network(DATA / "matpower-ratio-one.m", tmp_path)
+    assert [row["type"] for row in table(tmp_path, "equipment").values()] == ["line"] * 4
+    assert report.rows["substations"] == 4
+
+
+@pytest.mark.parametrize(
+    ("branch", "kind"),
+    [
+        ("0  0.03  0  50  0  0  1  0", "transformer"),
+        ("0.01  0.03  0  50  0  0  1  0", "line"),
+        ("0.01  0.03  0  50  0  0  1  5", "transformer"),
+        ("0  0.00001  0  50  0  0  0  0", "disconnector"),
+    ],
+)
+def test_the_type_of_a_branch_among_lines_of_ratio_zero(tmp_path, branch, kind):
+    imported(tmp_path, CASE.replace("1  2  0.01  0.02  0  0   0  0  0     0", f"1  2  {branch}"))
+    assert table(tmp_path / "study", "equipment")["branch-2"]["type"] == kind
+
+
+def test_a_slack_limit_below_the_load_is_dropped_and_a_possible_tie_is_named(tmp_path, cli):
+    report = import_network(DATA / "matpower-slack-limit.m", tmp_path)
+    assert remarks(report.assumed, "placeholder: it is below the load") == ("gen 1",)
+    assert remarks(report.assumed, "may be a tie") == ("branch 4",)
+    assert cli("run", tmp_path, "--direct", "--json").json["system"]["saidi_hours"] < 1
+
+
+def test_generators_with_a_placeholder_limit_or_a_negative_range(tmp_path):
+    more = "7 8 0 9 -9 1 100 1 9999 0;\n7 0 0 9 -9 1 100 1 9999 0;\n2 -6 0 0 0 1 100 1 0 -6;\n];\nmpc.branch"
+    report = imported(tmp_path, CASE.replace("];\nmpc.branch", more))
+    capacities = {id: row["capacity_mw"] for id, row in table(tmp_path / "study", "sources").items()}
+    assert capacities == {"gen-1": "80", "gen-2": "12", "gen-4": "8"}
+    assert remarks(report.left_out, "no active power") == ("gen 5",)
+    assert table(tmp_path / "study", "load_points")["gen-6"]["peak_mw"] == "6"
+
+
+def test_switches_and_stores_of_powermodels_carry_over(tmp_path):
+    store = "mpc.storage = [3 0 0 1 8 2 3 0.9 0.9 9 -1 1 0 0 0 0 1];"
+    report = imported(tmp_path, (DATA / "matpower-switch-table.m").read_text() + store)
+    study = read_study(tmp_path / "study", date(2026, 1, 1))
+    assert list(study.equipment.type).count("disconnector") == 4
+    assert not study.settings.allow_unfed_loads
+    assert study.sources[["capacity_mw", "energy_mwh"]].to_numpy().tolist()[1] == [3, 8]
+    assert_accounted_for(
+        report, tmp_path / "study", {"bus": 5, "gen": 1, "branch": 2, "switch": 4, "storage": 1}, 40
+    )
+
+
+def test_a_load_whose_route_may_have_been_dropped_is_not_called_unfed(tmp_path):
+    report = imported(
+        tmp_path, (DATA / "matpower-switch-table.m").read_text().replace("mpc.switch", "mpc.tie")
+    )
+    assert remarks(report.left_out, "may depend on the field tie") == ("bus 3", "bus 5")
+    assert not any("unfed" in what for what in report.assumed)
+    assert total(tmp_path / "study", "load_points", "peak_mw") == 40
+    with pytest.raises(InputError, match="load-3"):
+        read_study(tmp_path / "study", date(2026, 1, 1))
+
+
+def test_a_value_that_a_study_would_refuse_is_emptied_and_listed(tmp_path):
+    report = imported(tmp_path, CASE.replace("Inf  -Inf  1 ", "Inf  -Inf  0 "))
+    assert remarks(report.left_out, "voltage_pu") == ("gen 1",)
+    assert len(read_study(tmp_path / "study", date(2026, 1, 1)).sources) == 2
 
 
 def test_a_mat_file_gives_the_same_study(tmp_path):
@@ -89,7 +178,7 @@ def test_a_mat_file_gives_the_same_study(tmp_path):
 
 def test_kilowatts_and_ohms_of_distribution_cases_are_converted(tmp_path):
     imported(tmp_path, CASE + UNITS)
-    assert table(tmp_path / "study", "load_points")["load-2"]["load_mw"] == "0.03"
+    assert table(tmp_path / "study", "load_points")["load-2"]["peak_mw"] == "0.03"
     reactance = table(tmp_path / "study", "equipment")["branch-1"]["reactance_pu"]
     assert float(reactance) == pytest.approx(0.02 / (110**2 / 100))
 
@@ -132,7 +221,7 @@ def test_the_command_imports_and_the_study_runs(tmp_path, cli):
     again = cli("import", tmp_path / "four.m", tmp_path / "study")
     assert again.status == 2
     assert "new or empty folder" in again.err
-    assert cli("import", tmp_path / "four.m", tmp_path / "new", "--json").json["rows"]["equipment"] == 5
+    assert cli("import", tmp_path / "four.m", tmp_path / "new", "--json").json["rows"]["equipment"] == 6
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import pytest
 from gridrisk.problems import InputError
 from gridrisk.study import read_study
 from gridrisk.study.importers import import_network
-from tests.importers.oracle import closed_graph, fed_without, table
+from tests.importers.oracle import assert_accounted_for, closed_graph, fed_without, remarks, table
 
 pp = pytest.importorskip("pandapower", reason="pandapower is not installed")
 networks = pytest.importorskip("pandapower.networks")
@@ -72,6 +72,8 @@ def small():
     pp.create_load(net, mill, 1.0, name="Mill")
     pp.create_load(net, mine, 1.0, name="Shut", in_service=False)
     pp.create_sgen(net, farm, 0.3)
+    pp.create_storage(net, farm, 0.1, max_e_mwh=2, min_e_mwh=0.4, sn_mva=0.5)
+    pp.create_measurement(net, "v", "bus", 1.0, 0.01, town)
     return pp.to_json(net)
 
 
@@ -114,13 +116,62 @@ def test_switches_circuits_and_values_carry_over(small, tmp_path, encoding):
         "breaker",
         "busbar",
     ]
-    assert list(equipment.loc["Single", ["from_substation", "to_substation"]]) == ["Grid", "_=Mill"]
+    assert list(equipment.loc["Single", ["from_substation", "to_node"]]) == ["Grid", "_=Mill"]
     assert equipment.rating_mva["Double/2"] == pytest.approx(3**0.5 * 20 * 0.362)
     assert equipment.reactance_pu["Double/2"] == pytest.approx(0.117 * 2 / 4)
     assert dict(zip(study.load_points.id, study.load_points.load_mw, strict=True)) == {"Farm": 1, "Mill": 1}
-    assert list(study.substations.set_index("id").loc["Ферма", ["latitude", "longitude"]]) == [50.01, 8.02]
-    assert {("sgen 0",), ("load 2",), ("trafo3w 0",)} <= set(report.left_out.values())
-    assert "sgen 0" in (tmp_path / "study" / "import-notes.txt").read_text("utf-8")
+    assert list(study.substations.set_index("id").loc["Grid", ["latitude", "longitude"]]) == [50, 8]
+    farm = table(tmp_path / "study", "load_points")["Farm"]
+    assert (farm["node"], farm["geometry"]) == ("Ферма", "POINT (8.02 50.01)")
+    assert {("measurement 0",), ("load 2",), ("trafo3w 0",)} <= set(report.left_out.values())
+    assert "measurement 0" in (tmp_path / "study" / "import-notes.txt").read_text("utf-8")
+
+
+def test_static_generators_and_stores_cannot_feed_an_island(small, tmp_path):
+    from_text(small, tmp_path)
+    sources = read_study(tmp_path / "study", date(2026, 1, 1)).sources.set_index("id")
+    assert sources.can_island.to_dict() == {"ext_grid-0": True, "sgen-0": False, "storage-0": False}
+    assert list(sources.loc["sgen-0", ["capacity_mw", "dispatch_mw"]]) == [0.3, 0.3]
+    assert list(sources.loc["storage-0", ["capacity_mw", "energy_mwh"]]) == [0.5, 1.6]
+
+
+def test_every_record_and_megawatt_is_accounted_for(tmp_path):
+    net = example(networks.example_multivoltage)
+    pp.create_motor(net, 40, 0.9, 0.8, efficiency_percent=90)
+    pp.create_load(net, 40, -0.25)
+    net.load.loc[0, "in_service"] = False
+    report, folder = imported(net, tmp_path)
+    tables = {name: rows for name, rows in net.items() if isinstance(rows, pd.DataFrame) and len(rows)}
+    in_file = {name: len(rows) for name, rows in tables.items() if not name.startswith("res_")}
+    assert_accounted_for(
+        report, folder, in_file, net.load.p_mw.sum() + (net.xward.ps_mw + net.xward.pz_mw).sum() + 1
+    )
+    assert report.load_mw.as_generation == -0.25
+
+
+def test_simbench_profiles_become_the_table_of_profiles(small, tmp_path):
+    net = pp.from_json_string(small)
+    net.load["profile"], net.sgen["profile"] = ["rural", "G0", "unused"], "rural"
+    times = ["31.01.2016 00:00", "01.02.2016 00:00"]
+    net["profiles"] = {
+        "load": pd.DataFrame({"time": times, "rural_pload": [0.2, 0.4], "rural_qload": 0.1, "G0_pload": 1.0}),
+        "renewables": pd.DataFrame({"time": times, "rural": [-1e-5, 0.9]}),
+    }
+    report, folder = imported(net, tmp_path)
+    assert (folder / "profiles.csv").read_text().splitlines() == [
+        "time,G0,rural,rural generation",
+        "2016-01-31 00:00,1,0.2,0",
+        "2016-02-01 00:00,1,0.4,0.9",
+    ]
+    assert table(folder, "sources")["sgen-0"]["profile"] == "rural generation"
+    assert not any("load factor" in what for what in report.assumed)
+
+
+def test_simbench_without_its_profiles_names_them(cases, tmp_path):
+    report = import_network(cases / "simbench" / "mv-rural.json", tmp_path)
+    headings = (cases / "simbench" / "load-profiles.csv").read_text().partition("\n")[0].split(",")
+    assert set(headings[1:]) <= set(remarks(report.left_out, "profiles.csv"))
+    assert report.rows == {"equipment": 309, "load_points": 96, "sources": 103, "substations": 1}
 
 
 def test_modules_that_a_file_names_are_not_loaded(small, tmp_path, monkeypatch):
@@ -148,7 +199,7 @@ def test_every_fault_is_named_and_nothing_is_written(small, tmp_path):
 def test_loads_that_the_file_leaves_unfed_are_allowed_and_listed(small, tmp_path):
     report = from_text(with_cell(small, "line", "in_service", False), tmp_path)
     assert ("load 0",) in report.assumed.values()
-    assert len(read_study(tmp_path / "study", date(2026, 1, 1)).sources) == 1
+    assert len(read_study(tmp_path / "study", date(2026, 1, 1)).sources) == 3
 
 
 @pytest.mark.parametrize(
@@ -188,14 +239,19 @@ def test_buses_unfed_by_any_one_branch_agree_with_pandapower(make, slack_only, t
     assert len(read_study(folder, date(2026, 1, 1)).load_points) >= len(net.load)
 
 
-def test_reactances_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
+def test_impedances_and_taps_equal_those_of_pandapowers_own_power_flow_model(tmp_path):
     net = example(networks.case1354pegase)
-    net.trafo["tap_pos"] = 0.0
     report, folder = imported(net, tmp_path)
     pp.rundcpp(net)
-    rows = list(table(folder, "equipment").values())
-    expected = net._ppc["branch"][:, 3].real * 100 / net.sn_mva
-    assert [float(row["reactance_pu"]) for row in rows] == pytest.approx(list(expected), rel=1e-6)
+    rows = [row for row in table(folder, "equipment").values() if row["type"] != "busbar"]
+    branches, to_base = net._ppc["branch"].real, 100 / net.sn_mva
+    for column, expected, empty in (
+        ("resistance_pu", branches[:, 2] * to_base, 0),
+        ("reactance_pu", branches[:, 3] * to_base, 0),
+        ("susceptance_pu", branches[:, 4] / to_base, 0),
+        ("tap_ratio", branches[:, 8], 1),
+    ):
+        assert [float(row[column] or empty) for row in rows] == pytest.approx(list(expected), rel=1e-6)
     assert max(float(row["rating_mva"] or 0) for row in rows) < 2000
     assert not any(row["rating_mva"] == "99.999" for row in rows)
     assert "length_km" not in rows[0]

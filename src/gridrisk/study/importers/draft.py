@@ -1,18 +1,20 @@
 """A study in the making: what every importer fills in, whatever its format."""
 
 import math
-import re
-from collections import Counter
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from gridrisk.study.importers.account import Account
+from gridrisk.study.importers.names import Names
+from gridrisk.study.importers.quantities import BASE_MVA, CABLE_NF_PER_KM, UNLIMITED_MVA
+
 Row = dict[str, Any]
 
-BASE_MVA = 100.0
-"""The base of `reactance_pu`."""
-UNLIMITED_MVA = 9_900.0
-"""Ratings from here up are the power-flow tools' way of saying that there is no limit."""
+ROUTES = ("line", "cable")
+OTHER_GENERATORS = "generators other than the slack"
+_ENDS = ("from_node", "to_node", "third_node")
 
 
 @dataclass(frozen=True)
@@ -26,88 +28,102 @@ class Node:
     label: str = ""
     position: tuple[float, float] | None = None
     """Longitude and latitude, or x and y in a drawing."""
+    origin: str = ""
 
 
-class Names:
-    """Hands out ids that stay distinct after a table reader has trimmed them, and are no formulas."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-        self._asked: Counter[str] = Counter()
-
-    def take(self, wanted: str) -> str:
-        base = name = inert(wanted) or "unnamed"
-        while (key := re.sub(r"\.0*$", "", name.casefold())) in self._taken:
-            self._asked[base] += 1
-            name = f"{base} ({self._asked[base] + 1})"
-        self._taken.add(key)
-        return name
-
-
-def inert(text: str) -> str:
-    """The text on one line, and with `_` in front if a spreadsheet would take it for a formula."""
-    line = " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())
-    return f"_{line}" if line.startswith(("=", "+", "-", "@")) else line
+def ends_of(row: Row) -> list[str]:
+    """The nodes of a row of equipment."""
+    return [row[column] for column in _ENDS if column in row]
 
 
 @dataclass
-class Draft:
-    """The rows of a study, and an account of what did not fit into them."""
+class Draft(Account):
+    """The rows of a study, with the account of the file that they come from."""
 
-    format: str
+    format: str = ""
     slack_only: bool = False
+    has_breakers: bool | None = None
+    """The study's setting, if the format decides it. Otherwise the switchgear in the file does."""
     nodes: dict[Hashable, Node] = field(default_factory=dict)
     equipment: list[Row] = field(default_factory=list)
     load_points: list[Row] = field(default_factory=list)
     sources: list[Row] = field(default_factory=list)
-    left_out: dict[str, list[str]] = field(default_factory=dict)
-    """For each kind of thing that was not carried over, the elements concerned (none if it is general)."""
-    assumed: dict[str, list[str]] = field(default_factory=dict)
-    """The same, for what the file does not say and had to be assumed."""
-    _names: dict[str, Names] = field(default_factory=dict)
-
-    def leave_out(self, what: str, *origins: str) -> None:
-        self.left_out.setdefault(what, []).extend(origins)
-
-    def assume(self, what: str, *origins: str) -> None:
-        self.assumed.setdefault(what, []).extend(origins)
+    profile_times: Sequence[str] = ()
+    profiles: dict[str, Sequence[float]] = field(default_factory=dict)
+    _names: defaultdict[str, Names] = field(default_factory=lambda: defaultdict(Names))
 
     def add_node(self, key: Hashable, name: str, **fields: Any) -> Node:
-        self.nodes[key] = Node(self._unique("node", name), **fields)
+        self.nodes[key] = Node(self._names["node"].take(name), **fields)
         return self.nodes[key]
 
     def add_terminal(self, name: str, at: Node) -> Node:
         """A further node in the same place: between a branch and the switch at its end."""
-        fields = {"voltage_kv": at.voltage_kv, "station": at.station}
+        fields = {"voltage_kv": at.voltage_kv, "station": at.station, "position": at.position}
         return self.add_node(("terminal", len(self.nodes)), f"{name} at {at.id}", **fields)
 
-    def add_equipment(self, name: str, kind: str, ends: list[Node], origin: str, /, **columns: Any) -> Row:
-        """Add an asset. One that touches a dead node, or joins a node to itself, is out of service."""
-        row: Row = {"id": self._unique("equipment", name), "type": kind, "imported_from": origin}
-        row |= dict(zip(("from_node", "to_node", "third_node"), (end.id for end in ends), strict=False))
+    def add_open_end(self, name: str, at: Node, origin: str, kind: str = "breaker") -> Node:
+        """Add an open switch for the disconnected end of a branch. Returns the node on the branch's side."""
+        end = self.add_terminal(name, at)
+        self.add_equipment(end.id, kind, [at, end], origin, normally_open=True)
+        self.assume(f"a disconnected end of a branch is an open {kind}", origin)
+        return end
+
+    def add_equipment(self, name: str, kind: str, ends: list[Node], origin: str, /, **columns: Any) -> None:
+        """Add an asset. One that touches a dead node is out of service."""
+        if len({end.id for end in ends}) < len(ends):
+            self.leave_out("branches with two ends on one node", origin)
+            return
+        row: Row = {"id": self._names["equipment"].take(name), "type": kind, "imported_from": origin}
+        row |= dict(zip(_ENDS, (end.id for end in ends), strict=False))
         row["voltage_kv"] = max((end.voltage_kv for end in ends if end.voltage_kv > 0), default=math.nan)
         row |= columns
         row["in_service"] = row.get("in_service", True) and all(end.in_service for end in ends)
-        if len({end.id for end in ends}) < len(ends):
-            self.leave_out("branches with two ends on one node", origin)
-            return row
         if not 0 < row.get("rating_mva", 1) < UNLIMITED_MVA:
             row["rating_mva"] = math.nan
             self.assume("no limit where the rating is missing or a placeholder", origin)
+        if not row.get("rating_mva", math.nan) < row.get("emergency_rating_mva", 0) < UNLIMITED_MVA:
+            row.pop("emergency_rating_mva", None)
         if not 0 < row.get("reactance_pu", 1) < math.inf:
             row["reactance_pu"] = math.nan
             self.leave_out("reactances that are missing, zero or negative", origin)
+        if row.get("resistance_pu", 0) < 0:
+            row["resistance_pu"] = 0.0
+            self.leave_out("negative resistances, set to 0", origin)
         self.equipment.append(row)
-        return row
 
-    def add_load(self, name: str, node: Node, load_mw: float, origin: str, in_service: bool = True) -> None:
-        if not (in_service and node.in_service):
-            self.leave_out("loads that are out of service", origin)
-        elif not 0 <= load_mw < math.inf:
-            self.leave_out("loads that are negative (generation) or have no power", origin)
+    def add_shunt(self, name: str, node: Node, mvar: float, origin: str, in_service: bool = True) -> None:
+        """Add a capacitor, or with negative `mvar` a reactor, as a busbar that never fails."""
+        if in_service and node.in_service and 0 < abs(mvar) < math.inf:
+            columns = {"susceptance_pu": mvar / BASE_MVA, "failure_rate_per_year": 0}
+            self.add_equipment(name, "busbar", [node], origin, **columns)
+            self.assume("shunts are busbars that never fail, and count only for voltage", origin)
         else:
-            row = {"id": self._unique("load", name), "node": node.id, "load_mw": load_mw}
-            self.load_points.append(row | {"imported_from": origin})
+            self.leave_out("shunts that are switched off or give no reactive power", origin)
+
+    def line_type(self, origin: str, nf_per_km: float = math.nan) -> str:
+        """The type of a line for which the file states none."""
+        if nf_per_km > CABLE_NF_PER_KM:
+            self.assume(f"lines of no type with over {CABLE_NF_PER_KM} nF/km are cables", origin)
+            return "cable"
+        self.assume("lines of no type are overhead", origin)
+        return "line"
+
+    def add_load(
+        self, name: str, node: Node, power_mw: float, origin: str, in_service: bool = True, **columns: Any
+    ) -> None:
+        """Add a load, whose power in the file is taken for its peak. A negative one is generation."""
+        if not math.isfinite(power_mw):
+            self.leave_out("loads whose power is not stated", origin)
+        elif not (in_service and node.in_service):
+            self.leave_out("loads that are out of service", origin)
+            self.load_mw["listed"] += power_mw
+        elif power_mw < 0:
+            self.add_static_generator(name, node, -power_mw, origin, profile=columns.get("profile", ""))
+            self.load_mw["listed" if self.slack_only else "as_generation"] += power_mw
+        else:
+            row = {"id": self._names["load"].take(name), "node": node.id, "peak_mw": power_mw}
+            self.load_points.append(row | columns | {"imported_from": origin})
+            self.load_mw["carried"] += power_mw
 
     def add_source(
         self,
@@ -119,32 +135,71 @@ class Draft:
         slack: bool,
         capacity_mw: float,
         dispatch_mw: float = math.nan,
+        **columns: Any,
     ) -> None:
-        """Add an infeed or a generator. A slack takes whatever load the others leave."""
+        """Add an infeed or a generator that can hold an island. A slack takes what the others leave."""
+        limit_mw = capacity_mw if 0 < capacity_mw < UNLIMITED_MVA else math.nan
         if not (in_service and node.in_service):
             self.leave_out("sources that are out of service", origin)
+        elif not slack and dispatch_mw < 0 and math.isnan(limit_mw):
+            self.assume("generators that only take power are loads", origin)
+            self.add_load(name, node, -dispatch_mw, origin)
         elif self.slack_only and not slack:
-            self.leave_out("generators other than the slack", origin)
+            self.leave_out(OTHER_GENERATORS, origin)
         elif not slack and capacity_mw <= 0:
-            self.leave_out("generators that give no active power", origin)
+            self.lose_route("generators that give no active power", origin)
         else:
             if dispatch_mw < 0 and not slack:
                 self.leave_out("negative dispatch, set to 0", origin)
-            capacity_mw = capacity_mw if 0 < capacity_mw < math.inf else math.nan
-            row: Row = {"id": self._unique("source", name), "node": node.id, "capacity_mw": capacity_mw}
             if not slack and not math.isnan(dispatch_mw):
-                row["dispatch_mw"] = min(max(dispatch_mw, 0.0), capacity_mw)  # NaN capacity: no limit
-            self.sources.append(row | {"imported_from": origin})
+                columns["dispatch_mw"] = min(max(dispatch_mw, 0.0), limit_mw)  # A NaN limit limits nothing.
+            self._add_source_row(name, node, origin, capacity_mw=limit_mw, slack=slack, **columns)
 
-    def _unique(self, table: str, name: str) -> str:
-        return self._names.setdefault(table, Names()).take(name)
+    def add_static_generator(
+        self, name: str, node: Node, power_mw: float, origin: str, in_service: bool = True, **columns: Any
+    ) -> None:
+        """Add generation that follows the grid, such as wind or solar, at its power in the file."""
+        if in_service and power_mw < 0:
+            self.assume("generators that only take power are loads", origin)
+            self.add_load(name, node, -power_mw, origin)
+        elif self._gives_power(node, power_mw, origin, in_service):
+            self.assume("static generators and negative loads cannot feed an island (can_island)", origin)
+            power = {"capacity_mw": power_mw, "dispatch_mw": power_mw}
+            self._add_source_row(name, node, origin, can_island=False, **power, **columns)
 
+    def add_store(
+        self, name: str, node: Node, power_mw: float, energy_mwh: float, origin: str, in_service: bool = True
+    ) -> None:
+        """Add a battery or other store, with the most that it can give and the energy that it can use."""
+        if self._gives_power(node, power_mw, origin, in_service):
+            if not 0 < energy_mwh < math.inf:
+                energy_mwh = power_mw
+                self.assume("a store with no stated energy lasts one hour at full power", origin)
+            self.assume("stores stand by, full, and cannot feed an island (can_island)", origin)
+            size = {"capacity_mw": power_mw, "dispatch_mw": 0.0, "energy_mwh": energy_mwh}
+            self._add_source_row(name, node, origin, can_island=False, **size)
 
-def reactance_pu(reactance_ohm: float, voltage_kv: float) -> float:
-    """A reactance on the base of 100 MVA and the nominal voltage."""
-    return reactance_ohm * BASE_MVA / (voltage_kv * voltage_kv) if voltage_kv > 1e-6 else math.nan
+    def mark_carried(self) -> None:
+        """Enter in the account every record that has become a row, and every bus that a row stands on."""
+        injections = self.load_points + self.sources
+        used = {row["node"] for row in injections} | {end for row in self.equipment for end in ends_of(row)}
+        self.carried |= {row["imported_from"] for row in self.equipment + injections}
+        self.carried |= {node.origin for node in self.nodes.values() if node.id in used}
+        for node in self.nodes.values():
+            if node.origin and node.origin not in self.carried:
+                self.leave_out("buses with nothing on them", node.origin)
 
+    def _gives_power(self, node: Node, power_mw: float, origin: str, in_service: bool) -> bool:
+        if not (in_service and node.in_service):
+            self.leave_out("sources that are out of service", origin)
+        elif self.slack_only:
+            self.leave_out("static generators, negative loads and stores", origin)
+        elif not 0 < power_mw < math.inf:
+            self.leave_out("static generators and stores that give no active power", origin)
+        else:
+            return True
+        return False
 
-def rating_mva(current_ka: float, voltage_kv: float) -> float:
-    """The three-phase power of a current at the nominal voltage."""
-    return math.sqrt(3) * current_ka * voltage_kv
+    def _add_source_row(self, name: str, node: Node, origin: str, **columns: Any) -> None:
+        row = {"id": self._names["source"].take(name), "node": node.id, "imported_from": origin}
+        self.sources.append(row | columns)

@@ -9,7 +9,7 @@ import numpy as np
 from gridrisk.problems import InputError, Problem
 from gridrisk.reading.text import decode_text, quote
 
-_NUMERIC = ("baseMVA", "bus", "gen", "branch", "dcline")
+_NUMERIC = ("baseMVA", "bus", "gen", "branch", "dcline", "switch", "storage")
 _TOKEN = re.compile(r"""'(?:[^'\n]|'')*'|"[^"\n]*"|[%#].*|\.\.\..*\n?|[\[\](){},;\n]""")
 _ASSIGNMENT = re.compile(r"(?:\w+\.)?(\w+)\s*=(?!=)\s*(.*)", re.DOTALL)
 _CHANGE = re.compile(rf"(?:\w+\.)?(?:{'|'.join(_NUMERIC)})\s*\([^=]*=|mpc\s*=|(?:if|for|while|switch)\b")
@@ -30,7 +30,7 @@ def read_m_file(data: bytes, file: str) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     seen: set[str] = set()
     problems = []
-    for row, statement in _statements(decode_text(data)):
+    for row, statement in _statements(decode_text(data, file)):
         bare = re.sub(r"[\s,]", "", statement)
         try:
             if bare == _LOADS_IN_KW:

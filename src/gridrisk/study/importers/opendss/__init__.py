@@ -1,0 +1,1 @@
+"""OpenDSS models, compiled by the OpenDSS engine."""

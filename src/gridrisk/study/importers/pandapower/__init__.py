@@ -1,0 +1,1 @@
+"""pandapower networks, as `pandapower.to_json` writes them."""

@@ -1,0 +1,1 @@
+"""CGMES and IIDM models, read through pypowsybl."""

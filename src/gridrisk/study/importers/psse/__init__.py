@@ -1,0 +1,1 @@
+"""PSS/E power-flow cases, as `.raw` or `.rawx` files."""
