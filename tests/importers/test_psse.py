@@ -145,6 +145,12 @@ def test_a_substations_switchgear_replaces_its_bus(tmp_path):
     assert not read_study(folder, date(2026, 1, 1)).settings.has_breakers
 
 
+@pytest.mark.parametrize(("regulated_bus", "voltage_pu"), [("0", "1.02"), ("1", "1.02"), ("2", "1.04")])
+def test_a_set_voltage_for_a_remote_bus_is_not_the_machines_own(tmp_path, regulated_bus, voltage_pu):
+    text = CASE.replace("1.02,0,", f"1.02,{regulated_bus},").replace("220,3", "220,3,1,1,1,1.04")
+    assert table(imported(tmp_path, text)[1], "sources")["B1-G1"]["voltage_pu"] == voltage_pu
+
+
 def test_a_branch_marked_as_a_breaker_is_one(tmp_path):
     import_network(DATA / "psse-breaker-as-line.raw", tmp_path)
     breaker = read_study(tmp_path, date(2026, 1, 1)).equipment.set_index("id").loc["L-2-3-@1"]

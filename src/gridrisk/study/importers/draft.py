@@ -163,7 +163,8 @@ class Draft(Account):
             self.assume("generators that only take power are loads", origin)
             self.add_load(name, node, -power_mw, origin)
         elif self._gives_power(node, power_mw, origin, in_service):
-            self.assume("static generators and negative loads cannot feed an island (can_island)", origin)
+            what = "static generators and negative loads give no reactive power, and cannot feed an island"
+            self.assume(what, origin)
             power = {"capacity_mw": power_mw, "dispatch_mw": power_mw}
             self._add_source_row(name, node, origin, can_island=False, **power, **columns)
 

@@ -47,6 +47,8 @@ def read_opendss(master: Path, slack_only: bool, length_unit: str | None) -> Dra
     _add_profiles(draft, model)
     _add_loads(draft, elements)
     _add_sources(draft, elements)
+    for control in elements["capcontrol"]:
+        draft.leave_out("capacitor controls; each capacitor stays as the model sets it", control.name)
     if model["skipped"]:
         draft.leave_out("commands and properties that were skipped", *model["skipped"])
     if model["load_multiplier"] != 1:

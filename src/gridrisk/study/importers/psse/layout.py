@@ -32,11 +32,12 @@ def layout(revision: int) -> Layout:
     windings = [f"windv{n} nomv{n} ang{n} wdg{n}rate1 wdg{n}rate2 wdg{n}rate3" for n in "123"]
     shunt_controls = {29: 4, 30: 6, 31: 6}.get(revision)
     return {
-        "bus": ["ibus name baskv ide" + " gl bl" * old],
+        "bus": ["ibus name baskv ide" + " gl bl" * old + (" _ _ vm" if old else " _ _ _ vm")],
         "load": ["ibus loadid stat _ _ pl ql ip iq yp yq" + " _ _ _ dgenp _ dgenm" * twelve_ratings],
         "fixshunt": ["ibus shntid stat gl bl"],
         "generator": [
-            f"ibus machid pg _ _ _ vs _{' _' * newest} mbase _ _ _ _ _ stat _ pt _{' _' * (8 + newest)} wmod"
+            f"ibus machid pg _ _ _ vs ireg{' _' * newest} mbase "
+            f"_ _ _ _ _ stat _ pt _{' _' * (8 + newest)} wmod"
         ],
         "acline": [
             f"ibus jbus ckt rpu xpu bpu{' name' * twelve_ratings} {ratings} "

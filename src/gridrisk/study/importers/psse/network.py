@@ -6,6 +6,7 @@ from gridrisk.study.importers.draft import Draft
 from gridrisk.study.importers.psse import branches
 from gridrisk.study.importers.psse.case import Case, bus_number
 from gridrisk.study.importers.psse.files import read_raw, read_rawx
+from gridrisk.study.importers.records import Record
 
 _SLACK = 3
 
@@ -82,5 +83,13 @@ def _add_generators(case: Case) -> None:
                 slack=slack,
                 capacity_mw=machine.number("pt"),
                 dispatch_mw=dispatch_mw,
-                voltage_pu=machine.number("vs", 1),
+                voltage_pu=_terminal_voltage_pu(case, machine),
             )
+
+
+def _terminal_voltage_pu(case: Case, machine: Record) -> float:
+    """If a machine regulates a remote bus, its own stays at the voltage that the case was solved to."""
+    own = bus_number(machine, "ibus")
+    if bus_number(machine, "ireg") in ("", "0", own) or own not in case.buses:
+        return machine.number("vs", 1)
+    return case.buses[own].number("vm", 1)
