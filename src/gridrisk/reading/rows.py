@@ -114,7 +114,7 @@ def delimited(
         width = len(rows[position]) if rows else 0
         return known, sum(len(row) == width for row in rows) if width > 1 else 0, width
 
-    signs = delimiter or _DELIMITERS
+    signs = delimiter or [sign for sign in _DELIMITERS if sign == "," or sign in text[:_HEAD_CHARACTERS]]
     return max((DelimitedText(text, sign, quote_mark or _quote_mark(text, sign)) for sign in signs), key=fit)
 
 

@@ -91,13 +91,12 @@ class Sheet:
                 misfits.append(number)
                 continue
             last_width = len(cells)
-            kept[number] = [cells[place].strip() if place < last_width else "" for place in places]
+            padded = cells if last_width >= width else [*cells, *[""] * width]
+            kept[number] = [padded[place].strip() for place in places]
         if misfits:
             self.report(f"the row does not fit the {width} headings", misfits, len(kept) + len(misfits))
         frame = pd.DataFrame(list(kept.values()), index=list(kept), columns=list(wanted), dtype=object)
-        commas = self.delimiter == ";" or any("," in decimal_marks(frame[key].unique()) for key in frame)
-        named = {key: headings[place] for key, place in wanted.items()}
-        return Table(self, frame.drop_duplicates(), named, commas)
+        return Table(self, frame.drop_duplicates(), {key: headings[place] for key, place in wanted.items()})
 
     def report(self, fault: str, rows: Sequence[int], total: int, column: str = "") -> None:
         """Warn of a few unreadable rows out of `total`; refuse the file for many."""
@@ -124,8 +123,12 @@ class Table:
     sheet: Sheet
     cells: pd.DataFrame
     headings: Mapping[str, str]
-    decimal_commas: bool
-    """Whether 1,234 is a decimal: between semicolons, or beside a cell such as 0,5."""
+
+    @cached_property
+    def decimal_commas(self) -> bool:
+        """Whether 1,234 is a decimal: between semicolons, or beside a cell such as 0,5."""
+        columns = (self.text(key).unique() for key in self.headings)
+        return self.sheet.delimiter == ";" or any("," in decimal_marks(cells) for cells in columns)
 
     def __contains__(self, key: str) -> bool:
         return key in self.cells.columns

@@ -60,7 +60,7 @@ def read(sheet: Sheet) -> list[Record]:
         columns = {quantity: _measure(rows, quantity, units) for quantity in MEASURES}
         columns["max_gust_ms"] = _with_quiet_days(rows, columns["max_gust_ms"], columns["max_temperature_c"])
         events = events_in_prose(rows.text("weather").replace("NA", ""))
-        site = rows if "latitude" in rows else Table(sheet, pd.DataFrame([title]), {}, rows.decimal_commas)
+        site = rows if "latitude" in rows else Table(sheet, pd.DataFrame([title]), {})
         records.append(
             Record(
                 station_id or title.get("climateidentifier", ""),
