@@ -40,7 +40,7 @@ def main(action: str = "", *arguments: str) -> None:
         install("-e", ".")
         run("-m", "gridrisk", "demo", *arguments, folder=None)
     elif action == "test":
-        install("-e", ".[dask,database,pandapower,powsybl]", "--group", "dev")
+        install("-e", ".[dask,database,gis,opendss,pandapower,powsybl]", "--group", "dev")
         run("-m", "pytest", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *arguments)
     else:
         sys.exit(__doc__)
