@@ -19,16 +19,16 @@ from gridrisk.results.declared import declared_column
 _A4 = 9
 _LINE_POINTS = 13
 # In characters. A sheet that is no wider prints across landscape A4 in type of about 7 points or more.
-_PAGE_WIDTH, _WIDEST_COLUMN, _UNBROKEN_WIDTH = 165, 70, 13
+_PAGE_WIDTH, _WIDEST_COLUMN, _UNBROKEN_WIDTH = 185, 70, 13
 _NAMES = {"id": ("name", "Name"), "substation": ("substation_name", "Substation's name")}
 _HEADER_ROW = 3
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 15},
     "remark": {"font_color": "#566270", "text_wrap": True},
     "band": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17599C"},
-    "text": {"indent": 1},
-    "wrapped": {"text_wrap": True, "indent": 1},
-    "unit": {"font_color": "#566270", "text_wrap": True, "indent": 1},
+    "text": {"align": "left", "indent": 1},
+    "wrapped": {"text_wrap": True, "align": "left", "indent": 1},
+    "unit": {"font_color": "#566270", "text_wrap": True, "align": "left", "indent": 1},
     "rank": {"align": "left"},
 }
 
@@ -108,7 +108,7 @@ class Book:
         for row, values in enumerate(shown.to_numpy(object).tolist(), _HEADER_ROW + 1):
             cells.set_row(row, _height(values, widths))
         labels = [f"{label} {unit}" for label, unit, _ in headings.values()]
-        cells.set_row(_HEADER_ROW, _height(labels, widths) + 2 * _LINE_POINTS)
+        cells.set_row(_HEADER_ROW, _height(labels, widths) + _LINE_POINTS)
         cells.freeze_panes(_HEADER_ROW + 1, 0)
         cells.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(shown), len(widths) - 1)
         cells.repeat_rows(_HEADER_ROW)
@@ -123,6 +123,7 @@ class Sheet:
 
     def write_title(self, text: str) -> None:
         """The first line."""
+        self.cells.set_row(self._row, 2 * _LINE_POINTS)
         self._write_across(text, "title")
 
     def write_remark(self, text: str) -> None:

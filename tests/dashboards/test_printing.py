@@ -58,4 +58,4 @@ def test_libreoffice_prints_the_workbook_in_readable_type(demo, tmp_path):
     heights = [
         float(low) - float(top) for top, low in re.findall(r'yMin="([\d.]+)".*?yMax="([\d.]+)"', words)
     ]
-    assert min(heights) > 7.3  # A line of type is about 1.12 times its size, so this is 6.5 points.
+    assert min(heights) > 7.5  # A line is some 1.15 times as high as its type, so this is 6.5 points.
