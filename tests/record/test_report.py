@@ -115,3 +115,9 @@ def test_rows_that_make_an_index_too_low_are_named(cli, tmp_path):
     ]
     warnings = " ".join(report(cli, tmp_path, rows).json["warnings"])
     assert "row 3, customer_minutes" in warnings and "row 4, customers" in warnings
+
+
+def test_a_time_with_an_offset_belongs_to_the_day_of_the_study_s_clock(cli, tmp_path):
+    rows = [("2025-01-01T03:00Z", "2024-12-31T23:00-05:00", 100, "", "", "")]
+    found = report(cli, tmp_path, rows, toml=SERVED + '[schedule]\ntimezone = "America/New_York"').json
+    assert (found["year"], found["saidi_hours"]) == (2024, approx(0.1))

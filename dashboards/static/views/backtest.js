@@ -37,7 +37,12 @@ async function backtestSection() {
   const scores = await loadTable("backtest_scores");
   const columns = [
     { name: "ranking", cell: (row) => capitalised(row.ranking) },
-    { name: "share", label: "Later failures on the top tenth", unit: "%", cell: (row) => shareWithInterval(row, "share") },
+    {
+      name: "share",
+      label: "Later failures on the top tenth",
+      unit: "%",
+      cell: (row) => shareWithInterval(row, "share"),
+    },
     { name: "gain", unit: "points", cell: (row) => shareWithInterval(row, "gain", "exceptZero") },
     !invented && "verdict",
   ];

@@ -87,7 +87,10 @@ views.set("report", {
           note("What the unplanned outages on each feeder added to the system's indices."),
           dataTable(feeders, { name: "report_feeders", columns: ["feeder", ...REPORT_ADDED, ...ownColumns] }),
         ),
-      section("Causes", dataTable(causes, { name: "report_causes", columns: ["cause", ...REPORT_ADDED], pageSize: 15 })),
+      section(
+        "Causes",
+        dataTable(causes, { name: "report_causes", columns: ["cause", ...REPORT_ADDED], pageSize: 15 }),
+      ),
       section("Year by year", dataTable(years, { name: "report_years", columns: yearColumns })),
       notesSection(report.notes),
     ];

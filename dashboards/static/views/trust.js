@@ -15,7 +15,7 @@ function recordTable(table, name, first) {
       `${formatNumber(row[low])} to ${formatNumber(row[high])}`,
     ];
     return [
-      ...["recorded", flagged && "ordinary", "without_major_events", "predicted"]
+      ...["recorded", flagged && "ordinary", run.trust.log.major_event_days > 0 && "without_major_events", "predicted"]
         .filter(Boolean)
         .map((prefix) => `${prefix}_${index}`),
       { name: low, label: "Range", kind: "number", cell: range },
@@ -70,7 +70,9 @@ function trustTiles({ log, coverage, ...trust }) {
       formatNumber(trust[name].mean),
       [
         `${unit}; ${formatPercent(coverage)} of years ${span(trust[name])}`,
-        trust.without_major_events && `, or ${span(trust.without_major_events[name])} without major event days`,
+        log?.major_event_days > 0 &&
+          trust.without_major_events &&
+          `, or ${span(trust.without_major_events[name])} without major event days`,
       ],
     ],
     log && [
@@ -122,7 +124,7 @@ views.set("trust", {
       feeders.length > 0 &&
         section(
           "By feeder",
-          note("The same for each feeder. These ranges and the substations' hold chance alone, not great storms."),
+          note("The same for each feeder; “(not known)” is what lies upstream or names no feeder. These ranges and the substations' hold chance alone, not great storms."),
           recordTable(feeders, "trust_feeders", ["feeder"]),
         ),
       logCauses.length > 0 &&

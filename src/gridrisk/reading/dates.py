@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from gridrisk.reading.numbers import BLANKS, plain_number
 from gridrisk.reading.text import quote
@@ -69,8 +69,8 @@ def parse_time(text: str, order: str = "") -> datetime:
         raise ValueError(f"{quote(text)} is not a date; write it as 2024-12-31") from error
 
 
-def parse_date(text: str, order: str = "") -> datetime | None:
-    """As `parse_time`, for a register: None for a blank, zones turned to UTC, and placeholders refused."""
+def parse_date(text: str, order: str = "", zone: tzinfo = UTC) -> datetime | None:
+    """As `parse_time`, for a register: None for a blank, offsets turned to `zone`, placeholders refused."""
     if text.casefold() in BLANKS:
         return None
     if _STOCK.fullmatch(text):
@@ -80,7 +80,7 @@ def parse_date(text: str, order: str = "") -> datetime | None:
         raise PlaceholderDate
     if not FIRST_YEAR <= moment.year <= LAST_YEAR:
         raise ValueError(f"{quote(text)} is not between the years {FIRST_YEAR} and {LAST_YEAR}")
-    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    return moment.astimezone(zone).replace(tzinfo=None) if moment.tzinfo else moment
 
 
 def _year(digits: str) -> int:

@@ -57,7 +57,7 @@ def newly_interrupted(rows: pd.DataFrame) -> "pd.Series[float]":
     steps = pd.MultiIndex.from_frame(rows[["failure", "start"]])
     starting = rows.groupby(["failure", "start"])["customers"].transform("sum")
     known_share = (handed_on.reindex(steps).to_numpy(float) / starting).fillna(0).clip(upper=1)
-    return (rows["customers"] * (1 - known_share)).astype(float)
+    return pd.Series(rows["customers"] * (1 - known_share), dtype=float)
 
 
 def _overlapping(table: pd.DataFrame, keys: list[str], slack: pd.Timedelta) -> "pd.Series[int]":

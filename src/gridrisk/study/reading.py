@@ -75,7 +75,7 @@ def _read_table(
         try:
             located = part if part.file or part.query else _locate(files, name, part, settings)
             if located is not None:
-                table, found = read_part(files, name, located, settings.reading)
+                table, found = read_part(files, name, located, settings.reading, settings.schedule.timezone)
                 parts.append(table)
                 problems += found
                 check_shape(sum(map(size, parts)), 1, located.file)

@@ -25,7 +25,7 @@ from gridrisk.study.table import EXTRA, Array, Table, blank_table, is_blank
 
 
 def read_part(
-    files: Mapping[str, bytes], name: str, part: TablePart, reading: ReadingSettings
+    files: Mapping[str, bytes], name: str, part: TablePart, reading: ReadingSettings, timezone: str
 ) -> tuple[Table, list[Problem]]:
     """One file's rows of the table `name`, and the faults of its cells. Raises if it has no such table."""
     refuse_errors(_check_mapping(name, part))
@@ -57,7 +57,7 @@ def read_part(
     dates = [
         text for heading in _headings_of(name, rules, "date", "year") for text in set(rows.texts(heading))
     ]
-    style = Style(date_order=rows.options.date_order or find_date_order(dates))
+    style = Style(date_order=rows.options.date_order or find_date_order(dates), timezone=timezone)
     for column in COLUMNS[name].values():
         for rule in rules.get(column.name, ()):
             problems += _apply(rule, column, rows, style, table)

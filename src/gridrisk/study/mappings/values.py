@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,8 @@ class Style:
     """The key of the unit of numbers that name none; the column's own if empty."""
     scale: float = 1.0
     several: str = ""
+    timezone: str = "UTC"
+    """The zone to which a time with an offset is turned."""
 
 
 @dataclass
@@ -253,7 +256,7 @@ def _choice_hint(text: str, column: Column) -> str:
 
 def _date(text: str, column: Column, style: Style) -> np.datetime64 | None:
     """Such a date may lie ahead, so a short year that falls over 70 years back is in doubt."""
-    moment = parse_date(text, style.date_order)
+    moment = parse_date(text, style.date_order, ZoneInfo(style.timezone))
     if moment and moment.year < date.today().year - 70 and not re.search(r"\d{4}", text):
         raise ValueError(
             f"{quote(text)} could be in {moment.year} or {moment.year + 100}; write the year in full"
