@@ -1,11 +1,12 @@
 """Runs of earlier releases, brought up to today's declaration so that they give today's pages."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridrisk.results.declaration import Kind
+from gridrisk.results.declaration import Field, Kind
 from gridrisk.results.declared import SUMMARY, TABLES
 from gridrisk.results.run import Run
 from gridrisk.risk.rates import RATE_PARTS, with_effective_rates
@@ -21,8 +22,18 @@ _JOINED = {
 
 def completed(run: Run) -> Run:
     """The run with every declared key and column. What cannot be derived from the stored ones is blank."""
-    summary = {key.name: None for key in SUMMARY if key.required} | dict(run.summary)
+    summary = _completed_keys(SUMMARY, run.summary)
     return Run(summary, {name: _completed_table(name, table) for name, table in run.tables.items()})
+
+
+def _completed_keys(fields: tuple[Field, ...], stored: Mapping[str, Any]) -> dict[str, Any]:
+    content = dict(stored)
+    for field in fields:
+        if field.required:
+            content.setdefault(field.name, None)
+        if field.parts and isinstance(content.get(field.name), Mapping):
+            content[field.name] = _completed_keys(field.parts, content[field.name])
+    return content
 
 
 def _completed_table(name: str, table: pd.DataFrame) -> pd.DataFrame:
