@@ -169,6 +169,7 @@ def _common_modes(rated: pd.DataFrame, supply: SupplyResult) -> pd.DataFrame:
         uses_default=groups["id"].isin(supply.defaults["id"]),
     )
     reasons = describe_common_modes(groups, by_group["id"].agg(list).to_dict())
+    groups = groups.drop(columns=[name for name in _FROM_N_MINUS_1 if name not in _ASSET_COLUMNS])
     return groups.assign(id=[f"{name} (common mode)" for name in groups["id"]], **reasons)
 
 
