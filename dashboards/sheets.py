@@ -204,7 +204,7 @@ def _widths(headings: dict[str, Heading], table: pd.DataFrame) -> tuple[int, ...
 def _height(values: Sequence[object], widths: Sequence[int]) -> int:
     """The points that a row needs for its longest text, once that is wrapped."""
     lines = (
-        sum(len(textwrap.wrap(part, width - 2)) or 1 for part in value.split("\n"))
+        sum(len(textwrap.wrap(part, width - 2, break_on_hyphens=False)) or 1 for part in value.split("\n"))
         for value, width in zip(values, widths, strict=True)
         if isinstance(value, str) and (len(value) > width - 2 or "\n" in value)
     )

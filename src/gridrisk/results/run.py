@@ -18,7 +18,7 @@ from gridrisk.results.declared import TABLES
 from gridrisk.results.integrity import verify_checksum, verify_summary
 
 FORMAT = 1
-_FORMULA_START = r"\A([=+\-@\t\r])"
+_FORMULA_SIGNS = "-=+@\t\r"
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ def _write_csv(table: pa.Table, path: Path) -> None:
     columns = {}
     for name, values in zip(table.column_names, table.columns, strict=True):
         if values.type in (pa.string(), pa.large_string()):
-            values = pc.replace_substring_regex(values, _FORMULA_START, r"'\1")
+            if pc.any(pc.is_in(pc.utf8_slice_codeunits(values, 0, 1), pa.array([*_FORMULA_SIGNS]))).as_py():
+                values = pc.replace_substring_regex(values, f"^([{_FORMULA_SIGNS}])", r"'\1")
             values = pc.if_else(pc.equal(values, ""), None, values)
         if not pa.types.is_nested(values.type):
             columns[name] = values
