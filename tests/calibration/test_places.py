@@ -109,7 +109,8 @@ def test_the_wear_share_follows_how_failures_go_with_age(truth):
         study_of(register, log, toml), lambda study: effective_rates(study).assign(wear_multiplier=multiplier)
     )
     (line,) = result.types.to_dict("records")
-    assert line["fitted_wear_share"] == approx(truth, abs=0.08) and line["factor"] == approx(1, abs=0.07)
+    assert line["fitted_wear_share"] == approx(truth, abs=0.08)
+    assert line["fleet_failures_per_year"] * YEARS == approx(len(log), rel=0.02)
     assert ("wear_shares" in result.overrides) == (truth != 0.3)
 
 

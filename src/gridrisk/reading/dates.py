@@ -80,6 +80,8 @@ def parse_date(text: str, order: str = "", zone: tzinfo = UTC) -> datetime | Non
         raise PlaceholderDate
     if not FIRST_YEAR <= moment.year <= LAST_YEAR:
         raise ValueError(f"{quote(text)} is not between the years {FIRST_YEAR} and {LAST_YEAR}")
+    if re.search(r"[\dm] *(Z|UTC)$", text, re.IGNORECASE):
+        moment = moment.replace(tzinfo=UTC)
     return moment.astimezone(zone).replace(tzinfo=None) if moment.tzinfo else moment
 
 
