@@ -113,9 +113,7 @@ class Contingencies:
         chosen = chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")]
         found = self.solver.solve(cases.states(), screened, chosen, order, step)
         skipped = chosen[~np.isin(chosen, list(found))]
-        worst = screened.worst[skipped]
-        overload_mw = screened.worst_flow_mw[skipped] - np.append(self.solver.grid.rating_mw, 0.0)[worst]
-        self.skipped_mw[order] += np.where(worst >= 0, overload_mw, left_mw[skipped]).tolist()
+        self.skipped_mw[order] += self.solver.worst_overload_mw(screened)[skipped].tolist()
         return found
 
     def _record(self, cases: Cases, found: dict[int, Outcome]) -> None:

@@ -62,6 +62,12 @@ class Solver:
         """By state, the overload that it adds before redispatch and, below that, after."""
         return np.array([screened.added_mw, screened.left_mw - self.intact_left_mw])
 
+    def worst_overload_mw(self, screened: Screened) -> Floats:
+        """By state, the overload of its worst edge; or, if there is none, what its sources lack."""
+        overload_mw, over = screened.left_mw.copy(), screened.worst >= 0
+        overload_mw[over] = screened.worst_flow_mw[over] - self.grid.rating_mw[screened.worst[over]]
+        return overload_mw
+
     def solve_intact(self) -> list[Outcome | None]:
         """A weak cell is solved on its own, unless the backbone is overloaded too. None is no answer."""
         cells = [self._joined_cells] if self.intact_left_mw else list(self.weak_cells[:, None])
@@ -72,7 +78,9 @@ class Solver:
     def restore(self, state: State) -> Switching:
         """The switching for one state, which need not be overloaded."""
         trials = (
-            0 if self._excess_mw(pack_states([state]))[0] <= TOLERANCE_MW else trials_each(1, self._effort, 1)
+            0
+            if self._excess_mw(pack_states([state]))[0, 0] <= TOLERANCE_MW
+            else trials_each(1, self._effort, 1)
         )
         return self._restorer.restore(state, MANUAL, trials, new_budget(self.grid, self._effort, 1))
 
@@ -103,7 +111,8 @@ class Solver:
         return found
 
     def _excess_mw(self, states: States) -> Floats:
-        return self.screen(states).left_mw - self.intact_left_mw
+        found = self.screen(states)
+        return np.column_stack([found.left_mw - self.intact_left_mw, self.worst_overload_mw(found)])
 
     def _curtail(self, batch: dict[int, Switching], budget: Budget) -> dict[int, Outcome]:
         """Those that have an answer at every level of load."""

@@ -31,7 +31,26 @@ def find_limits(grid: Grid, loads: Loads, found: Overloaded) -> tuple[bool, Limi
     homes = np.empty(len(grid.backbone.island), np.bool_)
     listed = _list_loads(grid, loads, found.factor, felt, homes, chosen, load_at) if plain else 0
     limits = Limits(chosen[:listed], np.empty((listed, count), np.bool_), np.empty(count))
-    return plain and _loads_alike(grid, found, at_sources, load_at[:listed], limits), limits
+    plain = plain and _loads_alike(grid, found, at_sources, load_at[:listed], limits)
+    if plain:
+        _lift_implied(limits)
+    return plain, limits
+
+
+@inner
+def _lift_implied(limits: Limits) -> None:
+    """Lift each limit that a later one implies, as the head of a feeder does for its equal sections."""
+    _, behind, limit_mw = limits
+    for own in range(len(limit_mw) - 2, -1, -1):
+        for other in range(own + 1, len(limit_mw)):
+            if limit_mw[other] <= limit_mw[own] < np.inf:
+                implied = True
+                for place in range(len(behind)):
+                    implied &= behind[place, other] or not behind[place, own]
+                if implied:
+                    limit_mw[own] = np.inf
+                    for place in range(len(behind)):
+                        behind[place, own] = False
 
 
 @inner

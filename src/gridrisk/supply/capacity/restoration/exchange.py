@@ -5,6 +5,7 @@ opened. An exchange closes one edge, and opens another on the loop that this mak
 tie, the area has moved to a new tie; if not, it has been split between two.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -13,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 from gridrisk.base.arrays import Ints
+from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
 from gridrisk.supply.capacity.power_flow.grid import Grid, State
 from gridrisk.supply.capacity.restoration.area import DEAD, IDLE, ISLAND, SELF_SUPPLIED, SUPPLIED, Area
 from gridrisk.supply.capacity.restoration.switchgear import Switchgear
@@ -22,7 +24,7 @@ _Tree: TypeAlias = dict[int, tuple[int, int, int, int]]
 """By node: its root, its depth, its parent and the edge to that."""
 
 _GRID = -1  # The node that stands for all that is supplied. Any other part of one node is -2 - its number.
-_MOST_SPLITS = 64  # On a loop with more switches, evenly spaced ones are tried.
+_MOST_SPLITS = 8  # On a loop with more switches, only the most promising are tried.
 
 
 class Exchanges:
@@ -45,6 +47,10 @@ class Exchanges:
         self._wires = self._ends(wires)
         self._switches = set(wires[switchgear.speed[wires] <= step].tolist())
         nodes = np.flatnonzero(held[area.part])
+        cells_mw = np.bincount(grid.cell_root, grid.cell_mw, len(grid.peak_mw))
+        self._load_mw = dict(
+            zip(nodes.tolist(), (grid.peak_mw[nodes] - cells_mw[nodes]).tolist(), strict=True)
+        )
         if len(wires) > len(nodes) - held.sum():  # Opening one side of a closed loop would split nothing.
             bridges = {frozenset(ends) for ends in nx.bridges(nx.MultiGraph(list(self._wires.values())))}
             self._switches = {edge for edge in self._switches if frozenset(self._wires[edge]) in bridges}
@@ -69,9 +75,17 @@ class Exchanges:
                 way.add(tie)
         return frozenset(way)
 
-    def around(self, way: Way) -> Iterator[list[Way]]:
-        """The ways one exchange away: first those that split nothing more, then the splits, loop by loop."""
-        tree, whole, splits = self._tree(way), [], []
+    @property
+    def ties(self) -> frozenset[int]:
+        """All that could feed the area."""
+        return frozenset(self._ties)
+
+    def around(self, way: Way, overload_mw: float, likely: Way | None) -> Iterator[list[Way]]:
+        """The ways one exchange away from one with that overload: those that split nothing more, then the rest.
+
+        The `likely` way of a similar area comes before the splits, if it is one of this area too.
+        """
+        tree, whole, loops = self._tree(way), [], {}
         open_edges = {tie: ends for tie, ends in self._ties.items() if tie not in way}
         open_edges |= {edge: self._wires[edge] for edge in sorted(way) if edge in self._wires}
         for edge, (one, two) in open_edges.items():
@@ -79,14 +93,18 @@ class Exchanges:
                 continue
             if tree[one][0] != tree[two][0]:  # It joins an island to another source.
                 whole.append(way ^ {edge})
-                continue
-            loop = _path(tree, one, two)
-            whole += [way ^ {edge, other} for other in loop if other in self._ties]
-            switches = [other for other in loop if other in self._switches]
-            splits.append((edge, switches[:: len(switches) // _MOST_SPLITS + 1]))
+            else:
+                loops[edge] = _path(tree, one, two)
+                whole += [way ^ {edge, other} for other in loops[edge] if other in self._ties]
+        if likely is not None and self._feeds_the_same(likely, way, tree):
+            whole.append(likely)
         yield list(filter(self._allowed, whole))
-        for edge, switches in splits:
-            yield list(filter(self._allowed, (way ^ {edge, other} for other in switches)))
+
+        beyond_mw, splits = self._beyond_mw(tree), []
+        for edge, loop in loops.items():
+            switches = sorted((beyond_mw[other], other) for other in loop if other in self._switches)
+            splits += [way ^ {edge, other} for other in _promising(switches, overload_mw)]
+        yield list(filter(self._allowed, splits))
 
     def state_of(self, way: Way) -> State:
         """The state that the power flow solves."""
@@ -110,6 +128,21 @@ class Exchanges:
                 break
             ties = needed
         return ties
+
+    def _beyond_mw(self, tree: _Tree) -> dict[int, float]:
+        """By edge of a tree, the peak load beyond it."""
+        load_mw, beyond_mw = defaultdict(float, self._load_mw), {}
+        for node, (_, _, parent, edge) in reversed(tree.items()):
+            beyond_mw[edge] = load_mw[node]
+            load_mw[parent] += load_mw[node]
+        return beyond_mw
+
+    def _feeds_the_same(self, other: Way, way: Way, tree: _Tree) -> bool:
+        """Whether it reaches the nodes of `way` from one root with as many edges, and so with no loop."""
+        if len(self._roots) > 1 or not all(edge in self._ties or edge in self._switches for edge in other):
+            return False
+        closings = [len(own) - 2 * len(own & self._switches) for own in (way, other)]
+        return closings[0] == closings[1] and self._tree(other).keys() == tree.keys()
 
     def _allowed(self, way: Way) -> bool:
         """Whether at most one open point of each interlock group is closed."""
@@ -164,6 +197,17 @@ class Exchanges:
         """The same with every part as one node."""
         part = self._area.part[np.column_stack([self._grid.low[edges], self._grid.high[edges]])]
         return list(np.where(self._area.kind[part] == SUPPLIED, _GRID, -2 - part).tolist())
+
+
+def _promising(switches: list[tuple[float, int]], overload_mw: float) -> list[int]:
+    """The switches come sorted by the load beyond them. Opening one moves that load to the other supply.
+
+    Of many, those are kept that move about as much as the overload, and two evenly spaced ones.
+    """
+    count = len(switches)
+    enough = bisect_left(switches, (overload_mw - TOLERANCE_MW, 0))
+    places = range(count) if count <= _MOST_SPLITS else (enough, enough - 1, count // 3, 2 * count // 3)
+    return [switches[place][1] for place in places if 0 <= place < count]
 
 
 def _path(tree: _Tree, one: int, two: int) -> list[int]:

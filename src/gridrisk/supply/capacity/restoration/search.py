@@ -28,6 +28,7 @@ from gridrisk.supply.capacity.restoration.switchgear import Switchgear
 
 _BETTER = 1 - 1e-6  # Of ways that restore the same, the first found needs least switching.
 _LEAST_ROUNDS = 3
+_WAY_NODES = 8000  # What it costs to form a way, in nodes solved.
 
 
 class Switching(NamedTuple):
@@ -43,7 +44,7 @@ class Switching(NamedTuple):
 
 
 class Restorer:
-    """`excess_mw` gives for each of some states the overload that a quick redispatch leaves."""
+    """`excess_mw` gives a row for each state: the overload left after a quick redispatch, and the worst before."""
 
     def __init__(
         self,
@@ -55,6 +56,8 @@ class Restorer:
         self._circuit, self._switchgear = circuit, switchgear
         self._excess_mw, self._weak_cells = excess_mw, weak_cells
         self._together = sources_together(circuit.grid)
+        self._last_found: dict[frozenset[int], Way] = {}
+        """By the ties of an area, the last way that carried its peak. Nearby faults often share one."""
 
     def restore(self, state: State, step: int, trials: int, budget: Budget) -> Switching:
         """The best switching possible by `step`. `state` has the nearest open points closed."""
@@ -76,19 +79,20 @@ class Restorer:
         """None if no way is better than the nearest open points."""
         start, a_round = ways.start(), trials // _LEAST_ROUNDS
         queue, seen = [(0.0, 0, start)], {start}
-        best, least_cost = None, np.nan
+        best, least_cost, worst_mw = None, np.nan, {start: self._screen(ways, [start], budget)[0][1]}
         while queue and trials > 0 and budget.nodes_solved > 0:
             way = heapq.heappop(queue)[2]
             excess_mw: dict[Way, float] = {}
             if way == start and set(ways.state_of(way).closed) != set(nearest.state.closed):
                 excess_mw[start] = 0.0  # The nearest open points closed a loop, which this way leaves open.
-            for batch in ways.around(way):
+            for batch in ways.around(way, worst_mw[way], self._last_found.get(ways.ties)):
                 fresh = [other for other in dict.fromkeys(batch) if other not in seen]
                 seen.update(fresh)
-                for other, mw in zip(fresh, self._screen(ways, fresh, budget), strict=True):
+                for other, (mw, worst) in zip(fresh, self._screen(ways, fresh, budget), strict=True):
                     if mw <= TOLERANCE_MW:
+                        self._last_found[ways.ties] = other
                         return other
-                    excess_mw[other] = round(mw, 6)
+                    excess_mw[other], worst_mw[other] = round(mw, 6), worst
             if not excess_mw:
                 continue
             tried = sorted(excess_mw, key=excess_mw.__getitem__)[:a_round]
@@ -105,10 +109,10 @@ class Restorer:
                 break
         return best
 
-    def _screen(self, ways: Exchanges, batch: list[Way], budget: Budget) -> list[float]:
+    def _screen(self, ways: Exchanges, batch: list[Way], budget: Budget) -> list[list[float]]:
         if not batch:
             return []
-        budget.nodes_solved -= screening_work(self._circuit.grid, len(batch))
+        budget.nodes_solved -= screening_work(self._circuit.grid, len(batch)) + _WAY_NODES * len(batch)
         return list(
             np.nan_to_num(self._excess_mw(pack_states(map(ways.state_of, batch))), nan=np.inf).tolist()
         )
