@@ -148,7 +148,9 @@ def take_out(
     return Operated(
         equipment=left.assign(**changes),
         load_points=load_points[fed].reset_index(drop=True),
-        sources=sources[~out[layout.source_vertex] & ~out[layout.source_zone]].reset_index(drop=True),
+        sources=sources[~out[layout.source_vertex] & ~sources["node"].isin(dead_nodes)].reset_index(
+            drop=True
+        ),
         unfed=tuple(load_points["id"][~fed]),
         closed=switches.closed,
     )

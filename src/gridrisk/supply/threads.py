@@ -9,7 +9,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 LEAST_OF_A_SHARE = 2000
-_MOST_THREADS = 4  # Each holds its own working memory.
+_THREADS = min(os.cpu_count() or 1, 4)  # Each holds its own working memory.
 _SHARES_A_THREAD = 3
 
 
@@ -18,10 +18,9 @@ def in_shares(work: Callable[[int, int], T], count: int) -> list[T]:
 
     The work must give the same for a number whichever range holds it, so that no result depends on the cores.
     """
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
-    shares = min(count // LEAST_OF_A_SHARE, threads * _SHARES_A_THREAD)
+    shares = min(count // LEAST_OF_A_SHARE, _THREADS * _SHARES_A_THREAD)
     if shares < 2:
         return [work(0, count)]
     bounds = pairwise(count * share // shares for share in range(shares + 1))
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(_THREADS) as pool:
         return list(pool.map(lambda pair: work(*pair), bounds))

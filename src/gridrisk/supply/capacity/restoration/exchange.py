@@ -81,7 +81,7 @@ class Exchanges:
         return frozenset(self._ties)
 
     def around(self, way: Way, overload_mw: float, likely: Way | None) -> Iterator[list[Way]]:
-        """The ways one exchange away from one with that overload: those that split nothing more, then the rest.
+        """The ways one exchange away from an overloaded one: those that split nothing more, then the rest.
 
         The `likely` way of a similar area comes before the splits, if it is one of this area too.
         """

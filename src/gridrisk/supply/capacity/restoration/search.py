@@ -44,7 +44,7 @@ class Switching(NamedTuple):
 
 
 class Restorer:
-    """`excess_mw` gives a row for each state: the overload left after a quick redispatch, and the worst before."""
+    """`excess_mw` gives for each state the overload left after a quick redispatch, and the worst before."""
 
     def __init__(
         self,
