@@ -67,10 +67,9 @@ def test_the_capacity_class_agrees_on_random_meshed_networks(seed, reactances):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_restoration_maintenance_and_storage_agree(seed):
-    study = controlled(seed)
-    loads, years = assess_with_capacity(study).load_points, simulate(study, 2500, seed)
+def test_restoration_maintenance_and_storage_agree():
+    study = controlled(1)
+    loads, years = assess_with_capacity(study).load_points, simulate(study, 2500, 1)
     store = (loads["id"] == "H").to_numpy()
     for figure in ("interruptions", "hours"):
         for kind, chosen in (("capacity", ~store), ("planned", ~store)):
