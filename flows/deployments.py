@@ -9,6 +9,7 @@ from cronsim import CronSim
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import filters
 from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.sorting import TaskRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.states import Cancelled, Crashed
@@ -62,6 +63,15 @@ def unfinished_runs(client: SyncPrefectClient, deployment_ids: list[UUID]) -> li
     )
     now = datetime.now(UTC)
     return [run for run in runs if not _is_scheduled(run) or (run.expected_start_time or now) <= now]
+
+
+def stages_begun(client: SyncPrefectClient, flow_run_id: UUID) -> list[str]:
+    """The run's tasks that the server has heard of, in order. Prefect ends a task run's name with "-xyz"."""
+    tasks = client.read_task_runs(
+        flow_run_filter=filters.FlowRunFilter(id=filters.FlowRunFilterId(any_=[flow_run_id])),
+        sort=TaskRunSort.EXPECTED_START_TIME_ASC,
+    )
+    return list(dict.fromkeys(task.name.rpartition("-")[0] for task in tasks))
 
 
 def close_abandoned_runs(client: SyncPrefectClient, deployment_ids: list[UUID]) -> None:

@@ -26,7 +26,8 @@ from gridrisk.pipeline.downloads import lacks_weather
 from gridrisk.pipeline.operation import failed_downloads, operating_settings, record_failure
 from gridrisk.pipeline.watcher import Watcher
 from gridrisk.results.store import Store
-from gridrisk.results.web import serve_results
+from gridrisk.serving.routes import serve_study
+from gridrisk.serving.run_board import RunBoard
 from gridrisk.settings.operation import ScheduleSettings
 
 POLL_SECONDS = 1.0
@@ -42,17 +43,21 @@ def serve(folder: Path, store: Store, host: str, port: int) -> None:
             stack.enter_context(FileLock(store.folder / ".serve.lock", timeout=0))
         except Timeout:
             raise OSError(f"another gridrisk serve already writes to {store.folder}") from None
-        _log.info("Dashboard: %s", stack.enter_context(serve_results(store.folder, host, port)))
+        board = RunBoard()
+        _log.info("Dashboard: %s", stack.enter_context(serve_study(folder, store, host, port, board)))
         own_server = not get_current_settings().api.url
         _log.info("Prefect: %s", stack.enter_context(prefect_server(lasting=True)).removesuffix("/api"))
-        service = _Service(folder, store, stack.enter_context(get_client(sync_client=True)), own_server)
+        client = stack.enter_context(get_client(sync_client=True))
+        service = _Service(folder, store, client, own_server, board)
         while True:
             service.serve_until_schedule_changes()
 
 
 class _Service:
-    def __init__(self, folder: Path, store: Store, client: SyncPrefectClient, own_server: bool) -> None:
-        self._own_server = own_server
+    def __init__(
+        self, folder: Path, store: Store, client: SyncPrefectClient, own_server: bool, board: RunBoard
+    ) -> None:
+        self._own_server, self._board = own_server, board
         self._folder, self._store, self._client = folder.resolve(), store, client
         self._watcher = Watcher(folder, store)
         self._settings = operating_settings(folder, store)
@@ -91,19 +96,21 @@ class _Service:
         self._started = True
 
     def _react_to_changes(self, schedule: ScheduleSettings) -> bool:
-        """Request a run if the input has changed; return True instead if the schedule has."""
-        if not self._watcher.has_settled(schedule.settle_seconds):
+        """Request a run after an edit or Run now; return True instead if the schedule has changed."""
+        asked = self._board.progress.state == "waiting"
+        settle_seconds = 0 if asked else schedule.settle_seconds
+        if not (asked or self._watcher.has_settled(settle_seconds)):
             return False
         earlier, self._settings = self._settings, operating_settings(self._folder, self._store)
         if self._settings.schedule != schedule:
             return True
         if self._settings.alerts != earlier.alerts:
             alerts.warn_of_missing(self._settings.alerts.blocks)
-        if self._watcher.take_change(schedule.settle_seconds):
+        if self._watcher.take_change(settle_seconds) or asked:
             nightly, on_demand = self._deployment_ids
             try:
                 fetch = lacks_weather(self._folder, self._settings)
-                self._request(nightly if fetch else on_demand, "the input changed")
+                self._request(nightly if fetch else on_demand, "Run now" if asked else "the input changed")
             except httpx.HTTPError:
                 self._watcher = Watcher(self._folder, self._store)  # The change is still owed a run.
                 raise
@@ -112,6 +119,7 @@ class _Service:
     def _request(self, deployment_id: UUID, reason: str) -> None:
         run = self._client.create_flow_run_from_deployment(deployment_id)
         self._under_way[run.id] = datetime.now(UTC)
+        self._board.start()
         _log.info("Run requested: %s", reason)
 
     def _follow_runs(self) -> bool:
@@ -120,14 +128,19 @@ class _Service:
         for run_id in unfinished:
             self._under_way.setdefault(run_id, datetime.now(UTC))
         for run_id in self._under_way.keys() - unfinished:
-            with contextlib.suppress(ObjectNotFound):
+            try:
                 run = self._client.read_flow_run(run_id)
+            except ObjectNotFound:
+                self._board.fail("The run was deleted in Prefect.")
+            else:
                 if run.state is None or not run.state.is_final():
                     continue
                 self._report(run, run.start_time or self._under_way[run_id])
             del self._under_way[run_id]
             if self._own_server:
                 prune_history(self._client)
+        if self._under_way:
+            self._board.advance(deployments.stages_begun(self._client, next(iter(self._under_way))))
         return bool(self._under_way)
 
     def _report(self, run: FlowRun, started: datetime) -> None:
@@ -139,11 +152,13 @@ class _Service:
         if run.state.is_completed():
             for problem in failed_downloads(self._store):
                 _log.warning("%s", problem)
+            self._board.complete(self._store.run_ids()[-1])
             _log.info("Run completed")
             return
         failure = self._store.failure()  # A full disk may have kept this run's cause from being stored.
         is_own = failure and datetime.fromisoformat(failure.time) >= started
         cause = failure.cause if failure and is_own else run.state.message or ""
+        self._board.fail(cause or str(run.state.name))
         _log.info("Run %s%s", str(run.state.name).lower(), f". {cause}" if cause else "")
 
     def _find_deployments(self) -> list[UUID]:

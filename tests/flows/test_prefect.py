@@ -11,6 +11,7 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from types import SimpleNamespace
+from uuid import UUID
 
 import httpx
 import networkx as nx
@@ -34,6 +35,7 @@ blocks = ["slack-webhook/never-saved", "custom-webhook/desk"]
 settle_seconds = 1
 cron = "{cron}"
 """
+COMPLETED = {"state": {"type": {"any_": ["COMPLETED"]}}}
 USES = {
     "read-study": "fetch-weather",
     "read-weather": "read-study",
@@ -214,6 +216,30 @@ def test_changes_during_a_run_cause_exactly_one_more(served):
     time.sleep(3)
     assert len(served.store.run_ids()) == runs + 2
     assert served.log.read_text().count("Run requested") == requests + 2
+
+
+def test_run_now_starts_one_on_demand_run_and_the_next_what_if_rests_on_it(served):
+    from prefect.client.orchestration import SyncPrefectClient
+
+    from gridrisk.flows.deployments import stages_begun
+
+    address, runs = served.web + "api/run", served.store.run_ids()
+    assert WEB.post(address).status_code == 202
+
+    def ending():
+        progress = WEB.get(address).json()
+        return progress["state"] not in ("waiting", "running") and progress
+
+    progress = wait_for(ending)
+    assert progress["state"] == "completed"
+    assert served.store.run_ids() == [*runs, progress["run_id"]]
+    (latest,) = ask(served, "flow_runs", flow_runs=COMPLETED, sort="START_TIME_DESC", limit=1)
+    assert WEB.get(f"{served.api}/deployments/{latest['deployment_id']}").json()["name"].endswith("on-demand")
+    with SyncPrefectClient(served.api) as client:
+        wait_for(lambda: "publish-results" in stages_begun(client, UUID(latest["id"])))
+        assert stages_begun(client, UUID(latest["id"]))[:2] == ["read-study", "read-weather"]
+    answer = WEB.post(served.web + "api/whatif", json={"take_out": ["F2"]}).json()
+    assert answer["run_id"] == progress["run_id"]
 
 
 def test_pruning_drops_only_our_old_flow_runs(served):

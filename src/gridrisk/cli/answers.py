@@ -11,6 +11,7 @@ from gridrisk.cli.output import print_json, print_problems, print_table, say
 from gridrisk.pipeline import Assessment, assess
 from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.decisions import Answer
+from gridrisk.pipeline.decisions.answer import plain_answer
 from gridrisk.pipeline.runner import Runner
 from gridrisk.pipeline.stages import ingest
 from gridrisk.results.store import Store
@@ -33,9 +34,8 @@ def assess_and_warn(study: Study, runner: Runner) -> Assessment:
 
 
 def print_answer(answer: Answer, **more: object) -> None:
-    """The summary and every table, as one JSON object. A table is a list of rows under `tables`."""
-    tables = {name: table.to_dict("records") for name, table in answer.tables.items()}
-    print_json(_dates_as_text(answer.summary | more | {"tables": tables}))
+    """The summary and every table, as one JSON object."""
+    print_json(plain_answer(answer, **more))
 
 
 def print_rows(title: str, table: pd.DataFrame, headings: Mapping[str, str], most: int = _SHOWN) -> None:
@@ -104,14 +104,3 @@ def print_notes(notes: Iterable[str]) -> None:
     """What the figures leave out."""
     for text in notes:
         say(f"Note: {text}")
-
-
-def _dates_as_text(content: Mapping[str, Any]) -> dict[str, Any]:
-    def plain(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return _dates_as_text(value)
-        if isinstance(value, list):
-            return [plain(item) for item in value]
-        return value.isoformat() if isinstance(value, date) else value
-
-    return {key: plain(value) for key, value in content.items()}

@@ -34,6 +34,8 @@ class Assessment:
 
 def assess(study: Study, runner: Runner | None = None) -> Assessment:
     """Assess a study. Nothing is written; assessments that share a runner share its cache."""
+    if runner and runner.known and runner.known.study is study:
+        return runner.known
     with (runner or Runner()).active():
         rates = _failure_rates(study)
         zones = weak_spots.find_zones(study, rates)

@@ -43,6 +43,12 @@ class Cache:
         """Remember a result."""
         self._new[key] = value
 
+    def copy(self) -> "Cache":
+        """A cache that starts with these entries, and whose later ones do not reach this one."""
+        other = Cache(self._folder)
+        other._new, other._read = dict(self._new), dict(self._read)
+        return other
+
     def save(self) -> None:
         """Write the new entries and drop old ones. A cache that cannot be written only costs time."""
         if self._folder is None:

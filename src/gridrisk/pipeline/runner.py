@@ -12,12 +12,15 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import code_version, digest
 from gridrisk.pipeline.executors import Batch, DirectExecutor, Executor, Job, Step
 from gridrisk.problems import InputError
+
+if TYPE_CHECKING:
+    from gridrisk.pipeline.assessment import Assessment
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -33,7 +36,11 @@ class Runner:
         executor: Executor | None = None,
         cache: Cache | None = None,
         progress: Callable[[str], None] | None = None,
+        *,
+        known: "Assessment | None" = None,
     ) -> None:
+        self.known = known
+        """An assessment already made, which `assess` returns if it is given that very study."""
         self.executor = executor or DirectExecutor()
         self.cache = cache or Cache()
         self.progress = progress or (lambda stage: None)

@@ -43,7 +43,7 @@ def serve_results(folder: Path, host: str, port: int, routes: Sequence[BaseRoute
     except (OSError, OverflowError) as failure:
         message = f"cannot serve on {host}, port {port} ({failure}); choose another with --port"
         raise OSError(message) from failure
-    app = _application(folder.resolve(), routes, local_only=_is_loopback(host))
+    app = _application(folder.resolve(), routes, local_only=is_loopback(host))
     server = uvicorn.Server(
         uvicorn.Config(
             app, log_config=None, access_log=False, ws="none", lifespan="off", timeout_graceful_shutdown=2
@@ -63,7 +63,7 @@ def serve_results(folder: Path, host: str, port: int, routes: Sequence[BaseRoute
 def _application(root: Path, routes: Sequence[BaseRoute], local_only: bool) -> Starlette:
     async def guard(request: Request, answer: RequestResponseEndpoint) -> Response:
         # A web page elsewhere could otherwise read a loopback server, by pointing its own name at it.
-        if local_only and not _is_loopback(_host_name(request.headers.get("Host", "localhost"))):
+        if local_only and not is_loopback(_host_name(request.headers.get("Host", "localhost"))):
             return PlainTextResponse("Use the address that gridrisk printed", HTTPStatus.FORBIDDEN)
         response = await answer(request)
         response.headers.update(_HEADERS)
@@ -105,7 +105,8 @@ def _host_name(header: str) -> str:
         return ""
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
+    """Whether only this computer can reach that host."""
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:

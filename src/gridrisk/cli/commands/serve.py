@@ -15,11 +15,14 @@ def command(
     port: Annotated[int, typer.Option(min=0, max=65535, help="The dashboard's port.")] = 8050,
     host: Annotated[
         str,
-        typer.Option(help="The address to serve on. There is no login: others who reach it can read all."),
+        typer.Option(
+            help="The address to serve on. Whoever reaches it can read all. "
+            "Off loopback, what-ifs and Run now need GRIDRISK_TOKEN."
+        ),
     ] = "127.0.0.1",
     out: OutOption = None,
 ) -> None:
-    """Run every night and after every change to the input, and serve the dashboard."""
+    """Run every night and after every change to the input, and serve the dashboard with its what-ifs."""
     from gridrisk.cli.running import route_logs
     from gridrisk.results.store import Store
     from gridrisk.study import read_study

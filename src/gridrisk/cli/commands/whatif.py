@@ -1,7 +1,6 @@
 """`gridrisk whatif`."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -32,29 +31,18 @@ def command(
 ) -> None:
     """Compare a study with a changed one, or find the risk of a planned outage. Stores nothing."""
     from gridrisk.cli import answers
-    from gridrisk.pipeline.decisions.whatif import parse_edits, what_if
+    from gridrisk.pipeline.decisions.question import answer_question, parse_question
     from gridrisk.pipeline.stages import ingest
     from gridrisk.results.store import Store
-    from gridrisk.study import edit_study
 
-    window, cells, results = _window(first, last), parse_edits(edits or ()), results_folder(study, out)
+    question = parse_question(take_out or (), first, last, edits or (), load_level)
+    window, results = question.window, results_folder(study, out)
     parsed, runner = answers.open_study(study, results, day_of(as_of, study))
     changed = ingest.read_study(against, parsed.as_of) if against else None
     if changed and changed.settings.currency != parsed.settings.currency:
         message = f"counts in {changed.settings.currency}, and the first study in {parsed.settings.currency}"
         raise InputError(Problem("other-currency", message, str(against)))
-    if cells:
-        changed = edit_study(changed or parsed, cells)
-    stored = Store(results).newest_summary()
-    answer = what_if(
-        parsed,
-        changed,
-        take_out or (),
-        window,
-        load_level=load_level,
-        runner=runner,
-        stored=stored,
-    )
+    answer = answer_question(question, parsed, runner, Store(results).newest_summary(), changed)
     for text in answer.summary["warnings"]:
         note(f"warning: {text}")
     if as_json:
@@ -81,26 +69,6 @@ def command(
         answers.print_steps(answer.tables["steps"])
         answers.print_exposure(answer.tables, load)
     answers.print_notes(answer.summary["notes"])
-
-
-def _window(first: str | None, last: str | None) -> tuple[datetime, datetime] | None:
-    if first is None and last is None:
-        return None
-    if first is None or last is None:
-        raise InputError(Problem("bad-window", "give both --from and --to, or neither"))
-    return _moment(first, "--from", 0), _moment(last, "--to", 1)
-
-
-def _moment(text: str, flag: str, days_after: int) -> datetime:
-    """A bare date counts from its start for `--from`, and to its end for `--to`."""
-    for form, days in (("%Y-%m-%d", days_after), ("%Y-%m-%d %H:%M", 0), ("%Y-%m-%d %H:%M:%S", 0)):
-        try:
-            return datetime.strptime(text.strip().replace("T", " "), form) + timedelta(days=days)
-        except (ValueError, OverflowError):
-            continue
-    raise InputError(
-        Problem("bad-date", f'"{text}" is not a date like 2027-03-01 or 2027-03-01T08:00', column=flag)
-    )
 
 
 def _print_indices(summary: Mapping[str, Any], currency: str) -> None:

@@ -1,0 +1,38 @@
+"""A stored run, assessed again and held in memory to answer what-ifs."""
+
+import traceback
+from datetime import date
+from http import HTTPStatus
+
+from gridrisk.pipeline.assessment import assess
+from gridrisk.pipeline.cache import open_cache
+from gridrisk.pipeline.decisions.answer import plain_answer
+from gridrisk.pipeline.decisions.question import Question, answer_question
+from gridrisk.pipeline.runner import Runner
+from gridrisk.problems import InputError
+from gridrisk.results.store import Store
+from gridrisk.serving.replies import Reply, refusal, refusal_of, reply
+from gridrisk.study import parse_study
+
+
+class HeldRun:
+    """It reads the run's own copy of the input, so an edit counts only once it has been run."""
+
+    def __init__(self, store: Store, run_id: str, as_of: date) -> None:
+        self._summary, self._cache = store.summary(run_id), open_cache(store)
+        study = parse_study(store.inputs(run_id), as_of, self._summary["name"])
+        self._assessment = assess(study, Runner(cache=self._cache))
+
+    def answer(self, question: Question) -> Reply:
+        """What one question computes is dropped with its copy of the cache, so memory stays level."""
+        runner = Runner(cache=self._cache.copy(), known=self._assessment)
+        try:
+            return reply(
+                plain_answer(answer_question(question, self._assessment.study, runner, self._summary))
+            )
+        except InputError as refused:
+            return refusal_of(refused.problems)
+        except Exception as failure:
+            traceback.print_exc()
+            message = f"The what-if failed. {type(failure).__name__}: {failure}"
+            return refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "failed", message)
