@@ -21,9 +21,7 @@ def main():
             measure("run", study, "--direct", "--out", folder / f"results of {study.name}")[0]["cpu_s"]
             for study in (folder / "utility", feeders)
         )
-    print(
-        f"CPU: utility {utility_s:.0f} s, switched feeders {feeders_s:.0f} s, ratio {feeders_s / utility_s:.2f}"
-    )
+    print(f"CPU: utility {utility_s:.0f} s, feeders {feeders_s:.0f} s, ratio {feeders_s / utility_s:.2f}")
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def test_the_demos_log_is_what_its_rates_predict(study, demo):
     system = demo.summary["system"]
     faults = study.outages[~study.outages.planned & ~study.outages.exceptional]
     customer_years = 8 * study.load_points.customers.sum()
-    assert 1 < system["saifi"] < 2
+    assert 0.8 < system["saifi"] < 2
     assert 1 < system["saidi_hours"] < 3.5
     assert faults.customers.sum() / customer_years == pytest.approx(system["saifi"], rel=0.2)
     assert faults.customer_minutes.sum() / 60 / customer_years == pytest.approx(

@@ -57,7 +57,7 @@ class RatedNetwork:
     def weakest_row(self) -> Ints:
         """By edge, the row with the lowest emergency rating."""
         order = np.lexsort([self.emergency_mw[self._row], self._edge])
-        return self._row[order[np.diff(self._edge[order], prepend=-1) > 0]].astype(np.int64)
+        return np.asarray(self._row[order[np.diff(self._edge[order], prepend=-1) > 0]])
 
     @cached_property
     def after_outage(self) -> Demand:

@@ -52,7 +52,8 @@ class Exchanges:
             zip(nodes.tolist(), (grid.peak_mw[nodes] - cells_mw[nodes]).tolist(), strict=True)
         )
         if len(wires) > len(nodes) - held.sum():  # Opening one side of a closed loop would split nothing.
-            bridges = {frozenset(ends) for ends in nx.bridges(nx.MultiGraph(list(self._wires.values())))}
+            graph: nx.MultiGraph[int] = nx.MultiGraph(list(self._wires.values()))
+            bridges = {frozenset(ends) for ends in nx.bridges(graph)}
             self._switches = {edge for edge in self._switches if frozenset(self._wires[edge]) in bridges}
         sources = grid.source_node[grid.can_island]
         self._roots = [_GRID, *(-2 - part for part in parts if area.kind[part] == SELF_SUPPLIED)]
