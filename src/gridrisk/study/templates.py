@@ -50,14 +50,14 @@ _ROWS: dict[str, list[dict[str, object]]] = {
 
 
 def template_files() -> dict[str, bytes]:
-    """Each table with its required and common columns, holding two feeders that run as they are."""
+    """The usual tables, each with its required and common columns. Their two feeders run as they are."""
     files = {SETTINGS_FILE: _SETTINGS.encode()}
-    for table, columns in COLUMNS.items():
+    for table, rows in _ROWS.items():
         out = io.StringIO()
         writer = csv.DictWriter(
-            out, [name for name, column in columns.items() if column.required or column.common]
+            out, [name for name, column in COLUMNS[table].items() if column.required or column.common]
         )
         writer.writeheader()
-        writer.writerows(_ROWS[table])
+        writer.writerows(rows)
         files[f"{table}.csv"] = out.getvalue().encode()
     return files
