@@ -168,3 +168,37 @@ def test_an_event_that_is_denied_or_only_possible_does_not_count(text, expected)
 def test_a_description_gives_only_the_events_that_it_ever_names():
     found = summary(table(pd.date_range("2023", periods=2), temp_c=5, Events=["Rain , Thunderstorm", ""]))
     assert (found["thunder_days"], found["glaze_days"]) == (1, None)
+
+
+@pytest.mark.parametrize("longitude", ["(73.75)", "73.75 W", "W73.75°", "73°45'W", "-73 45 00", "286.25"])
+def test_a_western_longitude_however_it_is_written(longitude):
+    found = station(table(["2020-01-01"], lat="40.5N", lon=longitude, rain_mm=2))
+    assert (found.latitude, found.longitude) == (40.5, -73.75)
+
+
+@pytest.mark.parametrize("longitude", ["#REF!", "", "-73.75 W", "73°75'W", "583000"])
+def test_a_position_is_not_lost_in_silence(longitude):
+    assert "no-position" in codes(read(table(["2020-01-01"], lat=40.5, lon=longitude, rain_mm=2)))
+
+
+@pytest.mark.parametrize(("step", "form"), [("MS", "%m.%d.%Y"), ("SMS", "%F"), ("3D", "%F"), ("MS", "%b.%Y")])
+def test_long_steps_that_could_pass_for_days(step, form):
+    dates = pd.date_range("2020", periods=36, freq=step).strftime(form)
+    with pytest.raises(InputError, match="days or hours are needed"):
+        read(pd.DataFrame({"date": dates, "rain_mm": 50}).to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    ("step", "heading", "rate", "day_mm"),
+    [("h", "Rain (mm/day)", 2.4, 2.4), ("10min", "Rain (mm/h)", 0.5, 12), ("3h", "Rain, in/hr", 0.1, 60.96)],
+)
+def test_a_rate_of_rain_is_not_an_amount(step, heading, rate, day_mm):
+    text = table(pd.date_range("2020-01-01", "2020-01-01 23:59", freq=step), **{heading: rate})
+    assert summary(text, columns={"precipitation": heading})["precipitation_mm"] == approx(day_mm)
+
+
+def test_a_running_total_of_rain_draws_a_warning():
+    hours = pd.date_range("2020", periods=96, freq="h")
+    showers = pd.Series([0, 0.2, 1.4, 0.6, 0, 0.4] * 16, hours)
+    assert "running-total" not in codes(read(table(hours, rain_mm=showers)))
+    assert "running-total" in codes(read(table(hours, rain_mm=showers.groupby(hours.date).cumsum())))

@@ -16,7 +16,7 @@ _STOCK = re.compile(r"(0|-1|1|1900|9999|0000-00-00|00[./]00[./]0000)([.,]0+)?( 0
 _STOCK_DAYS = frozenset({(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)})
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3])(?::[0-5]\d){0,2})?", re.ASCII)
 _TIME = re.compile(
-    r"(?:T|,? +)(?:(?P<fraction>0?\.\d+|0)|"
+    r"(?:(?<=\d)T|,? +)(?:(?P<fraction>0?\.\d+|0)|"
     r"(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? *(?P<half>[ap]m)? *"
     r"(?:Z|UTC|(?P<offset>[+-]\d\d(?::?\d\d)?))?)$",
     re.IGNORECASE,

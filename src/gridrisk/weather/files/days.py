@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.problems import warning
 from gridrisk.weather.files.table import Table
 from gridrisk.weather.station import POSSIBLE_C, QUANTITIES, TEMPERATURES, Screened
 
@@ -23,6 +24,7 @@ def days_of_rows(table: Table, columns: Mapping[str, Floats]) -> pd.DataFrame:
     rows = pd.DataFrame(dict(columns), index=table.times).reindex(columns=list(QUANTITIES))
     if table.is_hourly:
         _refuse_conflicts(table, rows, allowed=1 + len(rows) // 1000)  # An hour repeats when clocks go back.
+        _doubt_running_total(table, rows["precipitation_mm"])
         return _sum_hours(rows)
     rows.index = table.times.normalize()
     _refuse_conflicts(table, rows, allowed=0)
@@ -47,7 +49,11 @@ def _refuse_long_steps(table: Table, days: pd.DatetimeIndex) -> None:
     """A month's rain, read as a day's, would be a storm every time."""
     steps = np.diff(days.to_numpy()) / np.timedelta64(1, "D")
     usual = float(np.median(steps)) if len(steps) else 0.0
-    regular = len(steps) > 1 and usual >= 5 and (abs(steps - usual) <= 0.2 * usual).mean() >= 0.8
+    long = (len(steps) > 1 and usual >= 5) or (len(steps) >= 20 and usual >= 2)
+    regular = long and (abs(steps - usual) <= 0.25 * usual).mean() >= 0.8
+    if len(days) > 12 and (days.dayofyear <= 12).all():
+        message = "holds only 1 to 12 January of each year, so its rows seem to be months, dated month first"
+        raise table.sheet.refuse("not-daily", f"{message}; days or hours are needed")
     if regular or (usual and (days.is_month_start.all() or days.is_month_end.all())):
         names = (name for name, (least, most) in _STEP_NAMES.items() if least <= usual <= most)
         message = (
@@ -55,6 +61,16 @@ def _refuse_long_steps(table: Table, days: pd.DatetimeIndex) -> None:
             "monthly and yearly figures can be typed as climate statistics in a .toml file"
         )
         raise table.sheet.refuse("not-daily", message, int(table.cells.index[1]))
+
+
+def _doubt_running_total(table: Table, amounts_mm: "pd.Series[float]") -> None:
+    """Rain slackens about as often as it grows. A gauge's counter falls only when it is reset, once a day."""
+    known = amounts_mm.dropna()
+    change = known.diff()[known.shift() > 0]
+    rises, falls = int((change > 0).sum()), change[change < 0]
+    if rises >= max(20, 3 * len(falls)) and not pd.DatetimeIndex(falls.index).normalize().has_duplicates:
+        message = "the precipitation seems to be a running total, yet is summed; give each row its own amount"
+        table.sheet.warnings.append(warning("running-total", message, table.sheet.file))
 
 
 def _sum_hours(rows: pd.DataFrame) -> pd.DataFrame:

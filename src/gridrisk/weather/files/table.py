@@ -17,6 +17,7 @@ import pandas as pd
 from gridrisk.base.arrays import Flags, Floats
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.dates import AmbiguousDate, find_date_order, parse_time
+from gridrisk.reading.degrees import parse_degrees
 from gridrisk.reading.numbers import decimal_marks, plain_number
 from gridrisk.reading.rows import OPEN_QUOTE, Row
 from gridrisk.reading.text import name_key, quote
@@ -236,13 +237,23 @@ class Table:
         return next((cell for key in keys for cell in self.text(key).to_numpy()[::-1] if cell), "")
 
     def position(self, north: str = "latitude", east: str = "longitude") -> tuple[float | None, float | None]:
-        """Latitude and longitude, if both are there and possible."""
+        """Latitude and longitude, if both are there and possible. A position that is lost draws a warning."""
+        cells = self.last_text(north), self.last_text(east)
         try:
-            latitude, longitude = (self.number(self.last_text(key)) for key in (north, east))
+            latitude, longitude = (parse_degrees(cell, self.number) for cell in cells)
         except ValueError:
+            latitude = longitude = np.inf
+        if not (np.nan_to_num(latitude) or np.nan_to_num(longitude)):  # Not stated, or the placeholder 0, 0.
             return None, None
-        possible = abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)
-        return (latitude, longitude) if possible else (None, None)
+        if abs(latitude) <= 90 and -180 <= longitude <= 360:
+            return latitude, round(longitude - 360, 9) if longitude > 180 else longitude
+        if self.sheet.options.latitude is None:
+            message = (
+                f"{' and '.join(map(quote, cells))} are no latitude and longitude, so the station has no "
+                "position; correct them, or set both under [weather.files]"
+            )
+            self.sheet.warnings.append(warning("no-position", message, self.sheet.file))
+        return None, None
 
     def _report(self, key: str, faulty: Flags, fault: str, total: int) -> None:
         cells = self.text(key)[faulty].sort_index()

@@ -1,5 +1,6 @@
 """The units of a file, and conversion to °C, m/s and mm."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -38,6 +39,7 @@ _FRACTIONS = {
     "0.01": r"[x×*]? ?0[.,]01(?!\d)|(?:1?/|[x×*] ?)100(?!\d)|(?:hundredth|100th)s?(?:[ _]of(?: an?)?)?",
     "0.1": r"[x×*]? ?0[.,]1(?!\d)|(?:1?/|[x×*] ?)10(?!\d)|(?:tenth|10th)s?(?:[ _]of(?: an?)?)?",
 }
+_RATE = re.compile(r"(?i)(?: ?/ ?|[ _]per[ _])(?:(h|hr|hour)|d|day)\W*$")
 
 
 def kind_of(quantity: str) -> str:
@@ -52,6 +54,12 @@ def unit_named(spelling: str, quantity: str) -> str:
     key = name_key(re.sub(_FRACTIONS[step], "", text) if step else text)
     units = (unit for unit, pattern in _SPELLINGS[kind_of(quantity)].items() if re.fullmatch(pattern, key))
     return next((f"{step} {unit}".lstrip() for unit in units), "")
+
+
+def split_rate(heading: str) -> tuple[str, float]:
+    """A heading without the time in its unit, and that time in hours: 24 for `Rain (mm/day)`, else NaN."""
+    rate = _RATE.search(heading)
+    return (heading[: rate.start()], 1.0 if rate[1] else 24.0) if rate else (heading, math.nan)
 
 
 def to_metric(values: Floats, unit: str) -> Floats:

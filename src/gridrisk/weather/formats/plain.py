@@ -14,7 +14,7 @@ from gridrisk.weather.files.days import days_of_rows
 from gridrisk.weather.files.events import events_in_prose
 from gridrisk.weather.files.measures import read_measure, split_unit
 from gridrisk.weather.files.table import Sheet, Table, heading_key
-from gridrisk.weather.files.units import SYSTEMS, kind_of, unit_named, warn_of_units
+from gridrisk.weather.files.units import SYSTEMS, kind_of, split_rate, unit_named, warn_of_units
 from gridrisk.weather.station import EVENTS, QUANTITY_OF, Record
 
 NAME = "plain daily table"
@@ -53,6 +53,7 @@ _HEADINGS = {
     "weather": ("weather|events",),
 }
 _MEASURED = tuple(name for name in QUANTITY_OF if name not in EVENTS)
+_AMOUNTS = ("precipitation", "snowfall")
 _YES_NO = dict.fromkeys(("yes", "y", "true", "x", "так", "да"), 1.0) | dict.fromkeys(
     ("no", "n", "false", "ні", "нет"), 0.0
 )
@@ -88,7 +89,7 @@ def read(sheet: Sheet) -> list[Record]:
         sheet.warnings.append(warning("unused-weather-column", message, sheet.file, sheet.header_row))
     records = []
     for station_id, rows in table.by_station("station"):
-        columns = {QUANTITY_OF[name]: read_measure(rows, name, name, units[name], _MISSING) for name in units}
+        columns = {QUANTITY_OF[name]: _measure(rows, name, units[name]) for name in units}
         days = days_of_rows(rows, columns | _events(rows))
         _doubt_rare_gusts(rows, days)
         records.append(
@@ -179,7 +180,7 @@ def _units(table: Table, unit_row: dict[str, str]) -> dict[str, str]:
         in_cells = {split_unit(cell, name)[1] for cell in table.text(name).unique()} - {""}
         units[name] = (
             getattr(options, f"{kind}_unit")
-            or _unit_in(heading, name)
+            or _unit_in(split_rate(heading)[0] if name in _AMOUNTS else heading, name)
             or unit_row.get(name)
             or (in_cells.pop() if len(in_cells) == 1 else "")
         )
@@ -196,6 +197,21 @@ def _unit_in(heading: str, name: str) -> str:
     tails = (heading[mark.end() :] for mark in re.finditer(r"[(\[, _]", heading[:_LONGEST_HEADING]))
     named = _unit_after("|".join(_HEADINGS[name]), heading, name)
     return named or next(filter(None, (unit_named(tail, name) for tail in tails)), "")
+
+
+def _measure(rows: Table, name: str, unit: str) -> Floats:
+    """A rate, such as mm/h, becomes the amount that falls in the usual step between the rows."""
+    values, heading = read_measure(rows, name, name, unit, _MISSING), rows.headings[name]
+    per_hours = split_rate(heading)[1]
+    if name not in _AMOUNTS or np.isnan(per_hours):
+        return values
+    if rows.is_hourly:
+        step_hours = float(np.median(np.diff(rows.times.unique().to_numpy()) / np.timedelta64(1, "h")))
+        return values * step_hours / per_hours
+    if per_hours < 24:
+        message = "is a rate per hour, but the rows are days; give each day's amount"
+        raise rows.sheet.refuse("not-an-amount", message, rows.sheet.header_row, heading)
+    return values
 
 
 def _events(rows: Table) -> dict[str, Floats]:
