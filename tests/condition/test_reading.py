@@ -172,3 +172,42 @@ def test_a_scale_that_runs_backwards_is_noticed():
 
     assert codes(lambda age: 1 - age / 100) == ["condition-scale"]
     assert not codes(lambda age: age / 100)
+
+
+@pytest.mark.parametrize(
+    "tests",
+    [
+        "id,H2,C2H2\n,% vol,% vol\nT,0.01,0.002",
+        "id,H2,C2H2,Units\nT,0.01,0.002,%",
+        "Transformer No,H2 (ppm v/v),Ethin\nT,100,20",
+    ],
+)
+def test_the_unit_of_gases_is_obeyed_wherever_it_stands(tests):
+    study = study_of(tests)
+    assert (study.oil_tests.h2_ppm[0], study.oil_tests.c2h2_ppm[0], study.warnings) == (100, 20, ())
+
+
+def test_the_day_of_the_sample_counts_and_not_that_of_its_analysis():
+    study = study_of("id,Test date,Sample date,H2\nT,2025-03-20,2025-03-14,5")
+    assert study.oil_tests.date[0] == pd.Timestamp("2025-03-14")
+
+
+@pytest.mark.parametrize(
+    ("tests", "words"),
+    [
+        ("id,Test,Result\nT,C2H2,500", "no sample is read"),
+        ("id,H2,DGA_C2H2\nT,5,500", "c2h2_ppm"),
+        ("id,date,Compartment,C2H2\nT,2025-01-01,Main tank,0\nT,2025-01-01,OLTC,500", '"OLTC"'),
+    ],
+)
+def test_a_run_warns_of_results_that_are_lost_or_may_be_misplaced(tests, words):
+    (problem,) = study_of(tests).warnings
+    assert words in problem.message
+
+
+def test_a_proposed_mapping_takes_the_day_of_the_sample_and_does_not_doubt_the_gases():
+    text = propose_mapping(
+        {"lab.csv": b"Transformer,Test date,Sample date,H2,C2H2\nT,2025-03-20,2025-03-14,5,1"}
+    )
+    assert 'date = "Sample date"' in text
+    assert 'h2_ppm = "H2"\n' in text

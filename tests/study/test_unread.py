@@ -6,8 +6,20 @@ import zipfile
 import pytest
 import xlwt
 
+from gridrisk.pipeline.check import check_study
 from gridrisk.study import read_study
-from tests.study.samples import AS_OF, as_xlsx, codes, column, errors, line, line_table, saved, study
+from tests.study.samples import (
+    AS_OF,
+    as_xlsx,
+    codes,
+    column,
+    errors,
+    line,
+    line_table,
+    saved,
+    snapshot,
+    study,
+)
 
 HEADINGS = ["id", "type", "from_node", "to_node"]
 LINE = [[*HEADINGS, "length_km"], ["L1", "line", "A", "C", 2]]
@@ -188,3 +200,40 @@ def test_an_engineers_workbook_runs_from_the_proposed_mapping(cli, tmp_path):
     assert opened == {"L1": False, "T1": False, "Q1": False, "Q2": True}
     system = cli("run", folder, "--direct", "--json").json["system"]
     assert system["eens_mwh"] == pytest.approx(0.4 * (0.25 * 4 + 0.02 * 50), rel=1e-3)
+
+
+def unread_in(folder, files):
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    return [problem.message for problem in check_study(folder, AS_OF) if problem.code == "unread-column"]
+
+
+def test_a_column_that_another_table_reads_is_not_called_unread(tmp_path):
+    toml = '[[tables.oil_tests]]\nfile = "equipment.csv"'
+    register = "id,type,load_at_risk_mw,Acetylene,Colour\nT1,transformer,5,12,grey\n"
+    (message,) = unread_in(tmp_path, snapshot(toml, equipment=register, load_points=None, sources=None))
+    assert message.startswith('these columns are not read: "Colour";')
+
+
+def test_the_importers_own_column_is_no_cause_for_a_warning(tmp_path):
+    assert unread_in(tmp_path, snapshot(equipment=line_table(imported_from="branch 1"))) == []
+
+
+def test_a_profile_that_nothing_names_is_unread(tmp_path):
+    rows = "".join(f"2025-01-01 {hour:02}:00,0.8,0.5\n" for hour in range(24))
+    loads = "id,node,peak_mw,profile\nP1,C,1.5,homes\n"
+    (message,) = unread_in(tmp_path, snapshot(load_points=loads, profiles=f"time,homes,shops\n{rows}"))
+    assert message.endswith(': "shops"')
+
+
+@pytest.mark.parametrize(
+    ("toml", "encoding", "expected"),
+    [
+        ('name = "Мережа"', "cp1251", ["encoding"]),
+        ('name = "Süd"', "cp1252", ["encoding"]),
+        ('name = "Мережа"', "utf-8", []),
+        ("# Мережа", "cp1251", []),
+    ],
+)
+def test_a_guess_at_the_encoding_of_the_settings_draws_a_warning(toml, encoding, expected):
+    assert codes(study(toml.encode(encoding))) == expected

@@ -4,8 +4,10 @@ from datetime import date
 from pathlib import Path
 
 from gridrisk.pipeline.stages import ingest
-from gridrisk.problems import InputError, Problem
+from gridrisk.problems import InputError, Problem, warning
+from gridrisk.reading.text import quote
 from gridrisk.study.mappings.unread import UNREAD
+from gridrisk.study.model import Study
 
 
 def check_study(folder: Path | str, as_of: date | None = None) -> tuple[Problem, ...]:
@@ -14,6 +16,16 @@ def check_study(folder: Path | str, as_of: date | None = None) -> tuple[Problem,
     try:
         study = ingest.read_study(Path(folder), as_of or date.today())
         unread = [problem for problem in study.entered.problems if problem.code == UNREAD]
+        unread += _unused_profiles(study)
         return (*ingest.check_inputs(study, ingest.read_weather(study)).warnings, *unread)
     except InputError as refusal:
         return (*refusal.problems, *unread)
+
+
+def _unused_profiles(study: Study) -> list[Problem]:
+    table = study.entered.profiles
+    if table is None or table.profiles is None or study.profiles is None:
+        return []
+    unused = ", ".join(quote(name) for name in table.profiles.factors if name not in study.profiles.factors)
+    message = f"these columns are not read, since no load point or source names them as `profile`: {unused}"
+    return [warning(UNREAD, message, table.file)] if unused else []

@@ -15,7 +15,7 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from gridrisk.problems import InputError, Problem, warning
-from gridrisk.reading.text import decode_text, guess_encoding, quote
+from gridrisk.reading.text import decode_text, doubt_encoding, guess_encoding
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -144,7 +144,4 @@ def table_text(data: bytes, file: str, encoding: str = "") -> tuple[str, list[Pr
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         message = f"some letters are not valid {used}; save the file as UTF-8, or set `encoding`"
         return text, [warning("encoding", message, file, row)]
-    if not encoding and used.startswith("cp") and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
-        message = f"read as Windows-{used[2:]}; if {quote(word[0])} is wrong, save as UTF-8 or set `encoding`"
-        return text, [warning("encoding", message, file)]
-    return text, []
+    return text, [] if encoding else doubt_encoding(text, used, file, "save as UTF-8 or set `encoding`")

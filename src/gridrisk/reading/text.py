@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import charset_normalizer
 from pydantic import BaseModel, ValidationError
 
-from gridrisk.problems import InputError, Problem
+from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.limits import MAX_TOML_BYTES, check_size
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -36,6 +36,23 @@ def decode_text(data: bytes, file: str = "", encoding: str = "") -> str:
     """The text of a file, with `\\n` ending each line. Bytes that mean nothing become U+FFFD."""
     text = data.decode(encoding or guess_encoding(data, file), errors="replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def doubt_encoding(text: str, guessed: str, file: str, advice: str = "save as UTF-8") -> list[Problem]:
+    """A warning that shows a word as read, if the guess is a code page: few letters fit several."""
+    if guessed.startswith("cp") and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+        return [
+            warning(
+                "encoding", f"read as Windows-{guessed[2:]}; if {quote(word[0])} is wrong, {advice}", file
+            )
+        ]
+    return []
+
+
+def doubt_toml_encoding(data: bytes, file: str) -> list[Problem]:
+    """As `doubt_encoding`, for what `read_toml` makes of a file. Lines of comment do not count."""
+    guessed = guess_encoding(data, file)
+    return doubt_encoding(re.sub(r"(?m)^[ \t]*#.*", "", decode_text(data, file, guessed)), guessed, file)
 
 
 def read_toml(data: bytes, file: str) -> dict[str, Any]:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from gridrisk.problems import InputError, Problem
 from gridrisk.reading.limits import check_shape
-from gridrisk.reading.text import read_toml, validate
+from gridrisk.reading.text import doubt_toml_encoding, read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import TablePart
 from gridrisk.study.assembly import assemble
 from gridrisk.study.clock import local_today
 from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.mappings.table import read_part
+from gridrisk.study.mappings.unread import FileColumn, list_unread
 from gridrisk.study.model import Entered, Study
 from gridrisk.study.profiles.reading import read_profiles
 from gridrisk.study.snapshot.files import parse_settings, read_files
@@ -33,50 +34,60 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
     """The study in a snapshot from `read_files`. `name` is its title if `study.toml` gives none."""
     settings, problems = _settings(files, name)
     tables = {}
+    read: set[FileColumn] = set()
     for table in COLUMNS:
-        content, found = _read_table(files, table, settings)
+        content, found, columns = _read_table(files, table, settings)
+        read |= columns
         problems += found
         if content is not None:
             tables[table] = sort_by_id(content)
     if len(tables) == len(COLUMNS):
         problems += find_unread_sheets(files, tables.values(), settings.tables)
     profiles = read_profiles(files, settings)
-    return assemble(Entered(tables, tuple(problems), profiles), settings, as_of, dict(files))
+    return assemble(Entered(tables, list_unread(problems, read), profiles), settings, as_of, dict(files))
 
 
 def parse_log(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:
     """A study that has only the snapshot's settings and outage log, and so needs no register."""
     settings, problems = _settings(files, name)
-    log, found = _read_table(files, "outages", settings)
+    log, found, read = _read_table(files, "outages", settings)
     tables = {} if log is None else {"outages": sort_by_id(log)}
-    return assemble(Entered(tables, (*problems, *found)), settings, as_of, dict(files))
+    return assemble(Entered(tables, list_unread(problems + found, read)), settings, as_of, dict(files))
 
 
 def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Problem]]:
     """A fault in a setting that reading does not depend on is reported together with those of the tables."""
     content = read_toml(files.get(SETTINGS_FILE, b""), SETTINGS_FILE)
+    doubts = doubt_toml_encoding(files.get(SETTINGS_FILE, b""), SETTINGS_FILE)
     try:
-        return parse_settings(files, name), []
+        return parse_settings(files, name), doubts
     except InputError as refusal:
         keys = {problem.column.split(".")[0] for problem in refusal.problems}
         if keys & {*_READER_KEYS, "table", *COLUMNS}:
             raise
         usable = {key: content[key] for key in _READER_KEYS if key in content}
-        return validate(Settings, usable, SETTINGS_FILE), list(refusal.problems)
+        return validate(Settings, usable, SETTINGS_FILE), [*refusal.problems, *doubts]
 
 
 def _read_table(
     files: Mapping[str, bytes], name: str, settings: Settings
-) -> tuple[Table | None, list[Problem]]:
-    """All the parts of a table, or None if one cannot be read. A table that is not there is empty."""
+) -> tuple[Table | None, list[Problem], set[FileColumn]]:
+    """All the parts of a table, or None if one cannot be read; the problems; and the columns that are read.
+
+    A table that is not there is empty.
+    """
     parts, problems, whole = [], [], True
+    read: set[FileColumn] = set()
     mappings: tuple[TablePart, ...] = getattr(settings.tables, name)
     for part in mappings or (TablePart(),):
         try:
             located = part if part.file or part.query else _locate(files, name, part, settings)
             if located is not None:
-                table, found = read_part(files, name, located, settings.reading, settings.schedule.timezone)
+                table, found, columns = read_part(
+                    files, name, located, settings.reading, settings.schedule.timezone
+                )
                 parts.append(table)
+                read |= columns
                 problems += found
                 check_shape(sum(map(size, parts)), 1, located.file)
             elif mappings:
@@ -87,7 +98,7 @@ def _read_table(
                 continue
             problems += refusal.problems
             whole = False
-    return (stack(parts or [blank_table(name)]) if whole else None), problems
+    return (stack(parts or [blank_table(name)]) if whole else None), problems, read
 
 
 def _is_spare_sheet(name: str, problem: Problem) -> bool:

@@ -41,7 +41,11 @@ def find_rules(cells: Cells, table: str, part: TablePart) -> tuple[Rules, list[s
             claims.setdefault(meaning.column, []).append((heading, meaning))
     rules, problems = dict(part.columns), []
     for column, rivals in claims.items():
-        best = [rival for rival in rivals if name_key(rival[0]) == name_key(column)] or rivals
+        best = (
+            [rival for rival in rivals if name_key(rival[0]) == name_key(column)]
+            or [rival for rival in rivals if not is_hint("second_best", rival[0])]
+            or rivals
+        )
         heading, meaning = best[0]
         rules[column] = (Rule(column=(heading,), unit=meaning.unit),)
         mapped.add(heading)
@@ -104,6 +108,11 @@ def _missing(cells: Cells, table: str, rules: Rules, unknown: list[str]) -> list
     problems = []
     if table == "outages" and unknown and len(cells.frame) and not rules.keys() & {"end", "duration_hours"}:
         message = "there is no column `end` or `duration_hours`, so every outage counts as still out"
+        problems.append(warning("missing-column", message, cells.file, cells.header_row))
+    if table == "oil_tests" and not any(COLUMNS[table][name].measured for name in rules):
+        message = (
+            "no heading names a test, so no sample is read; give each test a column, such as `Acetylene`"
+        )
         problems.append(warning("missing-column", message, cells.file, cells.header_row))
     for names in (names for names in needs if not rules.keys() & names):
         like = closest(names[0], unknown)

@@ -15,9 +15,10 @@ from gridrisk.reading.workbooks import is_workbook, sheet_names
 from gridrisk.study.columns import COLUMNS, LOGS, SWITCH_TYPES
 from gridrisk.study.mappings import guessing
 from gridrisk.study.mappings.headings import day_and_time, negated_flags
-from gridrisk.study.mappings.stated_units import states_unit
+from gridrisk.study.mappings.stated_units import GAS_UNIT, states_unit
 from gridrisk.study.mappings.synonyms import (
     Meaning,
+    is_hint,
     known_headings,
     meaning_of,
     spellings,
@@ -105,7 +106,7 @@ def _section(file: str, sheet: str, table: str, cells: Cells) -> str:
     lines = [f"[[tables.{table}]]", f"file = {_text(file)}", *([f"sheet = {_text(sheet)}"] if sheet else [])]
     lines += ["", f"[tables.{table}.columns]"]
     sure: dict[str, tuple[str, Meaning]] = {}
-    for heading in cells.frame.columns:
+    for heading in sorted(cells.frame.columns, key=lambda heading: is_hint("second_best", heading)):
         if (meaning := meaning_of(heading, table)) and (
             meaning.column not in sure or heading == meaning.column
         ):
@@ -240,7 +241,8 @@ def _rule(table: str, cells: Cells, heading: str, meaning: Meaning, note: str) -
     units = usual_units(column.unit)
     if column.choices and (lines := _word_lines(cells, heading, column.name, column.choices)):
         return [f"{column.name}.column = {_text(heading)}" + f"  # {note}" * bool(note), *lines]
-    if meaning.assumed:  # Not in force, so that the reader goes on warning until the unit is confirmed.
+    if meaning.assumed and column.unit != GAS_UNIT:
+        # Not in force, so that the reader goes on warning until the unit is confirmed.
         advice = f"guess: confirm the unit ({', '.join(units)})"
         rule = f"{{ column = {_text(heading)}, unit = {_text(units[0])} }}"
         if states_unit(cells, heading, table, column):

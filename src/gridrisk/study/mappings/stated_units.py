@@ -14,6 +14,9 @@ from gridrisk.study.mappings.synonyms import Meaning, meaning_of
 
 Rules = dict[str, tuple[Rule, ...]]
 
+GAS_UNIT = "ppm"
+"""Laboratories agree on it, so a file need not state it."""
+
 _UNIT_HEADING = re.compile("(.*?)(?:units?(?:ofmeasure)?|uom|einheit|од(?:иниц[яі])?(?:вим(?:іру)?)?)")
 # A lone letter after a space is no unit: "Rating A" is the first of several ratings.
 _TAILS = (r"[(\[]([^()\[\]]+)[)\]]$", r", *([^,]+)$", r"[ _]([^ _]{2,}|m)$")
@@ -48,7 +51,7 @@ def obey_units(
                 obeyed[name] += (rule.model_copy(update={"unit": stated.unit, "scale": stated.scale}),)
                 problems += _contradictions(cells, heading, stated, beside, column)
             used.update([beside] if beside else [])
-            if unitless and name not in mapped:
+            if unitless and name not in mapped and column.unit != GAS_UNIT:
                 message = f"names no unit, and is read as {name}; if that is wrong, set `unit` in a mapping"
                 problems.append(warning("assumed-unit", message, cells.file, cells.header_row, heading))
     return obeyed, used, problems

@@ -106,7 +106,7 @@ def hinted_column(heading: str, texts: Collection[str], absent: Collection[str])
 
 
 def is_hint(kind: str, heading: str) -> bool:
-    """Whether the heading is one of the hints "quantities", "kinds" or "not_in_service"."""
+    """Whether a heading or a cell matches one of the regular expressions under `[hints]`."""
     return re.fullmatch("|".join(_shipped()["hints"][kind]), word_key(heading)) is not None
 
 

@@ -18,6 +18,7 @@ from gridrisk.study.mappings.headings import find_rules, named_headings
 from gridrisk.study.mappings.rows import Rows, fold, one_of
 from gridrisk.study.mappings.stated_units import Rules
 from gridrisk.study.mappings.synonyms import known_headings, table_names
+from gridrisk.study.mappings.unread import FileColumn
 from gridrisk.study.mappings.values import Parsed, Style, key_text, parse_column
 from gridrisk.study.shapes.reading import convert_geometry, number_features
 from gridrisk.study.snapshot.origins import SETTINGS_FILE
@@ -26,8 +27,11 @@ from gridrisk.study.table import EXTRA, Array, Table, blank_table, is_blank
 
 def read_part(
     files: Mapping[str, bytes], name: str, part: TablePart, reading: ReadingSettings, timezone: str
-) -> tuple[Table, list[Problem]]:
-    """One file's rows of the table `name`, and the faults of its cells. Raises if it has no such table."""
+) -> tuple[Table, list[Problem], set[FileColumn]]:
+    """One file's rows of the table `name`, the faults of its cells, and the columns that are read or ignored.
+
+    Raises if the file has no such table.
+    """
     refuse_errors(_check_mapping(name, part))
     named = list(named_headings(part))
     rows = Rows(files, part, reading, [*known_headings(name), *named], table_names(name))
@@ -69,7 +73,10 @@ def read_part(
         number_features(table, rows.layer)
         problems += convert_geometry(table, owner.options.crs, reading.crs, bool(owner.layer))
     table |= {EXTRA + heading: rows.raw(heading) for heading in unused}
-    return table, [*rows.problems, *problems]
+    unread = set(unused) - set(map(rows.cells.find, part.ignore))
+    read = {(rows.cells.file, heading) for heading in rows.cells.frame.columns if heading not in unread}
+    read |= {(source.cells.file, heading) for source, heading in map(rows.owner, named)}
+    return table, [*rows.problems, *problems], read
 
 
 def _needs_several_cells(name: str, rules: Rules) -> bool:

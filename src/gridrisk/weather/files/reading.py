@@ -10,6 +10,7 @@ from typing import Any
 
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.rows import delimited, table_text
+from gridrisk.reading.text import doubt_toml_encoding
 from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
 from gridrisk.settings.weather import WeatherFileSettings, WeatherSettings
 from gridrisk.weather.climate import read_climate
@@ -59,7 +60,7 @@ def read_file(name: str, data: bytes, settings: WeatherSettings) -> WeatherFile:
             Record(c.id, c.name, c.latitude, c.longitude, climate=c, file=name, format="typed climate")
             for c in climates
         )
-        return WeatherFile(name, tuple(typed))
+        return WeatherFile(name, tuple(typed), tuple(doubt_toml_encoding(data, name)))
     options = settings.for_file(name)
     sheets = list(_find_sheets(name, data, options))
     if not sheets:
