@@ -151,8 +151,9 @@ def test_a_long_plan_is_made_in_batches_with_the_same_result():
     answer = plan_of(study_of(rows, [], sources=()), budget=6 * 80, effort=0.1, years=1)
     plan = answer.tables["plan"]
     assert plan["id"].tolist() == [f"T{n}" for n in range(199, 119, -1)]
+    repaired, replaced = (8760 * 0.015 * hours / (8760 + 0.015 * hours) for hours in (200, 10))
     assert plan["risk_change"].to_numpy() == pytest.approx(
-        -0.015 * (200 - 10) * 1000 * np.arange(200, 120, -1)
+        (replaced - repaired) * 1000 * np.arange(200, 120, -1)
     )
     assert any("evaluated together" in note for note in answer.summary["notes"])
 

@@ -82,8 +82,9 @@ def test_a_register_without_connectivity_is_ranked_by_closed_form(tmp_path):
     )
     rankings = rankings_of(tmp_path)
     assert rankings.assets["id"].tolist() == ["A", "B"]
-    assert rankings.assets["eens_mwh"].tolist() == pytest.approx([50, 10])
-    assert rankings.assets["risk"].tolist() == pytest.approx([50_200, 10_000])
+    eens_mwh = [10 * 8760 * 5 / 8765, 20 * 8760 * 0.5 / 8760.5]  # Nothing fails while it is out.
+    assert rankings.assets["eens_mwh"].tolist() == pytest.approx(eens_mwh)
+    assert rankings.assets["risk"].tolist() == pytest.approx([1000 * eens_mwh[0] + 200, 1000 * eens_mwh[1]])
     assert not rankings.assets["in_network"].any()
     assert rankings.system["saifi"] == rankings.system["saidi_hours"] == 0
     assert rankings.substations["risk_caused"].sum() == pytest.approx(rankings.system["risk"])

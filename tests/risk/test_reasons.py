@@ -6,12 +6,23 @@ from gridrisk.risk.reasons import describe_assets
 USUAL = {
     **dict.fromkeys(("substation", "from_substation", "to_substation"), "N"),
     **dict.fromkeys(("customers_at_stake", "customers_tripped", "curtailed_mw", "load_at_stake_mw"), 0.0),
+    **{"unrestored_mw": 0.0, "store_hours": 0.0, "emergency_limited": False},
     **dict.fromkeys(("wear_multiplier", "lightning_multiplier", "failure_rate_per_year"), 1.0),
     **{"type": "breaker", "in_network": True, "age_years": np.nan, "repair_hours": 8.0},
-    **{"gas_diagnosis": "", "active_fault": False},
+    **{
+        "gas_diagnosis": "",
+        "active_fault": False,
+        "overload_hours_per_year": 0.0,
+        "overload_percent": np.nan,
+    },
     **{"wear_share": 0.5, "lightning_share": 0.25, "interruption_risk": 10.0, "repair_risk": 0.0},
 }
 CASES = {
+    "Breaker Q at North: above its rating for 1,460 h a year (120 % at peak); without it 2 MW cannot be "
+    "restored at peak, once stored energy runs out after 1.5 h": {
+        **{"overload_hours_per_year": 1460.0, "overload_percent": 120.0},
+        **{"curtailed_mw": 2.0, "unrestored_mw": 2.0, "store_hours": 1.5},
+    },
     "Breaker Q at North: load is lost if another item is out or a breaker sticks": {},
     "Breaker Q at North: its failure rate is 0": {"failure_rate_per_year": 0.0, "interruption_risk": 0.0},
     "Breaker Q at North: 25 years old; it causes no interruption": {

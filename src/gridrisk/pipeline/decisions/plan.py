@@ -16,7 +16,7 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.pipeline.stages.failure_rates import solve_designs
 from gridrisk.reading.text import validate
 from gridrisk.results.run import Run, write_csv
-from gridrisk.risk.planning.actions import FOOTING, list_actions
+from gridrisk.risk.planning.actions import FOOTING, REMOTE, list_actions
 from gridrisk.risk.planning.appraisal import LAST_MODELLED_YEAR, Appraiser
 from gridrisk.risk.planning.footings import Footings
 from gridrisk.risk.planning.search import Steps, choose
@@ -105,12 +105,15 @@ def _plan(assessment: Assessment, runner: Runner, settings: PlanSettings, budget
         "risk_after": first["risk_with"],
         "saidi_hours_before": first["saidi_hours_without"],
         "saidi_hours_after": first["saidi_hours_with"],
-        "notes": [*_notes(plan, chosen, settings), *offer.notes],
+        "notes": [
+            *_notes(plan, chosen, settings, assessment.network.capacity.curtailments is not None),
+            *offer.notes,
+        ],
     }
     return Answer(summary, {"plan": plan, "plan_years": years})
 
 
-def _notes(plan: pd.DataFrame, chosen: Steps, settings: PlanSettings) -> list[str]:
+def _notes(plan: pd.DataFrame, chosen: Steps, settings: PlanSettings, rated: bool) -> list[str]:
     guessed, losing = (
         int((plan["cost_basis"] == "default").sum()),
         int(((plan["benefit"] < plan["cost"]) & ~plan["forced"]).sum()),
@@ -124,6 +127,8 @@ def _notes(plan: pd.DataFrame, chosen: Steps, settings: PlanSettings) -> list[st
         f"{guessed:,} of the costs are shipped starting values in euros; set yours under [plan].": guessed,
         f"{losing:,} of the actions do not pay for themselves within {settings.years} years; "
         "plan.least_benefit_per_cost = 1 leaves such actions out.": losing,
+        "The benefit of remote control is too high where the tie cannot carry the load; check it with "
+        "gridrisk whatif --set ID.control=remote.": rated and (plan["action"] == REMOTE).any(),
         "Risk here includes the safety and environmental costs of failures.": (
             settings.safety_costs or settings.environmental_costs
         ),
