@@ -22,7 +22,8 @@ def script(*entries: str) -> bytes:
 def styles() -> bytes:
     """The style sheets as one."""
     return b"\n".join(
-        (_STATIC / name).read_bytes() for name in ("page.css", "diagram.css", "verdict.css", "media.css")
+        (_STATIC / name).read_bytes()
+        for name in ("page.css", "diagram.css", "verdict.css", "media.css", "served.css")
     )
 
 

@@ -45,7 +45,9 @@ def write_dashboard(run: Run, folder: Path) -> None:
     tables = _shown_tables(run, matrix) | map_tables(run)
     for name, table in tables.items():
         write_table(name, table, folder / "data")
-    (folder / "dashboard.js").write_bytes(resources.script("core", "diagram", "map", "views", "main.js"))
+    (folder / "dashboard.js").write_bytes(
+        resources.script("core", "diagram", "map", "views", "served", "main.js")
+    )
     (folder / "dashboard.css").write_bytes(resources.styles())
     (folder / "plotly.min.js").write_bytes(resources.plotly_script())
 

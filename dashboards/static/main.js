@@ -46,4 +46,5 @@ addEventListener("hashchange", showRoute);
 refill(document.getElementById("overview-trend"), trendSection());
 fitChartsToPaper();
 watchStatus();
+offerRunNow();
 showRoute();

@@ -56,3 +56,28 @@ function voltageTile(answer) {
   const normally = Number.isFinite(normal) ? `; normally ${normal.toFixed(3)}` : "";
   return Number.isFinite(lowest) && ["Lowest voltage", lowest.toFixed(3), `pu, at ${node}${normally}`];
 }
+
+/**
+ * The main figures of an outage between two dates.
+ * @param {OutageRow} outage
+ */
+function windowTiles(outage) {
+  return tiles([
+    [
+      "Chance of an interruption",
+      formatPercent(outage.chance),
+      [
+        outage.most_exposed && ["at ", loadLink(outage.most_exposed), "; "],
+        `normally ${formatPercent(outage.normal_chance)}`,
+      ],
+    ],
+    ["Customers more exposed", formatCount(outage.customers_exposed)],
+    [
+      "Energy at risk",
+      formatNumber(outage.energy_at_risk_mwh),
+      `MWh in the window; normally ${formatNumber(outage.normal_energy_at_risk_mwh)}`,
+    ],
+    ["Added risk", formatNumber(outage.added_risk), `${run.currency}, for the window`],
+    voltageTile(outage),
+  ]);
+}

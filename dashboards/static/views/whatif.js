@@ -1,4 +1,4 @@
-/* The planned outages of the coming weeks, and the command for any other. */
+/* The planned outages of the coming weeks, and any other: answered by the service, or as a command. */
 
 const PLANNED_DETAILS = ["reasons", "steps", "unfed", "curtailed", "exposed", "single_points", "overloads"];
 
@@ -24,24 +24,7 @@ function plannedOutageSection(outage, details) {
       Number.isFinite(outage.lowest_voltage_pu) && !outage.voltage_fails && ` ${outage.voltage}`,
     ),
     outage.unfed_mw > 0 && banner(unfed),
-    tiles([
-      [
-        "Chance of an interruption",
-        formatPercent(outage.chance),
-        [
-          outage.most_exposed && ["at ", loadLink(outage.most_exposed), "; "],
-          `normally ${formatPercent(outage.normal_chance)}`,
-        ],
-      ],
-      ["Customers more exposed", formatCount(outage.customers_exposed)],
-      [
-        "Energy at risk",
-        formatNumber(outage.energy_at_risk_mwh),
-        `MWh in the window; normally ${formatNumber(outage.normal_energy_at_risk_mwh)}`,
-      ],
-      ["Added risk", formatNumber(outage.added_risk), `${run.currency}, for the window`],
-      voltageTile(outage),
-    ]),
+    windowTiles(outage),
     loads("Without supply", "unfed", ["load_mw", "cost_per_day"]),
     loads("Shed with no further failure", "curtailed", ["peak_mw", "curtailed_mw"]),
     outage.verdict && switchingSteps(details.steps, "planned_steps", own("steps")),
@@ -94,10 +77,12 @@ function commandSection(id) {
 }
 
 views.set("whatif", {
-  async render({ outage: chosen, id }) {
+  async render(parameters) {
+    const { outage: chosen, id } = parameters;
     const planned = run.planned_outages;
+    const asking = (await serviceState()) && (await askingPart(parameters));
     if (!planned)
-      return [heading("What if", "The outage log holds no outage for the coming weeks."), commandSection(id)];
+      return [heading("What if", "The outage log holds no outage for the coming weeks."), asking || commandSection(id)];
     const [outages, ...tables] = await loadTables("planned_outages", ...PLANNED_DETAILS.map((kind) => `planned_${kind}`));
     const details = Object.fromEntries(PLANNED_DETAILS.map((kind, place) => [kind, tables[place]]));
     const outage = outages.find("number", Number(chosen)) ?? outages.row(0);
@@ -112,10 +97,10 @@ views.set("whatif", {
         "What if",
         `The outage log plans ${counted(planned.count, "outage")} in the next ${counted(planned.days_ahead, "day")}. The chance is that of an interruption during the outage, at the load point where it rises most.`,
       ),
-      id && commandSection(id),
-      outages.length > 1 && section("Planned outages", dataTable(outages, { name: "planned_outages", columns })),
+      asking ? !chosen && asking : id && commandSection(id),
+      (outages.length > 1 || asking) && section("Planned outages", dataTable(outages, { name: "planned_outages", columns })),
       outages.length > 0 && plannedOutageSection(outage, details),
-      !id && commandSection(),
+      asking ? chosen && asking : !id && commandSection(),
       notesSection(planned.notes),
     ];
   },
