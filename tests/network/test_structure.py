@@ -119,6 +119,37 @@ def test_windows_come_close_to_the_exact_figures_of_a_long_mesh():
     assert_allclose(near.importance, exact.importance, rtol=1e-4, atol=1e-9)
 
 
+def mesh_with_hubs(length, hubs):
+    """A strip of three rows. Node 0 feeds the hubs, and each of them some nodes of the middle row.
+
+    Each hub fails. So does each edge, and the fault of every seventh spoke takes out its hub too.
+    """
+    strip = np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(length, 3), hubs + 1).edges)
+    spokes = [(1 + place % hubs, hubs + 2 + 3 * place) for place in range(length)]
+    edges = np.vstack([spokes, [(0, 1 + hub) for hub in range(hubs)], strip])
+    on_nodes = [(len(edges) + hub, 1 + hub) for hub in range(hubs)]
+    on_nodes += [(place, spokes[place][0]) for place in range(0, length, 7)]
+    own = np.arange(len(edges))
+    return Graph(edges.max() + 1, edges, [0], len(edges) + hubs, on_nodes, np.column_stack([own, own]))
+
+
+@pytest.mark.parametrize(("hubs", "likeliest", "share"), [(1, 1e-3, 1e-3), (2, 1e-3, 1e-3), (2, 0.3, 10)])
+def test_windows_hold_the_exact_figures_of_a_mesh_fed_through_hubs(monkeypatch, hubs, likeliest, share):
+    monkeypatch.setattr("gridrisk.network.engine.windows._EXACT_WIDTH", 2)
+    graph = mesh_with_hubs(70, hubs)
+    q = likeliest * np.random.default_rng(hubs).uniform(0.1, 1, graph.event_count)
+    whole = build_structure(graph, q)
+    exact = whole.evaluate(q, q)
+    assert exact.bound.max() < 1e-16
+    plan = Plan(graph, np.ones(graph.node_count, bool))
+    plan_windows(plan, plan.parts + plan.mark_parts(np.arange(1, graph.node_count)), 40)
+    near = replace(whole, tape=record(plan, q, Limits(negligible=1e-18))[0]).evaluate(q, q)
+    assert (near.unavailability <= exact.unavailability * (1 + 1e-12)).all()
+    assert (near.unavailability + near.bound >= exact.unavailability * (1 - 1e-12)).all()
+    assert 0 < near.bound.sum() < share * exact.unavailability.sum()
+    assert_allclose(near.importance, exact.importance, atol=share * exact.importance.max())
+
+
 def test_windows_of_a_core_too_large_to_search_still_hold_the_truth(monkeypatch):
     monkeypatch.setattr("gridrisk.network.engine.windows._MOST_SEARCHED_NODES", 0)
     graph = edge_graph(np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 5)).edges))

@@ -25,7 +25,7 @@ from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import Tree
 from gridrisk.supply.zones import Zones
 
-_FIELDS = ("depth", "role", "is_open", "speed", "recloses", "sticks", "idle", "chance")
+_FIELDS = ("depth", "role", "is_open", "speed", "recloses", "sticks", "idle", "sealed", "chance")
 _TOTALS = ("load", "watts")
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.base.arrays import Flags, Ints, Records
+from gridrisk.base.arrays import Flags, Floats, Ints, Records
 from gridrisk.base.compiling import compiled, inlined, inner
 from gridrisk.supply.incremental.reuse import Search, Searches
 from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
@@ -40,6 +40,8 @@ from gridrisk.supply.topology.walk import (
 # A utility takes about 50 searches for each outage. A single loop of n zones takes n² in all.
 PAIR_SEARCHES_PER_OUTAGE, LEAST_PAIR_SEARCHES = 150, 4_000_000
 MOST_TRIPLE_SEARCHES = 4_000_000
+# A search around a large busbar counts once more for every two of its switches beyond the usual number.
+_USUAL_SWITCHES, _SWITCHES_A_SEARCH = 32, 2
 _ALONE, _COUNT, _LIST, _EXTEND = numbers(4)
 
 
@@ -86,9 +88,16 @@ def find_cuts(searches: Searches, order: int) -> Cuts:
 
     if order > 2 and not skipped.any() and sizes.sum() <= MOST_TRIPLE_SEARCHES // 10:
         sets = outages_of(_distinct(run(_LIST, alone[searched]), 2, count), 2)
-        if run(_COUNT, sets)["share"].sum() <= MOST_TRIPLE_SEARCHES:
+        if run(_COUNT, sets)["share"] @ _search_costs(searches, sets) <= MOST_TRIPLE_SEARCHES:
             found.append(_distinct(run(_EXTEND, sets), 3, count))
     return Cuts(tuple(found), skipped)
+
+
+def _search_costs(searches: Searches, sets: Ints) -> Floats:
+    """By set of outages, how many ordinary searches one search with it in force is worth."""
+    outages, degree = searches.outages, np.diff(searches.tree.vertices["neighbour"])
+    switches = np.diff(np.append(0, np.cumsum(degree[outages.vertices]))[outages.vertex_start])
+    return np.asarray(1 + (switches[sets].sum(axis=1) - _USUAL_SWITCHES).clip(0) / _SWITCHES_A_SEARCH)
 
 
 def outages_of(rows: Records, order: int) -> Ints:

@@ -104,7 +104,10 @@ def _sort_removed(w: Walk) -> None:
 
 @inlined
 def _cut_tree(w: Walk) -> None:
-    """Sweep the numbers once. STACK holds the removed ancestors; each of their children heads a piece."""
+    """Sweep the numbers once. STACK holds the removed ancestors; each of their children heads a piece.
+
+    All below a sealed vertex is removed with it, so the loss of a mesh's only busbar takes no search.
+    """
     count = depth = done = position = 0
     while position < w.live:
         while depth and w.vertices[w.lists[STACK, depth - 1]].end <= position:
@@ -116,7 +119,12 @@ def _cut_tree(w: Walk) -> None:
                 w.vertices[above].child = position
             piece = w.vertices[above].child
         w.lists[STARTS, count] = position
-        if position == w.lists[SORTED, done]:
+        if position == w.lists[SORTED, done] and w.vertices[position].sealed:
+            note_read(w, position, w.vertices[position].end)
+            piece, position = -1, w.vertices[position].end
+            while w.lists[SORTED, done] < position:
+                done += 1
+        elif position == w.lists[SORTED, done]:
             w.lists[STACK, depth] = position
             piece, position, depth, done = -1, position + 1, depth + 1, done + 1
         else:
@@ -160,7 +168,8 @@ def part_of(w: Walk, vertex: int) -> int:
         return -1
     if vertex >= w.live:
         return 0 if w.vertices[vertex].lit == w.sizes[QUERY] else vertex
-    return _leader(w, w.lists[PIECES, rank(w, STARTS, vertex) - 1])
+    piece = w.lists[PIECES, rank(w, STARTS, vertex) - 1]
+    return _leader(w, piece) if piece >= 0 else -1
 
 
 @inlined

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from gridrisk.base.arrays import Flags, Floats, Ints
+from gridrisk.network.graph import components
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import VERTEX, Tree
 
@@ -68,7 +69,26 @@ def number_tree(layout: Layout, sticks: Flags, priority_mw: Floats) -> Numbering
     hanging = np.zeros(count, bool)
     hanging[:live] = lacks("link") & lacks("port")
     pairs = np.column_stack([near, far])
+    vertices["sealed"][:live] = _sealed(end, pairs[is_link | is_port], pairs[(near >= live) & (far >= live)])
     return Numbering(Tree(vertices, far, pairs[is_link], pairs[is_port], live), number, loads, hanging)
+
+
+def _sealed(end: Ints, exits: Ints, dark_edges: Ints) -> Flags:
+    """By live vertex, whether every link and port below it leads back into its own subtree.
+
+    `exits` are the links and ports, by their live end. A port leads to all the ports of its dark area.
+    """
+    live, (near, far) = len(end), exits.T
+    count = max(live, exits.max(initial=0), dark_edges.max(initial=0)) + 1
+    area, is_port = components(count, dark_edges)[far], far >= live
+    lowest, highest = np.full(count, live), np.zeros(count, np.int64)
+    for extreme, reached in ((np.minimum, lowest), (np.maximum, highest)):
+        extreme.at(reached, area, np.where(is_port, near, far))
+    own = np.arange(live)
+    below = np.searchsorted(near, np.column_stack([own + 1, end]))
+    low = np.minimum.reduceat(np.append(lowest[area], 0), below.ravel())[::2]
+    high = np.maximum.reduceat(np.append(highest[area], 0), below.ravel())[::2]
+    return np.asarray((below[:, 0] == below[:, 1]) | ((low >= own) & (high < end)))
 
 
 def _preorder(layout: Layout) -> tuple[Ints, Ints, Ints]:

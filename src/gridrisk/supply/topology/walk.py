@@ -11,7 +11,10 @@ from gridrisk.supply.topology.codes import REPAIR, numbers
 
 # `neighbour`, `link`, `port`, `load` and `watts` are running totals: a vertex owns up to the next's.
 # `depth` counts the lines, cables and transformers in the zones between a vertex and its source.
-_FIXED = "parent end depth neighbour link port load watts role is_open speed recloses interlock sticks idle"
+# A vertex is `sealed` if every route to what lies below it passes through it, whatever is switched.
+_FIXED = (
+    "parent end depth neighbour link port load watts role is_open speed recloses interlock sticks idle sealed"
+)
 _MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded read"
 VERTEX = np.dtype(
     [(name, np.int64) for name in f"{_FIXED} {_MARKS}".split()]

@@ -7,6 +7,8 @@ import numpy as np
 from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.supply.capacity.contingencies.cases import Cases, Singles
 from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
+from gridrisk.supply.capacity.contingencies.equivalence import first_equivalent
+from gridrisk.supply.capacity.contingencies.harmless import screen_singles
 from gridrisk.supply.capacity.contingencies.screening import Screened, peak_flows, screen
 from gridrisk.supply.capacity.contingencies.solver import Outcome, Solver
 from gridrisk.supply.capacity.restoration.steps import Step
@@ -33,7 +35,7 @@ class Contingencies:
         self.skipped_mw: dict[int, list[float]] = {0: [], 1: [], 2: []}
         """By number of outages, the worst overload of each state that was not solved."""
         nearest = singles.cases
-        self.once = solver.screen(nearest.states(), _SHIFTS)
+        self.once = screen_singles(solver, nearest, _SHIFTS)
         """The single outages as they are switched in the end."""
         found = self._solve(nearest, self.once, solver.beyond_intact(self.once).max(axis=0) * wanted, 1)
         self._record(nearest, found)
@@ -47,7 +49,7 @@ class Contingencies:
         self._closed.eliminate_zeros()
         self._switched = nearest._replace(removed=nearest.removed + self._opened, closed=self._closed)
         if rerouted:
-            self.once = solver.screen(self._switched.states(), _SHIFTS)
+            self.once = screen_singles(solver, self._switched, _SHIFTS)
 
     def worst_flows(self, cases: Ints) -> list[tuple[int, float]]:
         """By single case, the edge that is overloaded most at any level of load, or -1, and its flow."""
@@ -111,7 +113,12 @@ class Contingencies:
         left_mw = screened.left_mw
         chosen = np.flatnonzero(np.isnan(left_mw) | ((left_mw > 0) & (worse_mw > TOLERANCE_MW)))
         chosen = chosen[np.argsort(-worse_mw[chosen].round(6), kind="stable")]
-        found = self.solver.solve(cases.states(), screened, chosen, order, step)
+        same = chosen
+        if order == 2:
+            same = chosen[first_equivalent(self.solver.demand.envelope, cases.pick(chosen))]
+        solved = self.solver.solve(cases.states(), screened, chosen[same == chosen], order, step)
+        pairs = zip(chosen.tolist(), same.tolist(), strict=True)
+        found = {number: solved[first] for number, first in pairs if first in solved}
         skipped = chosen[~np.isin(chosen, list(found))]
         self.skipped_mw[order] += self.solver.worst_overload_mw(screened)[skipped].tolist()
         return found

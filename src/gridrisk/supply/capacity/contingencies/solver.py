@@ -8,6 +8,7 @@ from gridrisk.base.arrays import Floats, Ints
 from gridrisk.supply.capacity.contingencies.budget import (
     CALL_NODES,
     Budget,
+    most_pairs,
     new_budget,
     screening_work,
     trials_each,
@@ -51,6 +52,8 @@ class Solver:
         self._intact = self.screen(pack_states([INTACT]))
         self.intact_left_mw = float(self._intact.left_mw[0])
         self._restorer = Restorer(demand.envelope, switchgear, self._excess_mw, self._joined_cells)
+        self.most_screened = most_pairs(self.grid, effort)
+        """Up to so many single outages that are known to overload nothing are screened all the same."""
         self.unsearched = 0
         """How many single outages kept their nearest open points because the effort ran out."""
 
