@@ -1,6 +1,7 @@
 """Sending the costly calculations within a stage to Dask's workers, as tasks of their own."""
 
 import contextlib
+import contextvars
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -26,9 +27,12 @@ class TaskExecutor:
     def __init__(self, task_runner: TaskRunner[Any], workers: int = 1) -> None:
         self.workers = workers
         self._task_runner = task_runner
+        # Submitted from within a stage's task, a batch would be sent with all that task's parameters.
+        self._flow_context = contextvars.copy_context()
 
     def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
-        future = self._task_runner.submit(run_batch.with_options(name=f"{step.name}-batch"), {"batch": batch})
+        named = run_batch.with_options(name=f"{step.name}-batch")
+        future = self._flow_context.copy().run(self._task_runner.submit, named, {"batch": batch})
         wait: Callable[[], Batch] = future.result
         return wait
 

@@ -55,7 +55,7 @@ def test_set_equals_a_run_of_the_edited_study_and_stores_nothing(cli, tmp_path):
     assert not (folder / "results").exists()
 
     before, stored = cli("run", folder, "--direct", "--json", *AS_OF).json, snapshot(folder)
-    assert cli("whatif", folder, *words, "--json", *AS_OF).json == cold
+    assert cli("whatif", folder, *words, "--json", *AS_OF).json == cold | {"run_id": before["run_id"]}
     assert snapshot(folder) == stored
 
     other = write_small_study(tmp_path / "other")
@@ -75,7 +75,8 @@ def test_set_equals_a_run_of_the_edited_study_and_stores_nothing(cli, tmp_path):
 
 
 def test_take_out_equals_the_study_without_the_isolation_zone():
-    rows, loads = dual_transformers(rating_mva=8)
+    """Within the ratings. Above them an outage sheds load, where a normal state is only a finding."""
+    rows, loads = dual_transformers(rating_mva=12)
     edited = study_of([row for row in rows if row["id"] not in ("L1", "T1")], loads)
     assert what_if(study_of(rows, loads), take_out=["T1"]).summary["after"] == pytest.approx(
         assess(edited).rankings.system
