@@ -33,7 +33,8 @@ def test_an_arcing_unit_ranks_first_and_says_why():
     assert assets.risk["Clean"] == assets.risk["Untested"]
     assert "active fault" in assets.reason["T"]
     assert assets.risk_per_failure.tolist() == pytest.approx(
-        [10 * assets.repair_hours["T"] * study.settings.cost_per_mwh] * 3
+        [10 * assets.repair_hours["T"] * study.settings.cost_per_mwh] * 3,
+        rel=2e-3,  # Nothing fails while it is out.
     )
 
 

@@ -204,7 +204,7 @@ def _chances(cells: Cells, problems: list[Problem]) -> list[tuple[float, float, 
     found = []
     for row, p, q, rate, hours in zip(rows, *columns, strict=True):
         if p is None and q is None and rate is not None and hours is not None:
-            q = rate * hours / (HOURS_PER_YEAR + rate * hours)
+            q = rate * hours / (Decimal(HOURS_PER_YEAR) + rate * hours)
         if p is not None and q is not None and abs(p + q - 1) > Decimal("1e-9"):
             faults.append(Problem("contradiction", "p and q do not add up to 1", cells.file, row, "q"))
         if q is None:

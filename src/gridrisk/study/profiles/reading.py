@@ -27,6 +27,7 @@ _TIME = Column("time", "date", "When the step begins")
 _FACTOR = Column("factor", "number", "A factor on the load or the output", "probability")  # Takes 80 % too.
 _IN_PERCENT = re.compile(r"(.+?)[ ,]*[(\[]?%[)\]]?")
 _ZONED = re.compile(r":\d\d *(Z|UTC|[+-]\d\d(:?\d\d)?)$")
+_YEAR = re.compile(r"\d{4}[-./]\d|\d[-./]\d{4}")
 _MOST_FAULTS = 10
 
 
@@ -65,6 +66,8 @@ def _read(data: bytes, file: str, sheet: str, settings: Settings) -> ProfileTabl
         likely_sheets=table_names("profiles"),
     )
     clock = [found for names in (_DAY_HEADINGS, _TIME_HEADINGS) if (found := cells.find(*names))]
+    if len(clock) == 2 and cells.frame[clock[1]].str.contains(_YEAR).all():
+        clock = clock[1:]  # The times hold their dates, so "day" is the name of a profile.
     clock = clock or cells.frame.columns[:1].tolist()
     texts = [" ".join(parts) for parts in zip(*(cells.frame[heading] for heading in clock), strict=True)]
     times = _read_times(texts, cells, clock[0], reading).sort_values(kind="stable")

@@ -57,12 +57,13 @@ def curtail_radially(loads: Loads, limits: Limits) -> Curtailment:
 def _group_loads(
     loads: Loads, limits: Limits, group_of: Ints, behind: Flags, peak_mw: Floats, fall_mw: Floats, rank: Ints
 ) -> int:
-    """Add up loads of one cost behind the same limits, unless their curves reach zero; count the groups."""
+    """Add up loads of one cost behind the same limits whose curves end together; count the groups."""
     groups, rows = 0, len(limits.limit_mw)
     for place, load in enumerate(limits.loads):
-        group = groups - 1 if loads.fall_mw[load] < loads.peak_mw[load] else -1
+        group, end = groups - 1, _end_of_curve(loads.peak_mw[load], loads.fall_mw[load])
         while group >= 0:
-            alike = rank[group] == loads.cost_rank[load] and fall_mw[group] < peak_mw[group]
+            alike = rank[group] == loads.cost_rank[load]
+            alike &= abs(_end_of_curve(peak_mw[group], fall_mw[group]) - end) < 1e-9
             for row in range(rows * alike):
                 alike &= behind[group, row] == limits.behind[place, row]
             if alike:
@@ -77,6 +78,12 @@ def _group_loads(
         peak_mw[group] += loads.peak_mw[load]
         fall_mw[group] += loads.fall_mw[load]
     return groups
+
+
+@inner
+def _end_of_curve(peak_mw: float, fall_mw: float) -> float:
+    """The share of the year after which a load is zero."""
+    return peak_mw / fall_mw if fall_mw > peak_mw else 1.0
 
 
 @inner

@@ -7,8 +7,8 @@ tie, the area has moved to a new tie; if not, it has been split between two.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -53,7 +53,8 @@ class Exchanges:
         )
         if len(wires) > len(nodes) - held.sum():  # Opening one side of a closed loop would split nothing.
             graph: nx.MultiGraph[int] = nx.MultiGraph(list(self._wires.values()))
-            bridges = {frozenset(ends) for ends in nx.bridges(graph)}
+            pairs: Iterable[Any] = nx.bridges(graph)
+            bridges = {frozenset(ends) for ends in pairs}
             self._switches = {edge for edge in self._switches if frozenset(self._wires[edge]) in bridges}
         sources = grid.source_node[grid.can_island]
         self._roots = [_GRID, *(-2 - part for part in parts if area.kind[part] == SELF_SUPPLIED)]
