@@ -17,9 +17,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+LONGEST_FILES = ("flows/test_prefect.py", "results/test_store.py")
+SLOW_FIXTURES = {"demo", "cases", "browser"}
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Start the longest file first, so that two workers finish together."""
-    items.sort(key=lambda item: item.path.name != "test_prefect.py")
+    """Start the longest files first, so that two workers finish together, and mark what is always slow."""
+    items.sort(key=lambda item: not item.path.as_posix().endswith(LONGEST_FILES))
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
