@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from gridrisk.dashboards.wording import count, figure
+from gridrisk.dashboards.wording import count, figure, weekday
 
 _STATIC = files("gridrisk.dashboards") / "static"
 
@@ -23,7 +23,7 @@ def styles() -> bytes:
     """The style sheets as one."""
     return b"\n".join(
         (_STATIC / name).read_bytes()
-        for name in ("page.css", "diagram.css", "verdict.css", "media.css", "served.css")
+        for name in ("page.css", "diagram.css", "verdict.css", "outlook.css", "media.css", "served.css")
     )
 
 
@@ -42,5 +42,5 @@ def template(name: str) -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": figure, "whole": count}
+    environment.filters |= {"figure": figure, "whole": count, "weekday": weekday}
     return environment.get_template(name)

@@ -1,6 +1,7 @@
 """How figures are rounded, once for the pages and the workbook."""
 
 import math
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 DIGITS = 3
@@ -24,3 +25,13 @@ def figure(value: float | None) -> str:
 def count(value: float) -> str:
     """A whole number with its thousands apart."""
     return f"{value:,.0f}"
+
+
+def weekday(day: str) -> str:
+    """An ISO date as people say it.
+
+    >>> weekday("2026-12-05")
+    'Sat 5 Dec'
+    """
+    parsed = date.fromisoformat(day)
+    return f"{parsed:%a} {parsed.day} {parsed:%b}"

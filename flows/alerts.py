@@ -7,6 +7,7 @@ from typing import Any
 from prefect.blocks.core import Block
 
 _LISTED = 10
+_WORSE = 1.5  # A bad day is told of again if its faults grow by this factor.
 _log = logging.getLogger("gridrisk")
 
 
@@ -44,6 +45,25 @@ def feeder_findings(summary: Mapping[str, Any], jump_percent: float) -> list[str
         for move in moves
         if move["risk_before"] and (move["risk_after"] or 0) > move["risk_before"] * (1 + jump_percent / 100)
     ][:_LISTED]
+
+
+def outlook_findings(summary: Mapping[str, Any], earlier: Mapping[str, Any] | None) -> list[str]:
+    """The outlook's bad days, and the work on them, unless the run before told of all that."""
+    outlook, before = summary.get("outlook") or {}, (earlier or {}).get("outlook") or {}
+    told = {day["date"]: day["faults"] for day in before.get("days", []) if day["bad"]}
+    days, work = [day for day in outlook.get("days", []) if day["bad"]], outlook.get("work_on_bad_days", [])
+    is_worse = any(day["faults"] > _WORSE * told.get(day["date"], 0) for day in days)
+    if not is_worse and set(work) <= set(before.get("work_on_bad_days", [])):
+        return []
+    lines = ["This forecast is invented."] if outlook["invented"] else []
+    lines += [
+        f"{day['date']}: {day['faults']:,.1f} faults "
+        f"({day['faults_low']:,.0f} to {day['faults_high']:,.0f}), "
+        f"{day['times_normal']:,.1f} times normal; "
+        f"{day['customers_interrupted']:,.0f} customers interrupted."
+        for day in days
+    ]
+    return lines + [f"The work on {name} falls on a bad day." for name in work[:_LISTED]]
 
 
 def send(blocks: Sequence[str], subject: str, body: str) -> None:

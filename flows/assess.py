@@ -20,7 +20,7 @@ from gridrisk.results import Run
 from gridrisk.results.store import Store
 from gridrisk.study import Study
 from gridrisk.study.clock import local_today
-from gridrisk.tasks import decisions, failure_rates, ingest, publish, reliability, risk, weak_spots
+from gridrisk.tasks import decisions, failure_rates, ingest, outlook, publish, reliability, risk, weak_spots
 from gridrisk.tasks.artifacts import publish_top_ten
 from gridrisk.tasks.executor import dask_executor
 
@@ -50,6 +50,7 @@ def assess_study(
         ):
             ingested = _ingest(folder, as_of or local_today(folder), fetch)
             assessment = _assess(*ingested)
+            earlier = store.newest_summary()
             run = _publish(assessment, store, started)
     except Exception as failure:
         if unattended or not isinstance(failure, InputError):
@@ -61,6 +62,8 @@ def assess_study(
     findings += alerts.feeder_findings(run.summary, settings.alerts.feeder_jump_percent)
     if findings:
         alerts.send(settings.alerts.blocks, f"gridrisk: risk has changed in {title}", "\n".join(findings))
+    if bad_days := alerts.outlook_findings(run.summary, earlier):
+        alerts.send(settings.alerts.blocks, f"gridrisk: a bad day is ahead in {title}", "\n".join(bad_days))
     return dict(run.summary)
 
 
@@ -89,11 +92,13 @@ def _publish(assessment: Assessment, store: Store, started: datetime) -> Run:
     answers = {
         "today": decisions.assess_today(assessment),
         "planned_outages": decisions.assess_planned_outages(assessment),
+        "outlook": outlook.assess_outlook(assessment),
         "plan": decisions.plan_spending(assessment),
         "trust": decisions.check_trust(assessment),
         "backtest": decisions.back_test(assessment.study),
         "report": decisions.report_last_year(assessment.study),
     }
+    answers["forecast_scores"] = outlook.score_forecasts(assessment, answers["outlook"], store)
     feeders = risk.rank_feeders(assessment.study, assessment.rankings)
     run = publish.tabulate_results(assessment, feeders, answers)
     return publish.publish_results(run, assessment.study, store, started)

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pytest
 
 VIEWS = (
-    "overview today network substations map feeders zones sections "
+    "overview today outlook network substations map feeders zones sections "
     "assets health loads cuts outages overloads "
     "whatif plan report trust changes quality"
 )

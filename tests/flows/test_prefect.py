@@ -52,6 +52,8 @@ USES = {
     "rank-risks": "read-study set-failure-rates assess-supply",
     "check-trust": "read-study set-failure-rates assess-supply rank-risks",
     "rank-feeders": "read-study rank-risks",
+    "assess-outlook": "read-study set-failure-rates assess-supply rank-risks",
+    "score-forecasts": "read-study set-failure-rates assess-supply rank-risks",
     "back-test": "read-study",
     "report-last-year": "read-study",
     "tabulate-results": "rank-feeders check-capacity assess-supply rank-risks check-trust",

@@ -73,5 +73,6 @@ async function backtestSection() {
           html("div", { class: "charts" }, runFigure("backtest_curves")),
         ]
       : note("The later rows tell no assets, zones or feeders apart, so no ranking is scored."),
+    testedDays(),
   );
 }

@@ -31,6 +31,13 @@ def print_back_test(answer: Answer) -> None:
         f"Later failures: {total['predicted']:,.0f} predicted ({total['low']:,.0f} to {total['high']:,.0f}), "
         f"{total['recorded']:,} recorded. The register's rates alone give {total['uncalibrated']:,.0f}.\n"
     )
+    if daily := summary["daily"]:
+        say(
+            f"Day by day, with observed weather: {100 * daily['inside_share']:.0f} % "
+            f"of {daily['count']:,} days lie inside the 90 % range.\n"
+            f"Deviance explained against the season: {daily['deviance_explained']:.2f}. "
+            f"Area under the ROC curve for the worst 2 % of days: {daily['worst_days_auc']:.2f}.\n"
+        )
     if summary["unit"] is None:
         say("The later rows tell no assets, zones or feeders apart, so no ranking is scored.\n")
         return

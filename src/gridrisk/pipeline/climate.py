@@ -49,7 +49,12 @@ def climate_of(study: Study) -> Climate:
     jobs = [(name, data, settings) for name, data in study.files.items() if name.startswith("weather/")]
     keys = [digest(job) for job in jobs]
     files = cached_each(_READ, jobs, keys)
-    merged, summaries, digests = cached(_MERGE, files, settings, as_of, key=(keys, settings, as_of))
+    # An entry of [weather.files] may be meant for a forecast, and is then not unused.
+    forecasts = [name for name in study.files if name.startswith("forecast/") and settings.files]
+    files += [weather.WeatherFile(name) for name in forecasts]
+    merged, summaries, digests = cached(
+        _MERGE, files, settings, as_of, key=(keys, forecasts, settings, as_of)
+    )
     tables = (study.equipment[list(assignment.EQUIPMENT_COLUMNS)], study.substations)
     station_ids, unknown = cached(_ASSIGN, *tables, merged.stations, key=(tables, digests))
     return Climate(merged, summaries, digests, station_ids, [*merged.warnings, *unknown])

@@ -8,7 +8,7 @@ from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.executors import Executor
 from gridrisk.pipeline.runner import Runner
-from gridrisk.pipeline.stages import decisions, ingest, publish, risk, tabulate
+from gridrisk.pipeline.stages import decisions, ingest, outlook, publish, risk, tabulate
 from gridrisk.results.run import Run
 from gridrisk.results.store import Store
 from gridrisk.study.clock import local_today
@@ -34,5 +34,7 @@ def run_study(
         study = ingest.read_study(folder, as_of or local_today(folder), downloads)
         assessment = assess(study, runner)
         feeders = risk.rank_feeders(study, assessment.rankings)
-        run = tabulate.tabulate_results(assessment, feeders, decisions.answer_each(assessment))
+        answers = decisions.answer_each(assessment)
+        answers["forecast_scores"] = outlook.score_forecasts(assessment, answers["outlook"], store)
+        run = tabulate.tabulate_results(assessment, feeders, answers)
         return publish.publish_results(run, study, store, started)

@@ -1,17 +1,19 @@
-"""Fetching the weather files that the study names. A failure leaves the last good copy in place."""
+"""Fetching the study's weather files and forecasts. A failure leaves the last good copy in place."""
 
 import contextlib
 import ssl
 import time
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 from gridrisk import weather
+from gridrisk.outlook.forecasts import FOLDER, read_forecast
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.results.files import replace_file
 from gridrisk.settings import Settings
 from gridrisk.settings.operation import DownloadSettings
+from gridrisk.study.clock import local_now
 
 FIRST_PAUSE_SECONDS = 1.0
 DOWNLOAD_FAILED = "download-failed"
@@ -22,14 +24,13 @@ class _Unusable(Exception):
 
 
 def fetch_weather(folder: Path, settings: Settings) -> list[Problem]:
-    """Refresh each configured file under `weather/`, and return a warning for each that could not be."""
+    """Refresh each configured file under `weather/` and `forecast/`. Warn of each that could not be."""
     problems = []
-    for name, address in settings.downloads.weather.items():
-        file, path = f"weather/{name}", folder / "weather" / name
+    for file, address in _configured(settings).items():
+        path = folder / file
         try:
             data = _download_with_retries(address, settings.downloads)
-            if not weather.read_weather({file: data}, settings.weather, date.today()).stations:
-                raise _Unusable("it holds no weather")
+            _check_content(file, data, settings)
             if not path.is_file() or path.read_bytes() != data:
                 path.parent.mkdir(exist_ok=True)
                 replace_file(path, data)
@@ -42,7 +43,26 @@ def fetch_weather(folder: Path, settings: Settings) -> list[Problem]:
 
 def lacks_weather(folder: Path, settings: Settings) -> bool:
     """Whether a configured file has no copy yet, so that a run without fetching would do without it."""
-    return not all((folder / "weather" / name).is_file() for name in settings.downloads.weather)
+    return not all((folder / file).is_file() for file in _configured(settings))
+
+
+def _configured(settings: Settings) -> dict[str, str]:
+    """The address of each file, by its path in the study."""
+    folders = {"weather": settings.downloads.weather, "forecast": settings.downloads.forecast}
+    return {
+        f"{folder}/{name}": address for folder, files in folders.items() for name, address in files.items()
+    }
+
+
+def _check_content(file: str, data: bytes, settings: Settings) -> None:
+    """An error page, or a forecast of days gone by, must not replace a good copy."""
+    today = local_now(settings).date()
+    if file.startswith(FOLDER):
+        forecasts, problems = read_forecast(file, data, settings.weather, settings.outlook, today)
+        if not forecasts:
+            raise _Unusable(f"the answer {problems[-1].message}" if problems else "it holds no forecast")
+    elif not weather.read_weather({file: data}, settings.weather, today).stations:
+        raise _Unusable("it holds no weather")
 
 
 def _download_with_retries(address: str, settings: DownloadSettings) -> bytes:

@@ -16,6 +16,7 @@ from gridrisk.settings.operation import (
     ResultsSettings,
     ScheduleSettings,
 )
+from gridrisk.settings.outlook import OutlookSettings
 from gridrisk.settings.register import RegisterSettings
 from gridrisk.settings.supply import SupplySettings
 from gridrisk.settings.wear import WearSettings
@@ -45,6 +46,7 @@ class Settings(RegisterSettings):
     voltage: VoltageSettings = VoltageSettings()
     log: LogSettings = LogSettings()
     calibration: CalibrationSettings = CalibrationSettings()
+    outlook: OutlookSettings = OutlookSettings()
     whatif: WhatIfSettings = WhatIfSettings()
     plan: PlanSettings = PlanSettings()
     trust: TrustSettings = TrustSettings()

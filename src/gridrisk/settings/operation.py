@@ -8,6 +8,9 @@ from pydantic import Field, StringConstraints, field_validator
 from gridrisk.settings.cron import check_cron
 from gridrisk.settings.section import Section
 
+_FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*\.\w+$")]
+_Address = Annotated[str, StringConstraints(pattern=r"^https?://\S+$")]
+
 
 class ScheduleSettings(Section):
     """When `gridrisk serve` runs the study."""
@@ -63,13 +66,12 @@ class ExecutionSettings(Section):
 
 
 class DownloadSettings(Section):
-    """Weather files that a run fetches first. Nothing is fetched unless it is named here."""
+    """Weather files and forecasts that a run fetches first. Nothing is fetched unless it is named here."""
 
-    weather: dict[
-        Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*\.\w+$")],
-        Annotated[str, StringConstraints(pattern=r"^https?://\S+$")],
-    ] = Field(default_factory=dict)
+    weather: dict[_FileName, _Address] = Field(default_factory=dict)
     """The name to give each file under `weather/`, and its address."""
+    forecast: dict[_FileName, _Address] = Field(default_factory=dict)
+    """The same for the files under `forecast/`."""
     largest_mb: float = Field(default=100, gt=0)
     """A larger download is refused."""
     tries: int = Field(default=3, ge=1, le=10)

@@ -48,7 +48,10 @@ def command(
     tables = dict(tested.tables)
     assets = tables.pop("backtest_assets").to_dict("records")
     if as_json:
-        answers.print_answer(Answer(tested.summary, tables), assets=assets, warnings=list(map(str, warnings)))
+        lists = {"assets": assets, "warnings": list(map(str, warnings))}
+        if (days := tables.pop("backtest_days", None)) is not None:
+            lists["days"] = days.assign(date=days["date"].dt.date).to_dict("records")
+        answers.print_answer(Answer(tested.summary, tables), **lists)
     else:
         print_back_test(Answer(tested.summary, tables))
         answers.print_notes(tested.summary["notes"])

@@ -65,14 +65,18 @@ def _fit_study(
 ) -> tuple[dict[str, Any], list[Problem]]:
     from gridrisk.cli.record import with_period
     from gridrisk.pipeline import effective_rates
+    from gridrisk.pipeline.outlook.record import fit_to_log
     from gridrisk.record.checks import check_log
     from gridrisk.risk.calibration import calibrate
+    from gridrisk.risk.calibration.adopted import table_toml
     from gridrisk.study import read_study
 
     study = with_period(read_study(folder, as_of), *period)
     if study.outages.empty and study.recorded_indices.empty and units is not None:
         return _fit_lifetimes(units, study.settings)
     result = calibrate(study, effective_rates, units)
+    rates = result.assets.reindex(columns=["id", "failure_rate_per_year"]).set_index("id")
+    curve = fit_to_log(study, rates["failure_rate_per_year"])
     report = {
         "confidence": study.settings.calibration.confidence,
         "window": result.window.describe(),
@@ -80,7 +84,8 @@ def _fit_study(
         "named": result.named,
         **{name: getattr(result, name).to_dict("records") for name in _TABLES},
         "lives": [{"type": kind, **asdict(fit)} for kind, fit in result.lives.items()],
-        "overrides": result.overrides,
+        "curve": curve and curve.model_dump(),
+        "overrides": result.overrides + (table_toml("outlook.curve", curve.model_dump()) if curve else ""),
     }
     return report, [*study.warnings, *check_log(study), *result.warnings]
 
@@ -163,6 +168,8 @@ def _print_report(report: Mapping[str, Any]) -> None:
     _print_rows(
         "Weibull lives", report["lives"], ("type", "units", "failures", "shape", "scale_years", "mean_years")
     )
+    if curve := report.get("curve"):
+        print_table("Daily faults by the weather, for the outlook", ["Coefficient", "Fitted"], curve.items())
     if report["overrides_file"]:
         say(f"To adopt the results, add {report['overrides_file']} to the end of study.toml.")
     elif "[" in report["overrides"]:

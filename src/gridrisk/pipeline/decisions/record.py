@@ -1,12 +1,14 @@
 """What the outage log says by itself: the yearly report, and the back-test."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from gridrisk.base.plain_json import jsonable
 from gridrisk.dashboards.yearly_report import write_yearly_report
 from gridrisk.pipeline.assessment import effective_rates
-from gridrisk.pipeline.decisions.answer import Answer
+from gridrisk.pipeline.decisions.answer import Answer, combine
+from gridrisk.pipeline.outlook.record import back_test_days
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.record import YearlyReport, read_log, yearly_report
 from gridrisk.results import Run
@@ -42,7 +44,10 @@ def run_back_test(study: Study, split: date | None = None) -> BackTest:
     if split is None:
         message = "the log is too short or too sparse to split it at a New Year's Day; give --split"
         raise InputError(Problem("bad-split", message, "outages"))
-    return back_test(study, log, split, effective_rates)
+    tested = back_test(study, log, split, effective_rates)
+    rates = tested.tables["backtest_assets"].set_index("id")["predicted_per_year"]
+    days = combine({"daily": back_test_days(study, log, rates, split)})
+    return replace(tested, summary=tested.summary | days.summary, tables=tested.tables | days.tables)
 
 
 def read_for_report(folder: Path, as_of: date) -> tuple[Study, list[Problem]]:

@@ -12,6 +12,7 @@ from gridrisk.base.arrays import Floats
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.voltages import VoltageChecker
 from gridrisk.pipeline.network import Network, analyse_network
+from gridrisk.pipeline.outlook.weather import WindowForecast, window_forecast
 from gridrisk.pipeline.runner import Runner
 from gridrisk.record.in_force import opened_devices
 from gridrisk.risk.operating import exposure
@@ -27,7 +28,8 @@ from gridrisk.risk.operating.area import area_around
 from gridrisk.risk.operating.exposure import State
 from gridrisk.risk.operating.findings import Findings, compare
 from gridrisk.risk.operating.losses import single_losses
-from gridrisk.risk.operating.seasons import seasonal_rates
+from gridrisk.risk.operating.schedule import Period
+from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
 from gridrisk.risk.operating.shedding import local_overloads
 from gridrisk.risk.operating.switching import switching_steps
 from gridrisk.risk.ranking import asset_risks, system_indices
@@ -105,13 +107,25 @@ class WholeNetwork:
             split_at=set(after.opened) - set(before.opened),
         )
 
-    def figures(self, out: frozenset[str], loading: Loading, months: Floats, hours: float) -> pd.DataFrame:
-        """Each load point's interruptions and hours, at a yearly rate, in so long a window."""
-        left = self._remainder(out, loading)
-        study, equipment = within_window(left.study, self._dated(left.equipment, months), hours)
-        found = left.network.evaluate(study, equipment, list_cuts=False).load_points
-        ids = self.assessment.study.load_points["id"]
-        return (self._unseen + exposure.load_figures(found, ids)).clip(lower=0)
+    def figures(self, out: frozenset[str], loading: Loading, window: Period, hours: float) -> pd.DataFrame:
+        """Each load point's interruptions and hours, at a yearly rate, in a window of so many hours.
+
+        The rates are the forecast's where it reaches, and the season's in the rest of the window.
+        """
+        left, total = self._remainder(out, loading), self._unseen
+        months = month_weights(window.start, window.end)
+        ahead, rest = self.forecast.within(left.equipment, window)
+        for share, rated in [*ahead, *([(rest, self._dated(left.equipment, months))] if rest else [])]:
+            found = left.network.evaluate(*within_window(left.study, rated, hours), list_cuts=False)
+            ids = self.assessment.study.load_points["id"]
+            total = total + share * exposure.load_figures(found.load_points, ids)
+        return total.clip(lower=0)
+
+    @cached_property
+    def forecast(self) -> WindowForecast:
+        """The study's forecast, which may reach no day."""
+        with self.runner.active():
+            return window_forecast(self.assessment.study, self.assessment.rates.climate)
 
     @cached_property
     def opened(self) -> dict[str, frozenset[str]]:

@@ -9,7 +9,6 @@ from gridrisk.risk.operating import exposure
 from gridrisk.risk.operating.adjusting import Loading, loading_in
 from gridrisk.risk.operating.findings import worst_of
 from gridrisk.risk.operating.schedule import DAY, Period, Schedule, schedule_of
-from gridrisk.risk.operating.seasons import month_weights
 from gridrisk.risk.operating.verdict import Judgement, Reason, conditions, named, reasons_of
 
 _HOUR = pd.Timedelta(hours=1)
@@ -51,13 +50,14 @@ def assess_window(network: WholeNetwork, outage: Period, load_level: float | Non
 def _assess(network: WholeNetwork, outage: Period, loading: Loading, periods: list[Period]) -> Window:
     others, notes = _hours_by_combination(periods)
     loads = network.loaded(loading).load_points
-    months, length_hours = month_weights(outage.start, outage.end), sum(others.values())
+    length_hours = sum(others.values())
+    notes += network.forecast.notes(outage)
 
     def exposure_with(out: frozenset[str]) -> pd.DataFrame:
         spells = [
             (
                 network.state(out | rest, loading),
-                network.figures(out | rest, loading, months, length_hours),
+                network.figures(out | rest, loading, outage, length_hours),
                 hours,
             )
             for rest, hours in others.items()

@@ -4,6 +4,7 @@ from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions import plan, planned, record, today, trust
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.runner import Runner, current_runner, stage
+from gridrisk.pipeline.stages.outlook import assess_outlook
 from gridrisk.study import Study
 
 
@@ -12,6 +13,7 @@ def answer_each(assessment: Assessment) -> dict[str, Answer | None]:
     return {
         "today": assess_today(assessment),
         "planned_outages": assess_planned_outages(assessment),
+        "outlook": assess_outlook(assessment),
         "plan": plan_spending(assessment),
         "trust": check_trust(assessment),
         "backtest": back_test(assessment.study),

@@ -10,6 +10,7 @@ from typing import TypeVar
 from gridrisk import faulttree, lightning, wear, weather
 from gridrisk.pipeline import downloads
 from gridrisk.pipeline.climate import Climate, climate_of, no_climate
+from gridrisk.pipeline.outlook.weather import forecasts_of
 from gridrisk.pipeline.runner import stage
 from gridrisk.problems import InputError, Problem, refuse_errors
 from gridrisk.record.checks import check_log
@@ -71,6 +72,7 @@ def check_inputs(study: Study, climate: Climate) -> CheckedInputs:
     settings, equipment = study.settings, study.equipment
     problems = [*study.warnings, *climate.problems, *wear.check_wear(equipment, settings.wear, study.as_of)]
     problems += check_fitted_values(settings)
+    problems += forecasts_of(study, climate).warnings
     problems += [*check_log(study), *check_indices(study), *check_adopted(study)]
     designs = _attempt(
         lambda: lightning.find_designs(

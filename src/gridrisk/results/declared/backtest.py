@@ -33,6 +33,23 @@ _ASSETS = (
     number("earlier", "Earlier failures", "", "Its failures before the split, counted as in `recorded`"),
     number("recorded", "Later failures", "", "Those that name it, and its share of those that name no asset"),
 )
+_DAYS = (
+    time("date", "Day", "A logged day from the split on"),
+    count("recorded", "Recorded", "The failures that began on it"),
+    number("predicted", "Predicted", "", "From its observed weather, and the log up to the day before"),
+    count("low", "Low", "The low end of the 90 % range"),
+    count("high", "High", "The high end of the 90 % range"),
+    number("climatology", "Without weather", "", "The log's level times a yearly wave"),
+)
+_DAILY = group(
+    "daily", "Day by day", "The scores of `backtest_days`; null without observed weather for those days",
+    count("count", "Days", "How many were predicted"),
+    flag("fitted", "Fitted", "The curve was fitted to the earlier log; else it is the shipped one"),
+    share("deviance_explained", "Deviance explained", "The share of the climatology's Poisson deviance"),
+    number("worst_days_auc", "Area under the ROC curve", "", "For the worst 2 % of days; chance gives 0.5"),
+    share("worst_days_size", "Size of the worst days", "Their predicted failures over the recorded ones"),
+    share("inside_share", "Days inside the range", "The share of the days inside the 90 % range"),
+)
 _TOTAL = group(
     "total", "Total", "The failures from the split on",
     count("predicted", "Predicted", "From the fit to the earlier log"),
@@ -49,7 +66,7 @@ _BACKTEST = group(
     share("confidence", "Confidence", "The level of every interval"),
     group("earlier", "Earlier log", "The period that was fitted", *WINDOW),
     group("later", "Later log", "The period that was predicted", *WINDOW),
-    _TOTAL,
+    _TOTAL, _DAILY,
     text("unit", "Unit", "What is ranked: asset, zone or feeder; null if the rows name none"),
     count("units", "Units", "How many are ranked"),
     count("scored_failures", "Scored failures", "The later failures that fell on them"),
@@ -64,6 +81,7 @@ SUBJECT = Subject(
         Table("backtest_scores", "way of ranking", _SCORES),
         Table("backtest_curves", "per cent of the ranked units", _CURVES),
         Table("backtest_assets", "asset", _ASSETS),
+        Table("backtest_days", "later day", _DAYS),
     ),
     (_BACKTEST,),
 )

@@ -118,10 +118,12 @@ def overrides_toml(heading: str, tables: Mapping[str, Mapping[str, float]]) -> s
     ]
     if any(values for name, values in tables.items() if name.startswith("calibration.")):
         tables = {**tables, "calibration.fitted_with": {"wear_values": WEAR_VALUES}}
-    for name, values in tables.items():
-        if values:
-            lines += ["", f"[{name}]", *(f"{_key(key)} = {value!r}" for key, value in sorted(values.items()))]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n" + "".join(table_toml(*table) for table in tables.items() if table[1])
+
+
+def table_toml(name: str, values: Mapping[str, float]) -> str:
+    """One table, after an empty line."""
+    return f"\n[{name}]\n" + "".join(f"{_key(key)} = {value!r}\n" for key, value in sorted(values.items()))
 
 
 def _key(name: str) -> str:

@@ -15,7 +15,7 @@ from gridrisk.study.mappings.synonyms import table_names
 from gridrisk.study.snapshot.database import fetch_query
 from gridrisk.study.snapshot.origins import SETTINGS_FILE, all_origins, is_named, snapshot_name
 
-_FOLDERS = ("weather", "models")
+_FOLDERS = ("weather", "forecast", "models")
 _NOT_INPUT = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -35,7 +35,10 @@ def read_files(folder: Path) -> dict[str, bytes]:
             if path.is_file():
                 files[name] = _read(path, name)
         except InputError as refusal:
-            problems += refusal.problems
+            if name.startswith("forecast/"):  # The outlook names it; no forecast stops a run.
+                files[name] = b""
+            else:
+                problems += refusal.problems
     queries = {
         snapshot_name(origin): origin for origin in _origins(files.get(SETTINGS_FILE, b"")) if origin.query
     }

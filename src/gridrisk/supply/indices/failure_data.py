@@ -19,7 +19,9 @@ _READ_COLUMNS = (
     *("id", "type", "file", "row", "in_network", "length_km", "bad_weather_share", "stuck_probability"),
     *("failure_rate_per_year", "active_failure_rate_per_year", "repair_hours", "switching_hours"),
     *("temporary_rate_per_year", "reclosed_rate_per_year", "maintenance_rate_per_year", "maintenance_hours"),
+    "rate_spread",
 )
+_LASTING_HOURS = 1e12
 
 
 class Members(NamedTuple):
@@ -129,7 +131,12 @@ def _members(structure: Structure, rate: Floats, repair: Floats, counted: Flags)
 
 
 def _storms(equipment: pd.DataFrame, settings: SupplySettings) -> tuple[Floats, Floats]:
-    """With a share F of failures in a share P of the time, the spread is (F − P) / √(P (1 − P))."""
+    """With a share F of failures in a share P of the time, the spread is (F − P) / √(P (1 − P)).
+
+    The column `rate_spread` gives the spread under a forecast instead. That weather outlasts any repair.
+    """
+    if "rate_spread" in equipment:
+        return equipment["rate_spread"].to_numpy(float), np.full(len(equipment), _LASTING_HOURS)
     share = np.asarray(equipment.get("bad_weather_share", np.zeros(len(equipment))), float)
     exposed = (
         (equipment["type"] == "line").to_numpy(bool) & (share > 0) & (share < settings.storm_failure_share)
