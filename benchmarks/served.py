@@ -96,9 +96,7 @@ def memory(folder, runs=5, requests=40):
             for hours in range(1, requests + 1):
                 ask({"take_out": ["T1"], "set": {"G1.repair_hours": hours}})
                 sizes_mb.append(sum(each.memory_info().rss for each in (own, *own.children())) / 1e6)
-            print(
-                f"run {number + 1}: {sizes_mb[0]:.0f} MB after one request, {sizes_mb[-1]:.0f} MB after {requests}"
-            )
+            print(f"run {number + 1}: from {sizes_mb[0]:.0f} to {sizes_mb[-1]:.0f} MB in {requests} requests")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ const COMPARED_INDICES = ["saifi", "saidi_hours", "eens_mwh", "risk"];
  * A table of the answer, under the headings of its twin among the run's planned outages.
  * @param {any} answer
  * @param {string} kind
+ * @returns {any}
  */
 function answerTable(answer, kind) {
   return Object.assign(Table.fromRows(answer.tables[kind] ?? []), { name: `planned_${kind}` });
