@@ -31,7 +31,7 @@ _RECENT_HALF_LIFE_DAYS, _RECENT_PRIOR_DAYS = 14, 10
 def log_levels(faults: "pd.Series[float]") -> "pd.Series[float]":
     """For each logged day, the level of the log up to the day before; NaN while that is too short."""
     logged = faults.dropna()
-    counts = logged.to_numpy(float)
+    counts = np.asarray(logged, np.float64)
     levels = [level_of(counts[:day]) if day >= _FEWEST_LEVEL_DAYS else np.nan for day in range(len(counts))]
     return pd.Series(levels, logged.index, float)
 

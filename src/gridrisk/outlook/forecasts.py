@@ -78,7 +78,7 @@ def _dated(record: Record, days: pd.DataFrame, settings: OutlookSettings, today:
     known = days[list(QUANTITIES)].assign(
         **events,
         max_gust_ms=gust_ms,
-        lead_days=np.maximum((days.index - issued).days, 0),
+        lead_days=np.maximum((pd.DatetimeIndex(days.index) - issued).days, 0),
         whole=all_hours & gust_ms.notna() & days["precipitation_mm"].notna(),
     )
     return Forecast(record.file, record.id, record.latitude, record.longitude, issued, invented, known)

@@ -38,7 +38,7 @@ class Site:
             curves.lightning(days, curve, self.thunder_share),
             curves.steady(len(days.dates)),
         ]
-        return np.stack(by_part, axis=1)
+        return np.stack([np.asarray(part, np.float64) for part in by_part], axis=1)
 
 
 def site_of(norms: Norms, settings: Settings) -> Site:

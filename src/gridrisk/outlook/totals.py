@@ -48,7 +48,7 @@ def faults_of(
         return np.append(risks[column].fillna(0).to_numpy(float)[:count], 0.0)
 
     def per_fault(values: Floats) -> Floats:
-        return np.divide(values, rate, out=np.zeros(count + 1), where=rate > 0)
+        return np.asarray(np.divide(values, rate, out=np.zeros(count + 1), where=rate > 0))
 
     at = rows_of(supply.events["id"], equipment["id"]) % (count + 1)
     frequency, customers, mwh = (
@@ -82,7 +82,7 @@ def with_ranges(faults: Faults, groups: Indices, count: int) -> pd.DataFrame:
     `groups[row]` is the group of an asset; its last entry is that of row -1.
     """
     sums = faults.terms.groupby(groups[faults.terms.index]).sum().reindex(range(count), fill_value=0.0)
-    columns, events = {}, faults.events
+    columns, events = dict[str, Floats](), faults.events
     group, rate = groups[events["row"]], events["rate"].to_numpy(float)
     for figure in FIGURES:
         mean = sums[figure].to_numpy(float)
@@ -99,7 +99,7 @@ def pair_rates(cuts: pd.DataFrame, share: float) -> pd.DataFrame:
     """The cuts of two items, with their `rate` and `risk` in that share of a day."""
     pairs = cuts[(cuts["order"] == 2) & (cuts["class"] != "stuck")]
     return pairs[["class", "customers"]].assign(
-        element_ids=[tuple(sorted(ids)) for ids in pairs["element_ids"]],
+        element_ids=pd.Series([tuple(sorted(ids)) for ids in pairs["element_ids"]], pairs.index, object),
         rate=pairs["frequency_per_year"] * share / DAYS_OF_RATES,
         risk=pairs["risk"] * share / DAYS_OF_RATES,
     )

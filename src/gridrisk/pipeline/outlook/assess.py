@@ -62,7 +62,8 @@ def _tables_of(day: Day, date: pd.Timestamp, places: pd.DataFrame) -> dict[str, 
         table = with_ranges(day.faults, groups, len(names))
         table["times_normal"] = table["faults"] / average.groupby(groups[:-1]).sum(min_count=1)
         table.insert(0, place, pd.Series(names, dtype=object))
-        return table[names != ""].sort_values("risk", ascending=False, kind="stable", ignore_index=True)
+        named: pd.DataFrame = table[names != ""]
+        return named.sort_values("risk", ascending=False, kind="stable", ignore_index=True)
 
     whole = with_ranges(day.faults, np.zeros(len(places) + 1, np.intp), 1)
     whole["times_normal"] = whole["faults"] / average.sum(min_count=1)

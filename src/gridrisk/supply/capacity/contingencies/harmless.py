@@ -22,7 +22,7 @@ def screen_singles(solver: Solver, cases: Cases, shifts: int) -> Screened:
     """
     if len(cases.outages) <= solver.most_screened or solver.intact_left_mw:
         return solver.screen(cases.states(), shifts)
-    flow_mw = cases.removed @ solver.intact_mw
+    flow_mw = np.asarray(cases.removed @ solver.intact_mw)
     harmless = np.flatnonzero(_is_harmless(solver.grid, cases, flow_mw, solver.intact_mw))
     kept = len(harmless) if len(harmless) <= solver.most_screened else solver.most_screened // _PAIRS_A_CASE
     spared = harmless[np.argsort(-flow_mw[harmless].round(6), kind="stable")[kept:]]
@@ -41,9 +41,9 @@ def _is_harmless(grid: Grid, cases: Cases, flow_mw: Floats, intact_mw: Floats) -
     if (grid.susceptance[meshed] <= 0).any():
         return np.zeros(len(flow_mw), bool)
     ends = list(zip(grid.low[meshed].tolist(), grid.high[meshed].tolist(), strict=True))
-    bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(ends))))
+    bridges: set[frozenset[int]] = set(map(frozenset, nx.bridges(nx.MultiGraph(ends))))
     on_loop = meshed.copy()
     on_loop[meshed] = [frozenset(pair) not in bridges for pair in ends]
-    changes = cases.removed.sum(axis=1) + cases.closed.sum(axis=1) + cases.lost.sum(axis=1)
+    changes: Floats = cases.removed.sum(axis=1) + cases.closed.sum(axis=1) + cases.lost.sum(axis=1)
     headroom_mw = (grid.rating_mw - intact_mw)[meshed].min(initial=np.inf)
     return np.asarray((changes == 1) & (cases.removed @ on_loop == 1) & (flow_mw <= headroom_mw))
