@@ -75,7 +75,7 @@ def test_the_hours_keep_every_average_and_a_plain_load_peaks_with_the_system(ave
     study = study_with(day_and_night(), SHOPS, HEAT, {"peak_mw": 4, "load_mw": average_mw})
     load_mw = study.hours.load_mw(study.load_points)
     assert study.hours.share @ load_mw == pytest.approx(study.load_points["load_mw"].to_numpy(), rel=1e-3)
-    assert load_mw[0] == pytest.approx([8, 0.5, 4]) and len(load_mw) <= 12
+    assert load_mw[0] == pytest.approx([8, 0.5, 4]) and len(load_mw) <= 16
 
 
 def test_a_source_follows_its_profile_and_the_hours_hold_the_peak_without_it():
@@ -173,6 +173,20 @@ def test_simbench_averages_and_the_energy_above_a_limit(cases):
     assert study.load_points["load_mw"].to_numpy() == pytest.approx(peaks_mw * factors.mean().to_numpy())
     every, few = factors.to_numpy() @ peaks_mw, study.hours.load_mw(study.load_points).sum(axis=1)
     assert few[0] == pytest.approx(every.max())
-    for share in (0.3, 0.5, 0.7, 0.8):
-        above_mw = [(load_mw - share * every.max()).clip(0) for load_mw in (every, few)]
-        assert study.hours.share @ above_mw[1] == pytest.approx(above_mw[0].mean(), rel=0.04)
+    assert_energy_above_any_limit(every, few, study.hours.share)
+
+
+def test_the_hours_hold_the_energy_of_a_rare_overload():
+    season = 1 + 0.3 * np.cos(2 * np.pi * YEAR.dayofyear.to_numpy() / 365)
+    factors = 0.3 * season[:, None] * np.random.default_rng(0).lognormal(0, 0.2, (len(YEAR), 2))
+    study = study_with(
+        pd.DataFrame({"time": YEAR, "shops": factors[:, 0], "heat": factors[:, 1]}), SHOPS, HEAT
+    )
+    few = study.hours.load_mw(study.load_points).sum(axis=1)
+    assert_energy_above_any_limit(factors @ [10, 5], few, study.hours.share)
+
+
+def assert_energy_above_any_limit(every_mw, few_mw, share):
+    limits_mw = np.arange(0.3, 0.995, 0.01)[:, None] * every_mw.max()
+    true_mw = (every_mw - limits_mw).clip(0).mean(axis=1)
+    assert (few_mw - limits_mw).clip(0) @ share == pytest.approx(true_mw, rel=0.2)

@@ -11,7 +11,7 @@ class LoadSettings(Section):
     load_factor: float | None = Field(default=None, gt=0, le=1)
     """The average as a share of the peak, for load points that have only `peak_mw`, as imported ones do.
     If unset, their average is the peak."""
-    representative_hours: int = Field(default=12, ge=4, le=200)
+    representative_hours: int = Field(default=16, ge=4, le=200)
     """At how many representative hours of the profiles capacity and voltage are checked."""
 
 

@@ -1,8 +1,9 @@
 """A few hours that stand for the year, for loads that do not peak together.
 
-The real hours of the peaks are kept as they are. The others are grouped by divisive clustering: the group
-that varies most is split across its principal axis, until there are enough. A group stands as its mean, so
-every load keeps its average.
+The real hours of the peaks are kept as they are. The hours just below the system's peak form narrow bands,
+since most overloads happen there. The others are grouped by divisive clustering: the group that varies most
+is split across its principal axis, until there are enough. A group stands as its mean, so every load keeps
+its average.
 """
 
 from collections.abc import Mapping
@@ -18,6 +19,8 @@ _FEWEST_STEPS = 2000
 _PEAK_EMPHASIS = 5  # Loads are compared by this power, which gives the high hours more of the groups.
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _POWER_ITERATIONS = 4
+_BANDS_ABOVE = 0.65  # Bands begin above this share of the system's peak.
+_BAND_LOSS = 0.18  # The share of the energy above a band's mean that the band may hide.
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +76,16 @@ def representative_hours(
     # The system's peak, that of the load less generation, and those of the largest profiles.
     peaked = [total_mw, net_mw, *(levels[name] for name in peaks_mw)]
     peaks = list(dict.fromkeys(int(np.lexsort([position, -series])[0]) for series in peaked[:count]))
-    peaks = peaks[: max(2, count // 3)]
+    peaks = peaks[: max(2, count // 4)]
     features = [
         total_mw.max() ** 0.5 * (total_mw / (total_mw.max() or 1)) ** _PEAK_EMPHASIS,
         *(peaks_mw[name] ** 0.5 * level**_PEAK_EMPHASIS for name, level in levels.items()),
         *(size_mw**0.5 * factors[name] / 2 for name, size_mw in outputs_mw.items()),
     ]
-    others = _cluster(np.column_stack(features), np.delete(np.arange(steps), peaks), count - len(peaks))
-    groups = [np.array([step]) for step in peaks] + others
+    groups = [np.array([step]) for step in peaks]
+    groups += _bands(total_mw, peaks, (count - len(peaks)) * 2 // 3)
+    others = np.delete(np.arange(steps), np.concatenate(groups))
+    groups += _cluster(np.column_stack(features), others, count - len(groups))
     groups[1:] = sorted(groups[1:], key=lambda group: -total_mw[group].mean())
 
     def means(series: Floats) -> Floats:
@@ -104,6 +109,29 @@ def _positions(load_mw: Floats) -> Floats:
     """Each step's place on the duration curve. Ties are spread evenly, so as to follow no time of day."""
     order = np.lexsort([np.arange(len(load_mw)) * _GOLDEN_RATIO % 1, -load_mw])
     return np.asarray(np.argsort(order) / (len(order) - 1))
+
+
+def _bands(load_mw: Floats, peaks: list[int], count: int) -> list[Ints]:
+    """At most `count` groups of the highest steps other than `peaks`, each as wide as `_BAND_LOSS` allows.
+
+    A group's mean hides the energy that its steps have above that mean. Only the upper quarter of the steps
+    is banded, which leaves a flat load to the clustering.
+    """
+    falling = np.argsort(-load_mw, kind="stable")[: len(load_mw) // 4]
+    falling = falling[~np.isin(falling, peaks)]
+    bands: list[Ints] = []
+    while len(bands) < count and len(falling) and load_mw[falling[0]] > _BANDS_ABOVE * load_mw.max():
+        size = 1
+        while size < len(falling):
+            wider = size + 1 + size // 10
+            band_mw = load_mw[falling[:wider]]
+            hidden_mw, true_mw = ((mw - band_mw.mean()).clip(0).sum() for mw in (band_mw, load_mw))
+            if hidden_mw > _BAND_LOSS * true_mw:
+                break
+            size = wider
+        bands.append(falling[:size])
+        falling = falling[size:]
+    return bands
 
 
 def _cluster(features: Floats, steps: Ints, count: int) -> list[Ints]:
