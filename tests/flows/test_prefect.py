@@ -1,5 +1,6 @@
 """With real Prefect servers. One `gridrisk serve` runs throughout, and the other tests borrow its server."""
 
+import contextlib
 import json
 import os
 import re
@@ -304,7 +305,13 @@ def test_ctrl_c_leaves_no_process_behind(served):
     assert len(family) >= 2
     served.process.send_signal(signal.SIGINT)
     assert served.process.wait(90) == 0
-    assert not [child for child in family if child.is_running() and child.status() != psutil.STATUS_ZOMBIE]
+
+    def has_ended(child):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return child.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    wait_for(lambda: all(map(has_ended, family)), 10)  # Python's resource tracker ends just after its parent.
     assert "Traceback" not in served.log.read_text()
 
 
