@@ -20,6 +20,8 @@ from gridrisk.study.reading import parse_log
 
 def report_last_year(study: Study) -> Answer | None:
     """The yearly report of the log's last whole year; None if the log or the customers are lacking."""
+    if study.outages.empty:
+        return None
     try:
         report = yearly_report(study)
     except InputError:
@@ -30,11 +32,13 @@ def report_last_year(study: Study) -> Answer | None:
 
 def back_test_if_possible(study: Study) -> Answer | None:
     """The back-test that a run stores; None if the log is too short or too sparse for one."""
+    if study.outages.empty or not study.settings.trust.backtest:
+        return None
     try:
-        tested = run_back_test(study) if study.settings.trust.backtest else None
+        tested = run_back_test(study)
     except InputError:
         return None
-    return Answer(tested.summary, tested.tables) if tested else None
+    return Answer(tested.summary, tested.tables)
 
 
 def run_back_test(study: Study, split: date | None = None) -> BackTest:

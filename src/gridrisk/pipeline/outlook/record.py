@@ -68,7 +68,7 @@ def level_over_register(study: Study, rated: pd.DataFrame) -> float | None:
         return None
     if (today - faults.index[-1]).days > _OLDEST_LOG_DAYS:
         return None
-    level = level_of(faults.to_numpy("float64"))
+    level = level_of(np.asarray(faults, np.float64))
     if history := _history(study, logged, rates):
         predicted = history.predict(study.settings.outlook.curve).mean
         level *= recent_factors(history.faults, predicted, pd.DatetimeIndex([today]))[0]
