@@ -155,3 +155,40 @@ def test_a_column_of_other_coordinates_in_a_plain_table_is_ignored_with_a_warnin
     table = 'id,type,from_node,to_node,length_km,WKT\nL1,line,A,C,2,"LINESTRING (500000 0, 502000 0)"\n'
     result = study(equipment=table)
     assert codes(result) == ["unknown-crs"] and result.equipment["geometry"][0] == ""
+
+
+def test_feeders_that_share_poles_stay_apart():
+    def circuit(name, y):
+        poles = [f"0 {y}", "100 0", "200 0", f"300 {y}"]
+        spans = [(f"{name}{n}", "line", f"{poles[n]}, {poles[n + 1]}", name) for n in range(3)]
+        return [(f"Q{name}", "breaker", poles[0], name), *spans]
+
+    rows = [*circuit("A", 9), *circuit("B", -9), ("T", "transformer", "200 0", "B")]
+    tables = drawn(rows, ["300 9", "300 -9", "200 0"], ["0 9", "0 -9"], more=["feeder"])
+    result = study(LOCAL, **tables)
+    assert column(traced(result).load_points, "zone") == {"300 9": "QA", "300 -9": "QB", "200 0": "QB"}
+    nodes = result.equipment.set_index("id")[["from_node", "to_node"]]
+    assert set(nodes.loc["A1"]).isdisjoint(nodes.loc["B1"])
+    assert not result.warnings
+
+
+def test_an_open_point_that_cuts_loads_off_is_named():
+    tables = drawn(
+        [*MAIN, ("bypass", "disconnector", "1000 0", "yes")], ["2000 0", "500 0"], more=["normally_open"]
+    )
+    result = study("allow_unfed_loads = true\n" + LOCAL, **tables)
+    (message,) = (each.message for each in result.warnings if each.code == "open-point-in-route")
+    assert message.startswith("is open beside 1 unfed load point, at x 1000.00, y 0.00")
+
+
+def test_solar_roofs_make_no_substation_and_a_service_line_no_near_miss():
+    rows = [*MAIN, ("drop", "line", "1000 0, 1000 9, 990 1")]
+    sources = [
+        ["id", "geometry", "capacity_mw"],
+        ["grid", "0 0", ""],
+        ["a", "990 1", 0.01],
+        ["b", "1000 0", 0.01],
+    ]
+    result = study(LOCAL, **drawn(rows, ["2000 0", "990 1"]) | {"sources": as_csv(sources)})
+    assert len(result.substations) == 1
+    assert not result.warnings

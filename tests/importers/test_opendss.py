@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from gridrisk.feeders import trace_feeders
 from gridrisk.problems import InputError
 from gridrisk.study import read_study
 from gridrisk.study.importers import import_network
@@ -134,6 +135,33 @@ def test_protection_open_points_and_feeders(town):
         "south",
     }
     assert list(table(town[1], "substations")) == ["Hill"]
+
+
+def test_feeders_start_at_each_substation_and_nowhere_else(tmp_path):
+    """A meter just outside the yard, one halfway along a feeder, and towers on the way to a second substation."""
+    lines = {
+        "stub": "a a1 0.02",
+        "head": "a1 a2 1",
+        "on": "a2 a3 1",
+        "hv1": "grid tower 5",
+        "hv2": "tower far 5",
+    }
+    lines |= {"east": "b b1 1", "west": "b b2 1"}
+    script = ["New Circuit.two basekv=69 bus1=grid"]
+    script += [
+        f"New Transformer.{to} buses=[{at} {to}] kvs=[69 12.47]" for at, to in (("grid", "a"), ("far", "b"))
+    ]
+    for name, (start, end, km) in ((name, text.split()) for name, text in lines.items()):
+        script.append(f"New Line.{name} bus1={start} bus2={end} length={km} units=km")
+    script += [f"New Load.{bus} bus1={bus} kw=100" for bus in ("a2", "a3", "b1", "b2")]
+    script += ["New Energymeter.m1 Line.head 1", "New Energymeter.m2 Line.on 1"]
+    (tmp_path / "model.dss").write_text("\n".join(script))
+    import_network(tmp_path / "model.dss", tmp_path / "study")
+    study = read_study(tmp_path / "study")
+    traced = trace_feeders(study.equipment, study.load_points, study.sources)
+    assert sorted(study.substations.id) == ["far", "grid"]
+    assert sorted(traced.feeders.id) == ["east", "head", "west"]
+    assert list(traced.load_points.zone) == ["line.head", "line.head", "line.east", "line.west"]
 
 
 def test_customers_profiles_local_supply_and_coordinates(town):

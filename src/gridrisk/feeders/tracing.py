@@ -50,7 +50,7 @@ def trace_feeders(equipment: pd.DataFrame, load_points: pd.DataFrame, sources: p
     section, sections = members.divide(switch != "")
     first = sections.pop("first").to_numpy()
     sections.insert(1, "zone", zone[first])
-    feeders = members.feeders(zones)
+    feeders = members.feeders(zones, zone[tree.size :])
     for table in (zones, sections):
         table.insert(2, "substation", table["feeder"].map(feeders.set_index("id")["substation"]))
 
@@ -128,11 +128,16 @@ class _Members:
         columns = {"id": ids, "feeder": self.feeder[first], "device": device, "device_type": device_type}
         return names, pd.DataFrame(columns | {"parent": parent}, dtype=object).assign(first=first)
 
-    def feeders(self, zones: pd.DataFrame) -> pd.DataFrame:
+    def feeders(self, zones: pd.DataFrame, load_zones: Texts) -> pd.DataFrame:
         """A feeder has the substation of its first item, and the device at its head."""
         own_feeder = zones["parent"].map(zones.set_index("id")["feeder"]) == zones["feeder"]
         heads = zones[~own_feeder].sort_values("device", key=lambda device: device == "", kind="stable")
         heads = heads.drop_duplicates("feeder")
+        # A breaker may stand a short connection away from the yard.
+        only_child = zones[own_feeder].drop_duplicates("parent", keep=False)
+        beyond = only_child[only_child["device_type"] != "fuse"].set_index("parent")["device"]
+        is_connection = (heads["device"] == "") & heads["id"].isin(beyond.index.difference(load_zones))
+        device = heads["device"].mask(is_connection, heads["id"].map(beyond))
         first, nodes = heads["first"].to_numpy(), self.tree.nodes
         is_item = np.zeros(self.tree.size, dtype=bool)
         is_item[nodes:] = True
@@ -141,7 +146,7 @@ class _Members:
         columns = {
             "id": heads["feeder"].to_numpy(),
             "substation": substation,
-            "device": heads["device"].to_numpy(),
+            "device": device.to_numpy(),
         }
         return pd.DataFrame(columns, dtype=object)
 

@@ -15,12 +15,13 @@ def assign_substations(draft: Draft, every_bus: bool) -> list[Row]:
     and their column stays empty: a run gives them to the substation that feeds them.
     """
     infeeds = {source["node"] for source in draft.sources if source.get("slack")}
+    equipped = _equipped_nodes(draft)
     names = Names()
     rows: list[Row] = []
     station_of: dict[str, str] = {}
     for key, nodes in _find_sites(draft).items():
         first = nodes[0]
-        if not (every_bus or isinstance(key, str) or _is_substation(nodes, infeeds)):
+        if not (every_bus or isinstance(key, str) or _is_substation(nodes, infeeds, equipped)):
             continue
         # A substation of one node takes that node's id: there may be no equipment whose row could name it.
         id = names.take(key if isinstance(key, str) and len(nodes) > 1 else first.id)
@@ -57,5 +58,14 @@ def _find_sites(draft: Draft) -> dict[str | int, list[Node]]:
     return sites
 
 
-def _is_substation(site: list[Node], infeeds: set[str]) -> bool:
-    return any(node.id in infeeds or node.voltage_kv > _DISTRIBUTION_KV for node in site)
+def _equipped_nodes(draft: Draft) -> set[str]:
+    """The nodes that are more than a tower between two lines."""
+    plant = [row for row in draft.equipment if row["type"] not in ROUTES or row.get("has_breakers")]
+    nodes = {node for row in plant for node in ends_of(row)}
+    return nodes | {row["node"] for row in draft.load_points + draft.sources}
+
+
+def _is_substation(site: list[Node], infeeds: set[str], equipped: set[str]) -> bool:
+    return any(
+        node.id in infeeds or (node.voltage_kv > _DISTRIBUTION_KV and node.id in equipped) for node in site
+    )

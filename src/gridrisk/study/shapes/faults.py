@@ -25,6 +25,7 @@ def find_drawing_faults(
     return [
         *_unprotected(equipment),
         *_islands(equipment, drawing, network),
+        *_open_in_the_only_route(equipment, drawing, network),
         *_near_misses(equipment, drawing, network, max(NEAR_MISS_M, 3 * snap_m)),
         *_doubled_lines(equipment, drawing, network, snap_m),
         *_stray_points(tables["load_points"], drawing, "load_points", network.touches[network.load] == 0),
@@ -60,8 +61,30 @@ def _islands(equipment: Table, drawing: Drawing, network: Topology) -> list[Prob
     return report(equipment, first, "island", "geometry", message, "warning")
 
 
+def _open_in_the_only_route(equipment: Table, drawing: Drawing, network: Topology) -> list[Problem]:
+    """A point on a line is wired into it, which is wrong for a bypass or the switch of a capacitor."""
+    shapes, group = drawing.shapes["equipment"], network.groups(network.closed)
+    cut_off = np.bincount(group[network.load], minlength=len(group))
+    cut_off[group[network.source]] = 0
+    loads = np.maximum(cut_off[group[network.start]], cut_off[group[network.end]])
+    is_point = ~shapely.is_missing(shapes) & ~is_linear(shapes)
+
+    def message(at: int) -> str:
+        place = drawing.plane.describe(end_points(shapes[at : at + 1])[0, 0])
+        return (
+            f"is open beside {loads[at]:,} unfed load point{'s' * bool(loads[at] > 1)}, at {place}; "
+            "if it is a bypass or switches a capacitor, leave it out with `drop`"
+        )
+
+    blocks = is_point & (group[network.start] != group[network.end]) & (network.start > 0) & (loads > 0)
+    return report(equipment, blocks, "open-point-in-route", "geometry", message, "warning")
+
+
 def _near_misses(equipment: Table, drawing: Drawing, network: Topology, within_m: float) -> list[Problem]:
-    """Loose ends beside a line that is not their neighbour. A transformer's free side is no loose end."""
+    """Loose ends beside a line that is not their neighbour.
+
+    A transformer's free side is no loose end, nor is a service line that ends at its load.
+    """
     shapes = drawing.shapes["equipment"]
     nodes = np.column_stack([network.start, network.end])
     dead = (network.touches == 1) & ~network.marked(network.source)
@@ -74,6 +97,8 @@ def _near_misses(equipment: Table, drawing: Drawing, network: Topology, within_m
     end, other = shapely.STRtree(lines).query(points, "dwithin", within_m)
     site = network.groups(~network.is_line & network.closed)[nodes]
     apart = ~(site[row[end]][:, :, None] == site[other][:, None, :]).any(axis=(1, 2))
+    group, loose = network.groups(network.closed), nodes[row, side][end]
+    apart &= ~(network.marked(network.load)[loose] & (group[loose] == group[network.start[other]]))
     misses = pd.DataFrame({"end": end, "row": row[end], "other": other})[apart]
     misses["gap_m"] = shapely.distance(points[misses["end"]], lines[misses["other"]])
     misses["pair"] = misses[["row", "other"]].min(axis=1) * len(shapes) + misses[["row", "other"]].max(axis=1)
@@ -102,12 +127,18 @@ def _doubled_lines(equipment: Table, drawing: Drawing, network: Topology, snap_m
     row, other = shapely.STRtree(middles).query(middles, "dwithin", snap_m)
     row, other = row[row > other], other[row > other]
     same = shapely.hausdorff_distance(lines[row], lines[other]) <= snap_m
+    nodes = np.column_stack([network.start, network.end])
+    # Circuits on one route that name different nodes are drawn so on purpose.
+    same &= (nodes[row][:, :, None] == nodes[other][:, None, :]).any(axis=(1, 2))
     twin = np.full(len(shapes), -1)
     twin[row[same]] = other[same]
 
     def message(at: int) -> str:
         place = drawing.plane.describe(end_points(shapes[at : at + 1])[0, 0])
-        return f"is drawn on top of {equipment['id'][twin[at]]}, from {place}; both count"
+        return (
+            f"is drawn on top of {equipment['id'][twin[at]]}, from {place}; both count, and are joined; "
+            "if they are two circuits, give each its `feeder` or its nodes"
+        )
 
     return report(equipment, twin >= 0, "doubled-line", "geometry", message, "warning")
 

@@ -9,6 +9,7 @@ from gridrisk.problems import Problem
 from gridrisk.settings.mappings import ReadingSettings
 from gridrisk.study.shapes.drawing import DRAWN_TABLES, Drawing, cluster
 from gridrisk.study.shapes.wiring import connect_shapes
+from gridrisk.study.sites import SMALL_GENERATOR_MW
 from gridrisk.study.table import Table, among, missing, report
 
 YARD_M = 100.0
@@ -61,7 +62,10 @@ def _gather_sources(tables: dict[str, Table], drawing: Drawing) -> None:
     at_node = locate_nodes(nodes, drawing.shapes["equipment"]).reindex(sources["node"]).to_numpy()
     own = end_points(drawing.shapes["sources"])[:, 0]
     points_m = np.where(np.isnan(own), at_node, own)
-    rows = np.flatnonzero(~np.isnan(points_m[:, 0]) & (sources["substation"] == ""))
+    small = (sources["capacity_mw"] <= SMALL_GENERATOR_MW) | (sources["can_island"] == 0)
+    small |= sources["energy_mwh"] > 0
+    is_infeed = ~small | small.all()  # Solar roofs in one street are no yard.
+    rows = np.flatnonzero(~np.isnan(points_m[:, 0]) & (sources["substation"] == "") & is_infeed)
     if not len(rows):
         return
     yard, _ = cluster(points_m[rows], YARD_M)

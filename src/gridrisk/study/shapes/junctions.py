@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
@@ -10,7 +11,7 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from gridrisk.base.arrays import Flags, Floats, Indices
 from gridrisk.gis.positions import end_points, is_linear, oriented_ends
 from gridrisk.study.shapes.drawing import Drawing, cluster
-from gridrisk.study.table import Table
+from gridrisk.study.table import Table, empty_texts
 
 _BEARING_OVER_M = 1.0
 
@@ -34,11 +35,48 @@ class Junctions:
         )
         """The place of each end, load point and source; -1 without a shape."""
         self.linear: Flags = is_linear(shapes)
+        self.circuit = empty_texts(len(self.position_m))
+        """By place, the feeder that has it to itself where several pass over one pole."""
+        self._part_circuits(equipment)
         self._line_ends = np.flatnonzero(np.repeat(self.linear, 2))
         self.ends_at: dict[int, list[int]] = defaultdict(list)
         for end, at in zip(self._line_ends.tolist(), self.of_end[self._line_ends].tolist(), strict=True):
             self.ends_at[at].append(end)
         self._shapes, self._ends_m = shapes, ends_m.reshape(-1, 2)
+
+    def _part_circuits(self, equipment: Table) -> None:
+        """Give each named feeder that passes over a shared pole a place of its own.
+
+        They stay joined at a source, at an open point, and at anything that does not say whose it is.
+        """
+        feeder = np.repeat(equipment["feeder"], 2)
+        ends = pd.DataFrame({"place": self.of_end, "feeder": feeder, "line": np.repeat(self.linear, 2)})
+        lines = ends[self.of_end >= 0].groupby(["place", "feeder"])["line"].sum().reset_index()
+        is_open = np.repeat((equipment["normally_open"] == 1) & ~self.linear, 2)
+        joined = [
+            lines["place"][(lines["line"] < 2) | (lines["feeder"] == "")],
+            self.of_end[is_open],
+            self.of_source,
+            np.setdiff1d(self.of_load, self.of_end[~ends["line"]]),
+        ]
+        apart = lines[lines["place"].duplicated(keep=False) & ~lines["place"].isin(np.concatenate(joined))]
+        if apart.empty:
+            return
+        own = len(self.position_m) + np.arange(len(apart))
+        found = pd.MultiIndex.from_frame(apart[["place", "feeder"]]).get_indexer(
+            pd.MultiIndex.from_frame(ends[["place", "feeder"]])
+        )
+        devices = np.flatnonzero((found >= 0) & ~ends["line"])
+        devices = devices[
+            np.argsort(np.repeat(equipment["type"], 2)[devices] == "transformer", kind="stable")
+        ]
+        serving = dict(zip(self.of_end[devices].tolist(), own[found[devices]].tolist(), strict=True))
+        self.of_load = np.array(
+            [serving.get(place, place) for place in self.of_load.tolist()], dtype=np.int64
+        )
+        self.of_end = np.where(found >= 0, own[found], self.of_end)
+        self.position_m = np.concatenate([self.position_m, self.position_m[apart["place"]]])
+        self.circuit = np.concatenate([self.circuit, apart["feeder"]])
 
     def rank_ends(self, open_places: Indices, switch_places: Indices) -> Floats:
         """By end, how well it suits a switch at its place: the higher, the better.

@@ -113,6 +113,7 @@ class _Wiring:
         digits = 2 if self.plane.local else 7
         points = self.plane.from_metres(junctions.position_m).tolist()
         names = np.array([f"{x:.{digits}f} {y:.{digits}f}" for x, y in points], dtype=object)
+        names = np.where(junctions.circuit != "", names + " of " + junctions.circuit, names)
         linear = np.repeat(junctions.linear, 2)
         from_end = np.arange(len(linear)) % 2 == 0
         for places, typed in (

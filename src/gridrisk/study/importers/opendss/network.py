@@ -13,6 +13,7 @@ from gridrisk.study.importers.opendss import switchgear
 from gridrisk.study.importers.opendss.branches import Branch, gather_branches
 from gridrisk.study.importers.opendss.elements import TRANSFORMERS, Element, nominal_voltages
 from gridrisk.study.importers.opendss.engine import compile_model
+from gridrisk.study.importers.opendss.feeder_heads import assume_feeder_breakers
 
 _BRANCHES = ("line", *TRANSFORMERS, "reactor", "capacitor")
 _INJECTIONS = ("vsource", "load", "indmach012", "generator", "pvsystem", "storage")
@@ -40,7 +41,7 @@ def read_opendss(master: Path, slack_only: bool, length_unit: str | None) -> Dra
     controls = [control for kind in (*switchgear.DEVICES, "swtcontrol") for control in elements[kind]]
     switchgear.attach_devices(draft, branches, controls)
     switchgear.open_dummy_switches(draft, branches, set(voltage_kv))
-    switchgear.assume_feeder_breakers(draft, branches, infeeds, elements["energymeter"])
+    assume_feeder_breakers(draft, branches, elements, voltage_kv)
     switchgear.note_doubts(draft, branches, voltage_kv)
     _regulate(draft, branches, elements["regcontrol"])
     _add_branches(draft, branches, infeeds)

@@ -10,7 +10,6 @@ from gridrisk.study.importers.opendss.elements import Element
 
 DEVICES = ("fuse", "recloser", "relay")
 
-_YARD_KM = 0.002  # A line this short, next to a substation's transformer, is part of its busbar.
 _LOW_VOLTAGE_KV = 1
 
 
@@ -52,44 +51,6 @@ def closed_graph(branches: list[Branch]) -> "nx.Graph[str]":
         if branch.is_closed:
             nx.add_path(graph, branch.ends)
     return graph
-
-
-def assume_feeder_breakers(
-    draft: Draft, branches: list[Branch], sources: list[Element], meters: list[Element]
-) -> None:
-    """Models often define no relay at the head of a feeder, though every feeder has one.
-
-    A head is a metered line, or one that leaves the yard of a source or a substation's transformer.
-    """
-    owners = {unit.name: branch for branch in branches for unit in branch.units}
-    heads: dict[Branch, str] = {}
-    for meter in meters:
-        branch = owners.get(meter.text("element"))
-        if meter.enabled and branch and branch.kind in ("disconnector", *ROUTES):
-            heads[branch] = branch.ends[int(meter.number("terminal")) - 1]
-            draft.carried.add(meter.name)
-    plain = [branch for branch in branches if branch not in heads]
-    short = closed_graph([branch for branch in plain if _is_yard_work(branch)])
-    centres = {source.buses[0] for source in sources}
-    centres |= {branch.ends[0] for branch in branches if branch.units[0].text("sub") == "yes"}
-    short.add_nodes_from(centres)
-    yard = {bus for centre in centres for bus in nx.node_connected_component(short, centre)}
-    for branch in plain:
-        inside = [bus for bus in branch.ends if bus in yard]
-        if branch.kind in ("disconnector", *ROUTES) and branch.is_closed and len(inside) == 1:
-            heads[branch] = inside[0]
-    for branch, bus in heads.items():
-        if not branch.devices:
-            branch.columns["from_switch" if bus == branch.ends[0] else "to_switch"] = "breaker"
-            draft.assume("an ideal breaker at the head of each feeder that has no relay there", branch.name)
-        if len(heads) > 1:
-            branch.columns["feeder"] = branch.name.partition(".")[2]
-
-
-def _is_yard_work(branch: Branch) -> bool:
-    """A yard ends at the first line of some length, or at the first one that has protection of its own."""
-    is_protected = bool(branch.devices) and branch.kind != "transformer"
-    return branch.columns.get("length_km", 0) <= _YARD_KM and not is_protected
 
 
 def note_doubts(draft: Draft, branches: list[Branch], voltage_kv: dict[str, float]) -> None:
