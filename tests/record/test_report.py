@@ -121,3 +121,24 @@ def test_a_time_with_an_offset_belongs_to_the_day_of_the_study_s_clock(cli, tmp_
     rows = [("2025-01-01T03:00Z", "2024-12-31T23:00-05:00", 100, "", "", "")]
     found = report(cli, tmp_path, rows, toml=SERVED + '[schedule]\ntimezone = "America/New_York"').json
     assert (found["year"], found["saidi_hours"]) == (2024, approx(0.1))
+
+
+@pytest.mark.parametrize(
+    ("last_customers", "expected"),
+    [(10, [1, 0.01, 0, 1]), (3, [1, 0, 0, 2010 / 2013]), (500, None)],
+)
+def test_cemi_is_given_only_where_the_log_tells_who_was_out(last_customers, expected):
+    """Two trips of the breaker reach all 1,000 customers, and the fuse only the 10 farms."""
+    trips = [("CB", 1000), ("CB", 1000), ("F1", 10), ("F1", last_customers)]
+    log = [
+        {
+            "operated_device": device,
+            "customers": customers,
+            "start": f"2024-0{n}-01 10:00",
+            "duration_hours": 1,
+        }
+        for n, (device, customers) in enumerate(trips, 1)
+    ]
+    summary = yearly_report(study_of(FUSED_LATERAL, log), 2024).summary
+    assert (summary["cemi"] and list(summary["cemi"].values())) == (expected and approx(expected))
+    assert any(note.startswith("CEMI") for note in summary["notes"]) == bool(expected)

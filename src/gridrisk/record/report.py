@@ -13,6 +13,7 @@ from gridrisk.feeders import TracedFeeders, trace_feeders
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.record import ieee1366
 from gridrisk.record.log import interpret_rows, warn_of_gaps
+from gridrisk.record.repeats import describe_cemi, recorded_cemi
 from gridrisk.record.window import Window, find_gaps
 from gridrisk.study import Study
 
@@ -63,6 +64,8 @@ def report_on_rows(
         "Planned": _indices(own[own["planned"]], len(days)),
     }
     everything, without_major_events, planned = figures.values()
+    sustained = unplanned[unplanned["sustained"]]
+    cemi = recorded_cemi(study, traced, sustained)
     summary = {
         "year": year,
         "customers_served": int(customers),
@@ -73,12 +76,12 @@ def report_on_rows(
         "major_event_days": [str(day.date()) for day in days.index[days["major_event"]]],
         "without_major_events": without_major_events,
         "planned": planned,
+        "cemi": cemi,
         "merged_rows": int((~own["leads"]).sum()),
         "gaps": window.describe()["gaps"],
         "invented": study.settings.log.invented,
-        "notes": list(_notes(year, len(days), threshold, own)),
+        "notes": [*_notes(year, len(days), threshold, own), *([describe_cemi(cemi)] if cemi else [])],
     }
-    sustained = unplanned[unplanned["sustained"]]
     tables = {
         "report_indices": pd.DataFrame([{"scope": scope, **row} for scope, row in figures.items()]),
         "report_years": _by_year(daily),

@@ -80,6 +80,11 @@ _REPORT = group(
     texts("major_event_days", "Major event days", "The days whose SAIDI is above the threshold"),
     group("without_major_events", "Without major events", "The indices without those days", *_INDICES),
     group("planned", "Planned", "The indices of planned work", *_INDICES),
+    group(
+        "cemi", "CEMI", "Customers with repeated interruptions; null where the log cannot tell who was out",
+        *(share(f"cemi_{n}", f"CEMI-{n}", f"Those with more than {n} in the year") for n in (1, 3, 5)),
+        share("traced_share", "Traced", "The part of SAIFI whose customers are known"),
+    ).optional(),
     count("merged_rows", "Merged rows", "The rows that are further steps of another row's outage"),
     GAPS, INVENTED, shared.NOTES,
 )
