@@ -97,6 +97,13 @@ def test_dates_in_parts_or_with_short_years(headings, dates):
     assert summary(f"{headings},rain (mm)\n{dates},1.5\n")["first_date"] == "2023-01-01"
 
 
+@pytest.mark.parametrize("heading", ["DOY", "yday", "Day of year", "Day"])
+def test_dates_by_the_day_of_the_year(heading):
+    """Only a leap year has a day 366."""
+    found = summary(f"Year,{heading},rain (mm)\n2023,366,1\n2024,59,1\n2024,060,1\n2024,61.0,1\n")
+    assert (found["first_date"], found["last_date"]) == ("2024-02-28", "2024-03-01")
+
+
 @pytest.mark.parametrize(
     ("headings", "cells", "figure", "expected"),
     [

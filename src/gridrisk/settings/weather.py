@@ -9,7 +9,7 @@ from gridrisk.settings.mappings import Encoding
 from gridrisk.settings.section import Section
 
 UnitSystem = Literal["metric", "us", "tenths"]
-TimePart = Literal["date", "year", "month", "day", "hour", "minute"]
+TimePart = Literal["date", "year", "month", "day", "day_of_year", "hour", "minute"]
 Measure = Literal[
     "mean_temperature",
     "max_temperature",

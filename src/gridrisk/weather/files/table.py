@@ -7,7 +7,7 @@ distinct cell is parsed once.
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import takewhile
 
@@ -179,7 +179,8 @@ class Table:
     def dated(self, key: str) -> "Table":
         """The rows with a readable time, in order of time; see `times`.
 
-        The date is in column `key`, else in "year", "month" and "day". "hour" and "minute" may add to it.
+        The date is in column `key`, else in "year" with "day_of_year", or with "month" and "day".
+        "hour" and "minute" may add to it.
         """
         table, order = self, {None: "", True: "dmy", False: "mdy"}[self.sheet.options.day_first]
         if key not in self:
@@ -205,10 +206,16 @@ class Table:
         return replace(table, cells=cells)
 
     def _with_joined_date(self, key: str) -> "Table":
-        parts = [part for part in ("day", "month", "year") if part in self]
+        counted = "day_of_year" in self and not ("day" in self and "month" in self)
+        parts = (
+            ["day_of_year", "year"]
+            if counted
+            else [part for part in ("day", "month", "year") if part in self]
+        )
         cells = zip(*(self.text(part).str.replace(r"[.,]0$", "", regex=True) for part in parts), strict=True)
         headings = {**self.headings, key: " + ".join(self.headings[part] for part in parts)}
-        return replace(self, cells=self.cells.assign(**{key: list(map(".".join, cells))}), headings=headings)
+        dates = list(map(_counted_date if counted else ".".join, cells))
+        return replace(self, cells=self.cells.assign(**{key: dates}), headings=headings)
 
     @property
     def times(self) -> pd.DatetimeIndex:
@@ -259,6 +266,16 @@ class Table:
         cells = self.text(key)[faulty].sort_index()
         rows = [int(row) for row in cells.index]
         self.sheet.report(f"{quote(cells.iloc[0])} {fault}", rows, total, self.headings.get(key, key))
+
+
+def _counted_date(cells: Sequence[str]) -> str:
+    """The date of a day of the year, counted from 1; else the cells as words that are no date."""
+    day, year = cells
+    if re.fullmatch(r"\d{1,3} \d{4}", f"{day} {year}") and int(year) in _YEARS:
+        found = datetime(int(year), 1, 1) + timedelta(days=int(day) - 1)
+        if found.year == int(year):
+            return f"{found:%Y-%m-%d}"
+    return f"day {day} of {year}"
 
 
 def _local_time(text: str, order: str) -> datetime | None:

@@ -28,6 +28,7 @@ _HEADINGS = {
     "year": ("year|yyyy|yr|рік|год",),
     "month": ("month|mo|місяць|месяц",),
     "day": ("day|dy|день",),
+    "day_of_year": ("doy|yday|dayofyear|dayoftheyear|jday|julian(?:day)?",),
     "hour": (f"(?:hour|hr|hh){_ZONE}|година", f"time{_ZONE}|час|время"),
     "minute": ("minute",),
     "station": ("station", "stationid"),
@@ -107,7 +108,9 @@ def _find_columns(sheet: Sheet) -> dict[str, int]:
                 named = re.fullmatch(pattern, sheet.keys[place]) or _unit_after(pattern, heading, name)
                 if named and place not in places.values():
                     places.setdefault(name, place)
-    if "date" not in places and not {"year", "month"} <= places.keys():
+    if "year" in places and not places.keys() & {"date", "month", "day_of_year"} and "day" in places:
+        places["day_of_year"] = places.pop("day")
+    if "date" not in places and not ("year" in places and places.keys() & {"month", "day_of_year"}):
         stand_in = next((name for name in ("day", "hour", "month", "year") if name in places), "")
         if not stand_in:
             message = "no column holds the date; name it as columns.date"
