@@ -114,3 +114,11 @@ def test_a_linked_coordinate_system_is_not_followed(tmp_path):
     link = {"crs": {"type": "link", "properties": {"href": "spans.prj"}}}
     path.write_text(json.dumps(json.loads(path.read_bytes()) | link))
     assert "is a link, which is not followed" in refusal(tmp_path)
+
+
+def test_a_feature_that_gdal_would_skip_is_refused(tmp_path):
+    path = write_study(tmp_path, "geojson") / "gis/spans.geojson"
+    layer = json.loads(path.read_bytes())
+    layer["features"][1]["type"] = "feature"
+    path.write_text(json.dumps(layer))
+    assert refusal(tmp_path) == 'gis/spans.geojson, row 2: its "type" must be "Feature"'

@@ -122,17 +122,21 @@ def _write_out(files: Mapping[str, bytes], name: str, target: Path, label: str) 
 
 
 def _check_geojson(data: bytes, label: str) -> None:
-    def refuse_links(member: dict[str, Any]) -> dict[str, Any]:
+    def check_member(member: dict[str, Any]) -> dict[str, Any]:
         for crs in (
             value for key, value in member.items() if key.lower() == "crs" and isinstance(value, dict)
         ):
             if {"link", "url"} & {str(value).lower() for value in crs.values()}:
                 message = "its coordinate system is a link, which is not followed; remove it and set `crs`"
                 raise InputError(Problem("unknown-crs", message, label))
+        features = member.get("features") if member.get("type") == "FeatureCollection" else None
+        for number, feature in enumerate(features if isinstance(features, list) else (), 1):
+            if not isinstance(feature, dict) or feature.get("type") != "Feature":  # GDAL would skip it.
+                raise InputError(Problem("unreadable", 'its "type" must be "Feature"', label, number))
         return {key: value for key, value in member.items() if key.lower() == "type"}
 
     try:
-        json.loads(data, object_hook=refuse_links)
+        json.loads(data, object_hook=check_member)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(Problem("unreadable", f"is not valid GeoJSON ({error})", label)) from None
 
