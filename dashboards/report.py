@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridrisk.dashboards.breakdowns import risk_by_class
 from gridrisk.dashboards.names import with_names
+from gridrisk.dashboards.outlook_sheets import add_outlook
 from gridrisk.dashboards.overview import INDICES, has_customers, quality_of, top_rows
 from gridrisk.dashboards.report_sheets import add_yearly_report
 from gridrisk.dashboards.sheets import Book, Listing, Sheet
@@ -93,6 +94,8 @@ def write_report(run: Run, path: Path) -> None:
         for name, listing in _LISTINGS.items():
             if len(tables.get(name, ())):
                 book.add_listing(listing, name, tables[name])
+        if run.summary.get("outlook"):
+            add_outlook(book, run)
         if run.summary["report"]:
             add_yearly_report(book, run)
 

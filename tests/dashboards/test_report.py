@@ -33,6 +33,14 @@ def test_the_workbook_holds_the_numbers_of_the_tables(demo):
     assert "do not add up" in book["Assets"]["A2"].value
 
 
+def test_the_workbook_holds_the_outlook_and_says_that_it_is_invented(demo):
+    sheet, days = workbook(demo)["Outlook"], demo.tables["outlook_days"]
+    assert column(sheet, "Day") == days["date"].tolist()
+    assert column(sheet, "Faults") == pytest.approx(days["faults"].tolist())
+    assert column(sheet, "Bad day").count("yes") == 1
+    assert sheet["A2"].value.startswith("This forecast is invented")
+
+
 def test_a_sheet_that_holds_only_the_top_says_so(demo, tmp_path):
     stored = open_run(demo.summary["run_dir"])
     assets = pd.concat([stored.tables["assets"]] * 5).head(2500)

@@ -1,5 +1,6 @@
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from gridrisk.data import copy_example, example_names
@@ -36,6 +37,15 @@ def test_rbts_bus2_gives_the_published_indices(tmp_path, cli):
     system = cli("run", copy_example("rbts-bus2", tmp_path), "--direct", "--json").json["system"]
     found = [system[index] for index in ("saifi", "saidi_hours", "eens_mwh")]
     assert found == pytest.approx([0.248, 3.61, 37.746], rel=0.005)
+
+
+@pytest.mark.slow
+def test_the_demo_books_work_into_its_storm_on_any_date(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("gridrisk.cli.commands.run.command", lambda *_, **__: None)
+    cli("demo", tmp_path)
+    storm = pd.read_csv(tmp_path / "forecast/vale.csv")["max_gust (m/s)"].idxmax()
+    booking = pd.read_csv(tmp_path / "outages.csv", parse_dates=["start"]).iloc[-1]
+    assert (booking["planned"], (booking["start"].date() - date.today()).days) == ("yes", storm)
 
 
 @pytest.fixture(scope="module")
