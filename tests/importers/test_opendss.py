@@ -138,7 +138,7 @@ def test_protection_open_points_and_feeders(town):
 
 
 def test_feeders_start_at_each_substation_and_nowhere_else(tmp_path):
-    """A meter just outside the yard, one halfway along a feeder, and towers on the way to a second substation."""
+    """Meters just outside the yard and halfway along a feeder, and a tower before a second substation."""
     lines = {
         "stub": "a a1 0.02",
         "head": "a1 a2 1",

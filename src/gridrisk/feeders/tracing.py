@@ -136,7 +136,9 @@ class _Members:
         # A breaker may stand a short connection away from the yard.
         only_child = zones[own_feeder].drop_duplicates("parent", keep=False)
         beyond = only_child[only_child["device_type"] != "fuse"].set_index("parent")["device"]
-        is_connection = (heads["device"] == "") & heads["id"].isin(beyond.index.difference(load_zones))
+        is_connection = (heads["device"] == "") & heads["id"].isin(
+            beyond.index.difference(pd.Index(load_zones))
+        )
         device = heads["device"].mask(is_connection, heads["id"].map(beyond))
         first, nodes = heads["first"].to_numpy(), self.tree.nodes
         is_item = np.zeros(self.tree.size, dtype=bool)
