@@ -142,3 +142,25 @@ def test_cemi_is_given_only_where_the_log_tells_who_was_out(last_customers, expe
     summary = yearly_report(study_of(FUSED_LATERAL, log), 2024).summary
     assert (summary["cemi"] and list(summary["cemi"].values())) == (expected and approx(expected))
     assert any(note.startswith("CEMI") for note in summary["notes"]) == bool(expected)
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "Incident Reference,Start Date Time,End Date Time,Number of Customers Restored,Cause Code\n"
+        "A,2024-01-15 10:00,2024-01-15 11:00,50,Tree\nA,2024-01-15 10:00,2024-01-15 13:00,50,Tree\n"
+        "B,2024-06-20 09:00,2024-06-20 10:00,70,Pre-arranged\n",
+        "Date Off,Time Off,Date On,Time On,Customers\n2024-01-15,23:00,2024-01-16,01:00,100\n",
+        "Date,Duration (minutes),Customers Interrupted\n15.01.2024,120,100\n",
+        "Date,Outage Start,Duration (minutes),Customers\n2025-03-03,2024-01-15 10:00,120,100\n",
+    ],
+)
+def test_logs_under_the_headings_of_other_operators(log):
+    summary = yearly_report(study_of(FUSED_LATERAL, log), 2024).summary
+    assert [summary[name] for name in ("events", "saifi", "saidi_hours")] == approx([1, 0.1, 0.2])
+
+
+def test_an_unread_column_that_marks_planned_work_draws_a_warning():
+    log = "start,duration_hours,customers,Class\n2024-01-15,2,100,Forced\n2024-02-15,2,100,Scheduled\n"
+    (doubt,) = (each for each in study_of(FUSED_LATERAL, log).warnings if each.column == "Class")
+    assert 'seems to tell "planned"' in doubt.message

@@ -42,7 +42,7 @@ class CalibrationSettings(Section):
     """An asset retired this soon after a failure ended its life by failing; any other went by plan."""
     planned_causes: tuple[str, ...] = (
         *("planned*", "scheduled*", "планов*", "maintenance", "inspection"),
-        *("routine maintenance", "preventive maintenance"),
+        *("routine maintenance", "preventive maintenance", "pre-arranged*", "prearranged*"),
     )
     """Causes that mean planned work, even where `planned` is not set. A `*` stands for any text."""
     lightning_causes: tuple[str, ...] = (
