@@ -144,3 +144,8 @@ def test_a_register_without_nodes_claims_no_indices_and_no_network(visit, tmp_pa
         assert not {"NaN", "undefined"} & set(tab.open(target).text().split()), target
     assert tab.tile("Energy not supplied") == 12 * 0.02 * 100
     assert "No such asset" in tab.open("overview").open(route("asset", id="gone")).text()
+
+
+def test_the_views_fit_one_line_on_a_laptop(visit, demo):
+    links = visit(demo, viewport={"width": 1265, "height": 720}).page.locator("nav a")  # Less a scroll bar.
+    assert len(set(links.evaluate_all("links => links.map(link => link.offsetTop)"))) == 1

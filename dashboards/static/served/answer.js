@@ -56,27 +56,46 @@ function indicesTable({ before, after, taken_out: out }) {
   ];
 }
 
-/** The forecast of the page's run, with the outage's days marked. */
-function weekTable({ window: dated, run_id: runId }) {
-  if (!dated || !run.outlook || runId !== run.run_id) return null;
-  const isOut = ({ date }) =>
-    date.slice(0, 10) >= dated.start.slice(0, 10) && `${date.slice(0, 10)}T00:00:00` < dated.end;
-  const { days } = run.outlook;
+/** The forecast days of the page's run, each with `isOut`; none unless the answer has dates and that run. */
+function forecastDays({ window: dated, run_id: runId }) {
+  if (!dated || !run.outlook || runId !== run.run_id) return [];
+  return run.outlook.days.map((day) => {
+    const date = day.date.slice(0, 10);
+    return { ...day, date, isOut: date >= dated.start.slice(0, 10) && `${date}T00:00:00` < dated.end };
+  });
+}
+
+/** The answer's reasons, and a caution if the outage meets a bad day. */
+function shownReasons(answer) {
+  const bad = forecastDays(answer).filter((day) => day.isOut && day.bad);
+  const named = bad.map((day) => `${day.date} (${formatNumber(day.times_normal)} times the normal faults)`);
+  const reasons = [...answer.tables.reasons];
+  if (!reasons.length) reasons.push({ weight: "caution", text: "It cuts off, sheds and overloads nothing." });
+  if (bad.length) reasons.push({ weight: "caution", text: `Bad weather is forecast for ${named.join(", ")}.` });
+  return reasons;
+}
+
+/** The forecast, with the outage's days marked. */
+function weekTable(answer) {
+  const days = forecastDays(answer);
+  if (!days.length) return null;
   const title = html("h3", null, run.outlook.invented ? "The week's forecast (invented)" : "The week's forecast");
-  if (!days.some(isOut)) return [title, note("The forecast does not reach these dates.")];
+  if (!days.some((day) => day.isOut)) return [title, note("The forecast does not reach these dates.")];
   const row = (label, text) =>
     html(
       "tr",
       null,
       html("th", { scope: "row" }, label),
-      days.map((day) => html("td", { class: isOut(day) ? "number out" : "number" }, text(day))),
+      days.map((day) => html("td", { class: day.isOut ? "number out" : "number" }, text(day))),
     );
   const rows = [
-    row("Day; the outage's are shaded", (day) => day.date.slice(5, 10)),
+    row("Day (outage shaded)", (day) => day.date.slice(5)),
     row("Highest gust, m/s", (day) => formatNumber(day.max_gust_ms)),
-    row("Faults, times normal", (day) => [formatNumber(day.times_normal), day.bad && tag("bad day")]),
+    row("Faults, times normal", (day) =>
+      day.bad ? html("b", { class: "worse" }, formatNumber(day.times_normal)) : formatNumber(day.times_normal),
+    ),
   ];
-  return [title, html("div", { class: "scroll" }, html("table", { class: "grid week" }, rows))];
+  return [title, html("div", { class: "scroll" }, html("table", { class: "grid days" }, rows))];
 }
 
 /** The first rows of each table that has any. The switching is shown whole. */
@@ -108,7 +127,7 @@ function answerContent(variant, answer, assets) {
   const isNewer = answer.run_id !== run.run_id;
   const warnings = html("summary", null, `${counted(answer.warnings.length, "warning")} about the input`);
   return [
-    verdictBox(answer.verdict, answer.tables.reasons),
+    verdictBox(answer.verdict, shownReasons(answer)),
     askedFacts(variant, answer, assets),
     answer.window && windowTiles(answer.window),
     answerDetails(answer),
