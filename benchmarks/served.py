@@ -1,15 +1,14 @@
 """Served what-ifs against the command and a cold run: `python -m benchmarks.served [PART]`.
 
-The routes are served without Prefect. Each answer is checked against the command's. Needs a POSIX system.
+The routes are served without Prefect. Each question is asked once, and its answer checked against the
+command's. Times are CPU seconds. Needs a POSIX system.
 """
 
 import contextlib
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -20,17 +19,25 @@ import psutil
 from benchmarks.utility import write_utility
 from gridrisk.data import copy_example
 from gridrisk.results.store import Store
+from gridrisk.serving.answering import Limits
 from gridrisk.serving.routes import serve_study
 from gridrisk.serving.run_board import RunBoard
 from tests.studies import set_cells, write_small_study
 
 DATES = {"from": str(date.today() + timedelta(14)), "to": str(date.today() + timedelta(18))}
+NO_HURRY = Limits(wait_seconds=3600, work_seconds=3600)  # On a busy machine, elapsed time says little.
+
+
+def cpu_seconds():
+    """Of this process's children, living or ended: the commands, and the process that answers."""
+    own = psutil.Process()
+    return sum(own.cpu_times()[2:4]) + sum(sum(each.cpu_times()[:2]) for each in own.children())
 
 
 def timed(action, *arguments):
-    started = time.perf_counter()
+    started = cpu_seconds()
     result = action(*arguments)
-    return time.perf_counter() - started, result
+    return cpu_seconds() - started, result
 
 
 def command(*words):
@@ -41,6 +48,7 @@ def command(*words):
 def flags(body):
     words = [f"--take-out={name}" for name in body.get("take_out", ())]
     words += [f"--set={cell}={value}" for cell, value in body.get("set", {}).items()]
+    words += [] if body.get("yearly", True) else ["--no-yearly"]
     return words + [f"--{key}={body[key]}" for key in DATES if key in body]
 
 
@@ -48,7 +56,7 @@ def flags(body):
 def serving(study):
     """Yield a function that asks a what-if."""
     with (
-        serve_study(study, Store(study / "results"), "127.0.0.1", 0, RunBoard()) as address,
+        serve_study(study, Store(study / "results"), "127.0.0.1", 0, RunBoard(), NO_HURRY) as address,
         httpx.Client(base_url=address, timeout=None, trust_env=False) as web,
     ):
         yield lambda body: web.post("api/whatif", json=body).raise_for_status().json()
@@ -59,18 +67,19 @@ def compare(study):
     transformer = equipment["id"][equipment["type"] == "transformer"].iloc[0]
     section = equipment["id"][equipment["id"].str.endswith("F1-S1")].iloc[0]
     questions = {
-        "a changed value": {"set": {f"{transformer}.repair_hours": 50}},
+        "a repair time": {"set": {f"{transformer}.repair_hours": 50}},
         "a feeder section out": {"take_out": [section]},
-        "the same for five days": {"take_out": [section], **DATES},
+        "the same for five days": {"take_out": [section], **DATES, "yearly": False},
+        "a rating": {"set": {f"{transformer}.rating_mva": 15}},
     }
     cold_seconds, _ = timed(command, "run", study, "--direct")
-    print(f"{len(equipment):,} assets: a cold run takes {cold_seconds:.1f} s")
+    print(f"{len(equipment):,} assets: a cold run takes {cold_seconds:.1f} s", flush=True)
     with serving(study) as ask:
+        ask({"set": {f"{transformer}.repair_hours": 51}})  # Waits for the run to load.
         for label, body in questions.items():
-            served = [timed(ask, body) for _ in range(3)]
-            seconds = statistics.median(seconds for seconds, _ in served)
+            seconds, answer = timed(ask, body)
             command_seconds, expected = timed(command, "whatif", study, *flags(body))
-            assert all(answer == expected for _, answer in served), label
+            assert answer == expected, label
             shares = (
                 f"{seconds / command_seconds:.2f} of the command, {seconds / cold_seconds:.2f} of the run"
             )

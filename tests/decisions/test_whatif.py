@@ -11,7 +11,7 @@ import pytest
 from benchmarks.utility import write_utility
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.decisions import assess_planned, what_if
-from gridrisk.pipeline.decisions.states import Area
+from gridrisk.pipeline.decisions.states import Area, WholeNetwork, network_around
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
 from gridrisk.study import edit_study, parse_study, read_study
@@ -263,6 +263,46 @@ def test_the_area_around_an_outage_gives_the_change_in_the_whole_network(tmp_pat
         for key, tolerance in (("saifi", 0.05), ("saidi_hours", 0.1), ("risk", 0.01)):
             added = whole.summary["after"][key] - before[key]
             assert near[key] - before[key] == pytest.approx(added, rel=tolerance)
+
+
+@pytest.mark.slow
+def test_only_an_outage_on_a_feeder_of_a_large_network_is_answered_from_its_area(tmp_path):
+    study = read_study(write_utility(tmp_path, 12), date(2026, 6, 1))
+    for section in ("capacity", "wear", "lightning"):
+        study = with_settings(study, section, enabled=False)
+    study, runner = with_settings(study, "supply", cut_order=2), Runner()
+    large = with_settings(study, "whatif", area_assets=100)
+    whole, near = (what_if(each, take_out=["S001-F1-S1"], runner=runner) for each in (study, large))
+    assert whole.summary["notes"] == [] and "far feeders" in near.summary["notes"][-1]
+    assert near.summary["reasons"] == whole.summary["reasons"]
+    assert near.summary["after"].keys() == whole.summary["after"].keys()
+    pd.testing.assert_frame_equal(near.tables["steps"], whole.tables["steps"])
+    for key in ("saifi", "saidi_hours", "risk"):
+        added = [each.summary["after"][key] - each.summary["before"][key] for each in (near, whole)]
+        assert added[0] == pytest.approx(added[1], rel=0.02)
+    assessment = assess(large, runner)
+    for out in (["S001-TA"], ["S001-TA", "S001-F1-S1"], [study.sources["id"][0]]):
+        assert type(network_around(assessment, frozenset(out), runner)) is WholeNetwork
+
+
+def test_a_window_is_the_same_without_the_yearly_indices():
+    study, window = study_of(*dual_transformers()), (datetime(2027, 3, 1), datetime(2027, 3, 6))
+    full, short = (what_if(study, None, ["T1"], window, yearly=each).summary for each in (True, False))
+    assert short["after"] is None and short["reasons"] == full["reasons"]
+    for key in ("chance", "added_risk", "customers_exposed"):
+        assert short["window"][key] == pytest.approx(full["window"][key], rel=1e-9)
+
+
+def test_past_dates_and_a_change_that_adds_risk_do_not_pass_without_a_word():
+    study = study_of(*dual_transformers())
+
+    def codes(*question):
+        return what_if(study, *question).tables["reasons"]["code"].tolist()
+
+    for year, is_past in ((study.as_of.year - 1, True), (study.as_of.year + 1, False)):
+        assert ("past-dates" in codes(None, ["T1"], (datetime(year, 3, 1), datetime(year, 3, 6)))) == is_past
+    for hours, is_worse in (("5000", True), ("1", False)):
+        assert ("more-risk" in codes(edit_study(study, {(None, "BUS5", "repair_hours"): hours}))) == is_worse
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ function variantsAddress(variants) {
 /** @param {Variant} variant */
 function requestBody({ out, from, to, changes }) {
   const set = Object.fromEntries(changes.map(({ id, column, value }) => [`${id}.${column}`, value]));
-  return JSON.stringify({ take_out: out, from, to, set });
+  return JSON.stringify({ take_out: out, from, to, set, yearly: false });
 }
 
 /** @param {number} place */

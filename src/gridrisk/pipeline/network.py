@@ -13,7 +13,15 @@ from gridrisk.supply.capacity import Capacity, capacity_key, check_capacity
 from gridrisk.supply.structure import search_zones
 from gridrisk.supply.zones import Zones, find_zones
 
+
+def _search_area(
+    zones: Zones, cut_order: int, whole: supply.Structure, latest: supply.Structure | None
+) -> supply.Structure:
+    return search_zones(zones, cut_order, latest or whole)
+
+
 _CUTS = Step("find-minimal-cuts", search_zones, costly=True)
+_AREA_CUTS = Step("find-cuts-of-area", _search_area)
 _CAPACITY = Step("check-capacity", check_capacity, costly=True)
 
 
@@ -74,3 +82,11 @@ def analyse_network(study: Study, equipment: pd.DataFrame, like: Network) -> Net
     zoned = zones_of(study, equipment)
     capacity = capacity_of(zoned.topology, zoned.zones, study, equipment)
     return Network(zoned.topology, structure_of(zoned, like), capacity)
+
+
+def analyse_area(study: Study, equipment: pd.DataFrame, whole: Network) -> Network:
+    """The analysis of a part of `whole`. Areas share their core, so the latest one saves most searches."""
+    zoned = zones_of(study, equipment)
+    capacity = capacity_of(zoned.topology, zoned.zones, study, equipment)
+    structure = cached_revision(_AREA_CUTS, zoned.zones, zoned.cut_order, whole.structure, key=zoned.topology)
+    return Network(zoned.topology, structure, capacity)

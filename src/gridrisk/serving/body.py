@@ -16,6 +16,7 @@ class _Body(BaseModel):
     to: str | None = None
     set: dict[str, str] | None = Field(None, max_length=MOST_ITEMS)
     load_level: float | None = Field(None, strict=True)
+    yearly: bool = Field(True, strict=True)
 
     @field_validator("set", mode="before")
     @classmethod
@@ -39,4 +40,5 @@ def read_question(content: bytes) -> Question:
             for error in failure.errors()
         ) from None
     edits = [f"{cell}={text}" for cell, text in (body.set or {}).items()]
-    return parse_question(body.take_out or (), body.from_ or None, body.to or None, edits, body.load_level)
+    dates = (body.from_ or None, body.to or None)
+    return parse_question(body.take_out or (), *dates, edits, body.load_level, body.yearly)

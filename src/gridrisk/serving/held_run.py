@@ -8,6 +8,7 @@ from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.decisions.answer import plain_answer
 from gridrisk.pipeline.decisions.question import Question, answer_question
+from gridrisk.pipeline.decisions.states import NOTHING, network_around
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError
 from gridrisk.results.store import Store
@@ -21,7 +22,9 @@ class HeldRun:
     def __init__(self, store: Store, run_id: str, as_of: date) -> None:
         self._summary, self._cache = store.summary(run_id), open_cache(store)
         study = parse_study(store.inputs(run_id), as_of, self._summary["name"])
-        self._assessment = assess(study, Runner(cache=self._cache))
+        runner = Runner(cache=self._cache)
+        self._assessment = assess(study, runner)
+        network_around(self._assessment, NOTHING, runner)  # Caches an area for others to build on.
 
     def answer(self, question: Question) -> Reply:
         """What one question computes is dropped with its copy of the cache, so memory stays level."""

@@ -28,6 +28,7 @@ def command(
     out: OutOption = None,
     as_of: AsOfOption = None,
     as_json: JsonFlag = False,
+    yearly: Annotated[bool, typer.Option(help="With dates, give the yearly indices too.")] = True,
 ) -> None:
     """Compare a study with a changed one, or find the risk of a planned outage. Stores nothing."""
     from gridrisk.cli import answers
@@ -35,7 +36,7 @@ def command(
     from gridrisk.pipeline.stages import ingest
     from gridrisk.results.store import Store
 
-    question = parse_question(take_out or (), first, last, edits or (), load_level)
+    question = parse_question(take_out or (), first, last, edits or (), load_level, yearly)
     window, results = question.window, results_folder(study, out)
     parsed, runner = answers.open_study(study, results, day_of(as_of, study))
     changed = ingest.read_study(against, parsed.as_of) if against else None
@@ -51,7 +52,8 @@ def command(
 
     answers.print_verdict(answer.summary)
     answers.print_switching(answer.summary)
-    _print_indices(answer.summary, parsed.settings.currency)
+    if answer.summary["after"]:
+        _print_indices(answer.summary, parsed.settings.currency)
     level = answer.summary["window"]["load_level"] if window else None
     load = f"{100 * level:g} % of peak load" if level else "peak load"
     if window:

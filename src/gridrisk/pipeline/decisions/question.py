@@ -21,6 +21,8 @@ class Question:
     window: tuple[datetime, datetime] | None
     edits: Edits
     load_level: float | None
+    yearly: bool = True
+    """Whether an outage with dates gets the yearly indices too."""
 
 
 def parse_question(
@@ -29,9 +31,10 @@ def parse_question(
     last: str | None,
     edits: Sequence[str],
     load_level: float | None,
+    yearly: bool = True,
 ) -> Question:
     """The question from its texts. Whether the study has those ids is not yet checked."""
-    return Question(tuple(take_out), _window(first, last), parse_edits(edits), load_level)
+    return Question(tuple(take_out), _window(first, last), parse_edits(edits), load_level, yearly)
 
 
 def answer_question(
@@ -48,6 +51,7 @@ def answer_question(
         question.take_out,
         question.window,
         load_level=question.load_level,
+        yearly=question.yearly,
         runner=runner,
         stored=stored,
     )

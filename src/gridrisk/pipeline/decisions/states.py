@@ -11,7 +11,7 @@ from gridrisk import supply
 from gridrisk.base.arrays import Floats
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.voltages import VoltageChecker
-from gridrisk.pipeline.network import Network, analyse_network
+from gridrisk.pipeline.network import Network, analyse_area, analyse_network
 from gridrisk.pipeline.outlook.weather import WindowForecast, window_forecast
 from gridrisk.pipeline.runner import Runner
 from gridrisk.record.in_force import opened_devices
@@ -24,7 +24,7 @@ from gridrisk.risk.operating.adjusting import (
     with_loads_of,
     within_window,
 )
-from gridrisk.risk.operating.area import area_around
+from gridrisk.risk.operating.area import Surroundings, area_around
 from gridrisk.risk.operating.exposure import State
 from gridrisk.risk.operating.findings import Findings, compare
 from gridrisk.risk.operating.losses import single_losses
@@ -37,6 +37,7 @@ from gridrisk.risk.rates import RatedEquipment
 from gridrisk.study import Study
 
 NOTHING: frozenset[str] = frozenset()
+_LARGEST_AREA_SHARE = 0.25
 
 
 class _Remainder(NamedTuple):
@@ -58,8 +59,11 @@ class WholeNetwork:
     Except in `indices_as_run`, overloads are sought after one further failure; those after two are the run's.
     """
 
-    def __init__(self, assessment: Assessment, ids: Collection[str], runner: Runner) -> None:
+    def __init__(
+        self, assessment: Assessment, ids: Collection[str], runner: Runner, area: Surroundings | None = None
+    ) -> None:
         self.assessment, self.runner, self._ids = assessment, runner, ids
+        self._area = area or _surroundings(assessment, ids)
         self._remainders: dict[tuple[frozenset[str], Loading], _Remainder] = {}
         self.loaded = cache(partial(with_loading, assessment.study))
         """The whole study under a loading."""
@@ -130,13 +134,12 @@ class WholeNetwork:
     @cached_property
     def opened(self) -> dict[str, frozenset[str]]:
         """The log's open devices, each with the nodes that it cuts off. Not those asked about."""
-        devices = opened_devices(self.assessment.study)
-        return {name: nodes for name, nodes in devices.items() if name not in self._ids}
+        return _opened_besides(self.assessment.study, self._ids)
 
     @cached_property
     def nearby_ids(self) -> frozenset[str]:
         """The items whose outages may matter to this one."""
-        return frozenset([*self._area[0]["id"].tolist(), *self.assessment.study.sources["id"].tolist()])
+        return frozenset(_ids(self._area.equipment, self.assessment.study.sources))
 
     def notes(self) -> list[str]:
         """What the figures leave out."""
@@ -150,22 +153,19 @@ class WholeNetwork:
     @cached_property
     def _unseen(self) -> pd.DataFrame:
         """By load point, the run's yearly interruptions and hours that the states leave out."""
-        study, equipment, network, *_ = self._remainder(NOTHING)
-        lighter = network.evaluate(study, equipment, list_cuts=False)
-        tables = (self.assessment.supply.load_points, lighter.load_points)
-        run, seen = (exposure.load_figures(table, study.load_points["id"]) for table in tables)
+        tables = (self.assessment.supply.load_points, self._normal_supply.load_points)
+        run, seen = (exposure.load_figures(each, self.assessment.study.load_points["id"]) for each in tables)
         return run - seen
+
+    @cached_property
+    def _normal_supply(self) -> supply.SupplyResult:
+        study, equipment, network, *_ = self._remainder(NOTHING)
+        return network.evaluate(study, equipment, list_cuts=False)
 
     def _normal(self) -> _Remainder:
         return _lighter(
             _Remainder(self.assessment.study, self.assessment.rates.equipment, self.assessment.network)
         )
-
-    @cached_property
-    def _area(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        study = self.assessment.study
-        tables = (self.assessment.rates.equipment, study.load_points, study.sources)
-        return area_around(*tables, self._ids, study.settings.whatif.area_assets)
 
     def _remainder(self, out: frozenset[str], loading: Loading = ALL_YEAR) -> _Remainder:
         if (out, ALL_YEAR) not in self._remainders:
@@ -196,14 +196,10 @@ class WholeNetwork:
         left = self._operate(whole, out)
         study = replace(whole.study, load_points=left.load_points, sources=left.sources)
         gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
-        analysed = self._analysed(study, RatedEquipment(left.equipment), whole.network)
-        return analysed._replace(
-            unfed=left.unfed, isolated=tuple(sorted(gone - out)), closed=left.closed, opened=left.opened
-        )
-
-    def _analysed(self, study: Study, equipment: RatedEquipment, like: Network) -> _Remainder:
+        equipment, isolated = RatedEquipment(left.equipment), tuple(sorted(gone - out))
         with self.runner.active():
-            return _Remainder(study, equipment, analyse_network(study, equipment, like))
+            network = analyse_network(study, equipment, whole.network)
+        return _Remainder(study, equipment, network, left.unfed, isolated, left.closed, left.opened)
 
     def _unfed(self, out: frozenset[str], loading: Loading) -> pd.DataFrame:
         study, equipment = self.loaded(loading), self._remainder(NOTHING).equipment
@@ -245,16 +241,17 @@ class Area(WholeNetwork):
 
     def notes(self) -> list[str]:
         notes = super().notes()
-        if (far := len(self.assessment.rates.equipment) - len(self._area[0])) > 0:
+        if (far := len(self.assessment.rates.equipment) - len(self._area.equipment)) > 0:
             notes.append(f"{far:,} assets of far feeders are taken to fail as they normally do.")
         return notes
 
     def _normal(self) -> _Remainder:
-        (equipment, load_points), whole = self._area, super()._normal()
+        (equipment, load_points, _), whole = self._area, super()._normal()
         if equipment is whole.equipment:
             return whole
         study = replace(whole.study, load_points=load_points)
-        return self._analysed(study, RatedEquipment(equipment), whole.network)
+        with self.runner.active():
+            return _Remainder(study, RatedEquipment(equipment), analyse_area(study, equipment, whole.network))
 
     def _own_system(self, out: frozenset[str], months: Floats | None, loading: Loading) -> dict[str, float]:
         left = self._remainder(out, loading)
@@ -263,7 +260,38 @@ class Area(WholeNetwork):
 
     @cached_property
     def _normal_system(self) -> dict[str, float]:
-        return self._own_system(NOTHING, None, ALL_YEAR)
+        (study, equipment, *_), supplied = self._remainder(NOTHING), self._normal_supply
+        return system_indices(asset_risks(study, equipment, supplied), supplied)
+
+
+class FeederArea(Area):
+    """The area around an outage on feeders that someone asks about."""
+
+    @cached_property
+    def opened(self) -> dict[str, frozenset[str]]:
+        """As for the whole network: what is asked about is out, whatever the log says of it."""
+        return _opened_besides(self.assessment.study, self._ids)
+
+    def indices_as_run(self, out: frozenset[str]) -> dict[str, float]:
+        """The run's indices, moved as the area's move. No cuts are listed, so their energy is unknown."""
+        return dict.fromkeys(self.assessment.rankings.system, float("nan")) | self.system(out)
+
+
+def network_around(assessment: Assessment, out: frozenset[str], runner: Runner) -> WholeNetwork:
+    """The whole network; or only the area, if `out` lies on feeders and the area is a small part of it."""
+    area = _surroundings(assessment, out)
+    is_small = len(area.equipment) <= _LARGEST_AREA_SHARE * len(assessment.rates.equipment)
+    return (FeederArea if area.on_feeders and is_small else WholeNetwork)(assessment, out, runner, area)
+
+
+def _surroundings(assessment: Assessment, ids: Collection[str]) -> Surroundings:
+    study = assessment.study
+    tables = (assessment.rates.equipment, study.load_points, study.sources)
+    return area_around(*tables, ids, study.settings.whatif.area_assets)
+
+
+def _opened_besides(study: Study, ids: Collection[str]) -> dict[str, frozenset[str]]:
+    return {name: nodes for name, nodes in opened_devices(study).items() if name not in ids}
 
 
 def _ids(*tables: pd.DataFrame) -> set[str]:

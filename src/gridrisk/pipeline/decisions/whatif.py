@@ -9,7 +9,7 @@ import pandas as pd
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.decisions.answer import Answer
 from gridrisk.pipeline.decisions.changes import judge_change
-from gridrisk.pipeline.decisions.states import NOTHING, WholeNetwork
+from gridrisk.pipeline.decisions.states import NOTHING, FeederArea, WholeNetwork, network_around
 from gridrisk.pipeline.decisions.windows import assess_window
 from gridrisk.pipeline.digest import code_version
 from gridrisk.pipeline.runner import Runner
@@ -18,7 +18,7 @@ from gridrisk.reading.text import did_you_mean, quote
 from gridrisk.results.store import file_digests
 from gridrisk.risk.operating.exposure import new_curtailment, without_gains
 from gridrisk.risk.operating.schedule import DAY, Period, schedule_of
-from gridrisk.risk.operating.verdict import Judgement, conditions, reasons_of
+from gridrisk.risk.operating.verdict import Judgement, Reason, conditions, reasons_of, risk_reasons
 from gridrisk.study import Study
 
 Edits = dict[tuple[str | None, str, str], str]
@@ -34,6 +34,7 @@ def what_if(
     window: tuple[datetime, datetime] | None = None,
     *,
     load_level: float | None = None,
+    yearly: bool = True,
     runner: Runner | None = None,
     stored: dict[str, Any] | None = None,
 ) -> Answer:
@@ -42,6 +43,7 @@ def what_if(
     The summary also has the verdict (`go_ahead`, `verdict`, `reasons`) and `lowest_voltage_pu`.
     With a `window`, the summary has the chance of an interruption in it and the tables describe those
     dates. `stored` is the summary of an earlier run, which gives `before` if it had the same input.
+    Without `yearly`, a window's `after` is None, which saves the search for double overloads.
     """
     runner, out, subject = runner or Runner(), frozenset(take_out), changed or study
     refuse_errors([*_unknown_ids(subject, out), *_bad_window(out, window, load_level)])
@@ -57,27 +59,42 @@ def what_if(
     summary |= {"warnings": [str(problem) for problem in assessment.warnings], "notes": []}
     if not out:
         found = judge_change(study, assessment, runner)
+        found.reasons.extend(risk_reasons(before["risk"], after["risk"], study.settings.currency))
         return Answer(summary | found.summary(), found.all_tables())
 
-    network = WholeNetwork(assessment, out, runner)
-    indices, state = network.indices_as_run(out), network.state(out)
-    if len(state.unfed) or len(new_curtailment(network.state(NOTHING), state)):
-        indices = without_gains(after, indices, state.unfed)
-    summary |= {"after": indices, "isolated": list(state.isolated), "closed": list(state.closed)}
+    network = network_around(assessment, out, runner)
+    summary["after"] = _yearly_indices(network, out) if yearly or window is None else None
+    state = network.state(out)
+    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
     if window is None:
         found = _judge_undated(network, out)
+        summary["notes"] = network.notes() if isinstance(network, FeederArea) else []
     else:
         load_level = load_level or subject.settings.whatif.load_level
         dated = assess_window(
             network, Period(out, pd.Timestamp(window[0]), pd.Timestamp(window[1])), load_level
         )
         found = dated.judgement
+        found.reasons.extend(_past_dates(subject, window[1]))
         summary["window"] = dated.summary | {"load_level": load_level} | found.voltage.summary()
         summary["notes"] = [*network.notes(), *dated.notes]
     if changed is not None:
         stops = [each for each in judge_change(study, assessment, runner).reasons if each.weight == "stop"]
         found = found._replace(reasons=[*stops, *found.reasons])
     return Answer(summary | found.summary(), found.all_tables())
+
+
+def _yearly_indices(network: WholeNetwork, out: frozenset[str]) -> dict[str, float]:
+    indices, state = network.indices_as_run(out), network.state(out)
+    if len(state.unfed) or len(new_curtailment(network.state(NOTHING), state)):
+        return without_gains(network.assessment.rankings.system, indices, state.unfed)
+    return indices
+
+
+def _past_dates(study: Study, end: datetime) -> Iterator[Reason]:
+    """A mistyped year would otherwise pass, and miss the outages that are booked for the dates meant."""
+    if end <= pd.Timestamp(study.as_of):
+        yield Reason("caution", "past-dates", f"These dates lie before {study.as_of}: check the year.")
 
 
 def _judge_undated(network: WholeNetwork, out: frozenset[str]) -> Judgement:

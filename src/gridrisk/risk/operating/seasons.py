@@ -69,11 +69,12 @@ def _monthly_ratios(station: Station, settings: WeatherSettings) -> Floats:
 
 def _by_month(values: "pd.Series[float]") -> Floats:
     """Smoothed over neighbouring months, so that a month without a recorded storm is not taken for safe."""
-    months = values.groupby(pd.DatetimeIndex(values.index).month)
-    means = (
-        months.mean().where(months.count() >= FEWEST_DAYS_OF_A_MONTH).reindex(range(1, 13)).to_numpy(float)
-    )
-    return (np.roll(means, 1) + 2 * means + np.roll(means, -1)) / 4
+    numbers = values.to_numpy(float)
+    known = ~np.isnan(numbers)
+    months = values.index.to_numpy()[known].astype("datetime64[M]").astype(np.int64) % 12
+    counts, sums = (np.bincount(months, weights, 12) for weights in (None, numbers[known]))
+    means = np.divide(sums, counts, out=np.full(12, np.nan), where=counts >= FEWEST_DAYS_OF_A_MONTH)
+    return np.asarray((np.roll(means, 1) + 2 * means + np.roll(means, -1)) / 4)
 
 
 def _by_season(seasons: tuple[Spells, ...], lowest_term: int, station: Station) -> Floats:

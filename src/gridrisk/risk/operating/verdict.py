@@ -88,6 +88,13 @@ def voltage_reasons(check: VoltageCheck) -> Iterator[Reason]:
         yield Reason("caution", "voltage-unchecked", check.sentence)
 
 
+def risk_reasons(before: float, after: float, currency: str) -> Iterator[Reason]:
+    """A change that raises the yearly risk by over 1 % may go ahead, but not without a word."""
+    if after > 1.01 * before:
+        text = f"It raises the yearly risk from {before:,.0f} to {after:,.0f} {currency}."
+        yield Reason("caution", "more-risk", text)
+
+
 def conditions(
     ids: Iterable[str], reasons: Sequence[Reason], otherwise: Sequence[Reason]
 ) -> Iterator[Reason]:
