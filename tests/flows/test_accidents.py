@@ -8,6 +8,7 @@ import subprocess
 import sys
 import urllib.request
 from datetime import UTC, datetime
+from pathlib import Path
 from unittest.mock import MagicMock
 
 import pytest
@@ -121,3 +122,11 @@ def test_ctrl_c_ends_a_command_wherever_it_lands(where):
     done = subprocess.run([sys.executable, "-c", INTERRUPTED.format(where)], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (130, "")
     assert done.stderr == "Interrupted. Earlier results are unchanged.\n"
+
+
+def test_the_windows_task_is_started_again_by_its_trigger_and_not_by_a_restart_count():
+    """Only the recipe's text is checked. Windows allows 255 restarts, and none after a mere exit."""
+    manual = (Path(__file__).parents[2] / "docs/unattended.md").read_text(encoding="utf-8")
+    recipe = manual.split("```powershell")[1].split("```")[0]
+    assert "-RepetitionInterval" in recipe and "-MultipleInstances IgnoreNew" in recipe
+    assert "-RestartCount" not in recipe

@@ -107,11 +107,12 @@ function answerDetails(answer) {
     return table.length > 0 && html("div", { class: kind }, content);
   };
   const load = [LOAD_COLUMNS[0], SUBSTATION, "customers"];
+  const chance = { name: "chance", label: "Chance" };
   const further = { name: "outage", label: "If this also fails", cell: (row) => row.outage || "Nothing more" };
   return [
     listing("Without supply", "unfed", [...load, "load_mw", "cost_per_day"]),
     listing("Shed with no further failure", "curtailed", [...load, "peak_mw", "curtailed_mw"]),
-    listing("Customers more exposed", "exposed", [...load, "chance", "normal_chance", "added_risk"]),
+    listing("Customers more exposed", "exposed", [...load, chance, "normal_chance", "added_risk"]),
     answer.tables.steps && switchingSteps(steps, "steps"),
     listing("New or worse overloads", "overloads", [further, ...OVERLOAD_COLUMNS.slice(1)]),
     listing("New single points of failure", "single_points", [ASSET_ID, "type", "customers", "peak_mw", "hours"]),

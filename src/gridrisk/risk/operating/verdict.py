@@ -91,8 +91,8 @@ def voltage_reasons(check: VoltageCheck) -> Iterator[Reason]:
 def risk_reasons(before: float, after: float, currency: str) -> Iterator[Reason]:
     """A change that raises the yearly risk by over 1 % may go ahead, but not without a word."""
     if after > 1.01 * before:
-        text = f"It raises the yearly risk from {before:,.0f} to {after:,.0f} {currency}."
-        yield Reason("caution", "more-risk", text)
+        old, new = (f"{float(f'{each:.3g}'):,.15g}" for each in (before, after))
+        yield Reason("caution", "more-risk", f"It raises the yearly risk from {old} to {new} {currency}.")
 
 
 def conditions(
