@@ -37,6 +37,7 @@ def test_its_study_still_runs_and_is_compared_with_it(stored, cli, tmp_path):
     summary = run_study(tmp_path / "study", tmp_path / "results", AS_OF).summary
     assert summary["changes"]["before"]["run_id"] == summary["history"][0]["run_id"] == stored.name
     assert summary["changes"]["cells"] == []
-    # Only shipped starting values of wear have changed since.
-    assert {change["setting"].partition(".")[0] for change in summary["changes"]["settings"]} == {"wear"}
+    # Since then the starting values of wear have changed, and one setting has gone.
+    changed = [change["setting"] for change in summary["changes"]["settings"]]
+    assert [name for name in changed if not name.startswith("wear.")] == ["whatif.exact_up_to_assets"]
     assert summary["changes"]["files"] == [{"file": "load_points.csv", "change": "changed"}]
