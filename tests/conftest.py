@@ -19,6 +19,15 @@ settings.load_profile("seeded")
 
 LONGEST_FILES = ("flows/test_prefect.py", "results/test_store.py")
 SLOW_FIXTURES = {"demo", "cases", "browser"}
+# These make many whole runs, or long simulations.
+SLOW_FILES = (
+    *("calibration/test_places.py", "calibration/test_study.py", "condition/test_runs.py"),
+    *("decisions/test_plan.py", "decisions/test_today.py", "decisions/test_whatif.py"),
+    *("faulttree/test_load_sharing.py", "importers/test_pandapower.py", "lightning/test_line.py"),
+    *("pipeline/test_cache.py", "pipeline/test_downloads.py", "pipeline/test_run_command.py"),
+    *("results/test_diff.py", "results/test_store.py", "capacity/test_curtailment.py"),
+    *("test_properties.py", "test_reuse.py", "test_simulation.py", "test_threads.py"),
+)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -26,7 +35,7 @@ def pytest_collection_modifyitems(items):
     """Start the longest files first, so that two workers finish together, and mark what is always slow."""
     items.sort(key=lambda item: not item.path.as_posix().endswith(LONGEST_FILES))
     for item in items:
-        if SLOW_FIXTURES.intersection(item.fixturenames):
+        if SLOW_FIXTURES.intersection(item.fixturenames) or item.path.as_posix().endswith(SLOW_FILES):
             item.add_marker(pytest.mark.slow)
 
 

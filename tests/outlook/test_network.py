@@ -34,14 +34,15 @@ def storm():
 def test_two_lines_in_a_constant_storm_are_lost_together_as_the_closed_form_says():
     files = twin_lines(forecast([24] * 7), toml=EXACT)
     answer, assessment = outlook_of(files), assessed(files)
-    rate = answer.tables["outlook_assets"].query("date == '2026-01-05' and id == 'L1'")["faults"].item() / 24
+    assets = answer.tables["outlook_assets"].set_index(["date", "id"])
+    rate = assets.loc[(pd.Timestamp("2026-01-05"), "L1"), "faults"] / 24
     x, angle = 24 / observed()[GUST].quantile(0.98), 2 * np.pi * 5 / 365.25
     wet = observed().iloc[-2:, 1].sum() / observed().iloc[:, 1].rolling(7).sum().quantile(0.95)
     calm = 0.73 * np.exp(-0.13 * np.sin(angle) - 0.4 * np.cos(angle))
     weather = 1.18 * 1.13 * x**7 * (1 + 0.3 * wet)
     bunching = 1 + ((0.45 * calm) ** 2 + (1.1 * weather) ** 2) / (calm + weather) ** 2
     both = 24 * rate**2 * (10 + 10) * bunching
-    pair = answer.tables["outlook_pairs"].query("date == '2026-01-05'").iloc[0]
+    pair = answer.tables["outlook_pairs"].set_index("date").loc[["2026-01-05"]].iloc[0]
     assert pair["elements"] == "L1 + L2"
     assert pair["chance"] == pytest.approx(-np.expm1(-both), rel=0.01)
     cable = assessment.rates.equipment.set_index("id")["failure_rate_per_year"]["C1"] / 365

@@ -56,7 +56,7 @@ def test_the_storm_class_tends_to_the_exact_markov_chain(seed, scale, tolerance)
     assert found.tolist() == pytest.approx(added.sum(axis=1), rel=tolerance)
 
 
-@pytest.mark.parametrize(("seed", "reactances"), [(0, True), (1, False), (2, True)])
+@pytest.mark.parametrize(("seed", "reactances"), [(0, True), (4, False), (2, True)])
 def test_the_capacity_class_agrees_on_random_meshed_networks(seed, reactances):
     study = rated(seed, reactances)
     loads, years = assess_with_capacity(study).load_points, simulate(study, 2000, seed)
