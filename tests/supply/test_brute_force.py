@@ -7,11 +7,23 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from gridrisk.supply import build_structure
 from tests.supply.chronological import YEAR, causes_of
-from tests.supply.networks import assess, loads_of, tangle
+from tests.supply.networks import assess, loads_of, tables_of, tangle
 from tests.supply.switchyard import NOTHING, Switchyard
 
 BRIEF = 0.05
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_searches_that_are_spared_would_find_nothing(seed):
+    """An interlock of one open point forbids nothing, but has every candidate searched."""
+    quick, full = (
+        build_structure(*tables_of(tangle(seed, 1, ("manual", "remote"), name))) for name in ("", "alone")
+    )
+    assert quick.cuts.complete.all() and not full.cuts.complete.any()
+    assert quick.cuts.by_order[1].tolist() == full.cuts.by_order[1].tolist()
+    assert quick.overlaps.tolist() == full.overlaps.tolist()
 
 
 def permanent(study, yard):

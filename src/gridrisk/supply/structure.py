@@ -78,7 +78,9 @@ def _trace(searches: Searches, steps: Flags, cuts: Cuts) -> tuple[Records, Recor
     modes = np.arange(len(outages.mode_kind))
     marks = np.zeros((2, count), np.int64)
     regions = np.zeros((MANUAL, len(searches.tree.vertices)), np.int64)
-    context = Context(outages, steps, np.zeros(len(modes) + 1, np.int64), np.empty(0, ROW), marks, regions)
+    trusted = cuts.complete & (searches.tree.vertices["chance"][:-1] == 1).all()
+    no_bands = (np.zeros(len(modes) + 1, np.int64), np.empty(0, ROW))
+    context = Context(outages, steps, trusted, *no_bands, marks, regions)
     singles = searches.run(_SINGLES, modes, context)
     is_band, relies = singles["before"] == UNAFFECTED, singles["third"] >= 0
     bands = singles.compress(is_band)
@@ -88,7 +90,8 @@ def _trace(searches: Searches, steps: Flags, cuts: Cuts) -> tuple[Records, Recor
         (stuck["before"] == UNAFFECTED) | (outages.mode_kind[stuck["second"]] == TEMPORARY)
     )
     partners = _find_partners(outages, cuts, singles.compress(relies))
-    overlaps = searches.run(_OVERLAPS, np.flatnonzero(~cuts.skipped), context, *partners, given=partners)
+    chosen = np.flatnonzero(~cuts.skipped)
+    overlaps = searches.run(_OVERLAPS, chosen, context, *partners, given=partners, trusted=trusted)
     return bands, singles.compress(~is_band & ~relies), stuck, overlaps
 
 

@@ -45,6 +45,7 @@ class Found(NamedTuple):
     rows: Lists
     reads: Reads
     given: Lists | None
+    trusted: Flags | None
     repeated: int
     """How many units were searched rather than taken over."""
 
@@ -62,12 +63,24 @@ class Searches:
         """Take over answers from the `found` of an earlier version."""
         self._earlier, self._match = earlier, match
 
-    def run(self, search: Search, units: Ints, *arguments: Any, given: Lists | None = None) -> Records:
-        """The rows of the rising `units`. If the `arguments` list outages for each unit, that is `given`."""
+    def run(
+        self,
+        search: Search,
+        units: Ints,
+        *arguments: Any,
+        given: Lists | None = None,
+        trusted: Flags | None = None,
+    ) -> Records:
+        """The rows of the rising `units`.
+
+        If the `arguments` list outages for each unit, that is `given`. If they mark outages for which the
+        search takes a short cut, those are `trusted`.
+        """
         count = len(self.outages.mode_kind if search.unit == "mode" else self.outages.mode_start[1:])
         match, origin = self._match, np.full(count, -1)
         if match is not None:
-            holding = np.where(self._holds(search, match, given), getattr(match, search.unit)[:-1], -1)
+            holds = self._holds(search, match, given, trusted)
+            holding = np.where(holds, getattr(match, search.unit)[:-1], -1)
             origin[units] = invert(holding, count + 1)[units]
         fresh = units[origin[units] < 0]
         rows, reads = gather(search.job, self.tree, fresh, *arguments)
@@ -81,14 +94,17 @@ class Searches:
             earlier = self._earlier[search.name]
             listed = _spliced(earlier.rows, origin, listed, _maps(search, match))
             reads = _spliced_reads(earlier.reads, origin, reads, match.vertex)
-        self.found[search.name] = Found(listed, reads, given, len(fresh))
+        self.found[search.name] = Found(listed, reads, given, trusted, len(fresh))
         return listed.values
 
-    def _holds(self, search: Search, match: Match, given: Lists | None) -> Flags:
+    def _holds(self, search: Search, match: Match, given: Lists | None, trusted: Flags | None) -> Flags:
         """By earlier unit, whether its answer still holds."""
         earlier, altered = self._earlier[search.name], match.altered.copy()
         if search.reads is not None:
             altered |= self._with_other_answers(search.reads, match)
+        if trusted is not None and earlier.trusted is not None:
+            was_trusted = np.append(earlier.trusted, False)[invert(match.outage, len(trusted) + 1)[:-1]]
+            altered |= self._holding(trusted != was_trusted, match)
         reads, before = earlier.reads, np.append(0, np.cumsum(altered))
         stale = np.append(reads.batch[before[reads.stop] > before[reads.start]], -1)
         holds = ~np.isin(reads.batch_of_unit, stale) & _keep_their_ranges(earlier.rows, match)
@@ -108,8 +124,12 @@ class Searches:
         other = ~np.append(same, False)[invert(units, len(now.start))[:-1]]
         if search.unit == "mode":
             other = np.bincount(self.outages.mode_outage, other, len(self.outages.mode_start) - 1) > 0
+        return self._holding(other, match)
+
+    def _holding(self, outages: Flags, match: Match) -> Flags:
+        """By earlier vertex, whether it is in one of these present outages."""
         flags = np.zeros(len(self.tree.vertices), bool)
-        flags[self.outages.vertices[np.repeat(other, np.diff(self.outages.vertex_start))]] = True
+        flags[self.outages.vertices[np.repeat(outages, np.diff(self.outages.vertex_start))]] = True
         return flags[match.vertex[:-1]]
 
 

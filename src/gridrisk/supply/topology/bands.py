@@ -17,6 +17,8 @@ class Context(NamedTuple):
     outages: Outages
     steps: Flags
     """By step of restoration, whether any switch has that speed."""
+    trusted: Flags
+    """By outage, whether its cuts of two tell all that switching by hand leaves out during another."""
     band_start: Ints
     bands: Records
     """The rows of each mode alone, in the order of the loads."""

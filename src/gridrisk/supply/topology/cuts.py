@@ -2,6 +2,7 @@
 
 If some outages leave a load supplied and one more cuts it off, that one lies on the route by which the
 load was restored. So each cut is found by extending a smaller set along its routes, never by trying all.
+Each further route that turns up on the way clears the candidates that do not lie on it too.
 """
 
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ PAIR_SEARCHES_PER_OUTAGE, LEAST_PAIR_SEARCHES = 150, 4_000_000
 MOST_TRIPLE_SEARCHES = 4_000_000
 # A search around a large busbar counts once more for every two of its switches beyond the usual number.
 _USUAL_SWITCHES, _SWITCHES_A_SEARCH = 32, 2
+_MOST_ROUTES = 4  # Following a route costs as much as many searches, and the first few clear most.
 _ALONE, _COUNT, _LIST, _EXTEND = numbers(4)
 
 
@@ -55,6 +57,11 @@ class Cuts:
     by_order: tuple[Records, ...]
     skipped: Flags
     """By outage, whether its routes were too long to search for partners."""
+    complete: Flags
+    """By outage, whether it finds every cut of two for the loads that it cuts off from their normal supply.
+
+    Interlocks void that: another outage can then take a route away without lying on it.
+    """
 
 
 class _Known(NamedTuple):
@@ -62,6 +69,7 @@ class _Known(NamedTuple):
     marks: Ints
     single_start: Ints
     singles: Records
+    complete: Flags
 
     def unmarked(self) -> "_Known":
         return self._replace(marks=np.zeros_like(self.marks))
@@ -71,7 +79,8 @@ def find_cuts(searches: Searches, order: int) -> Cuts:
     """Cuts of the third order are left out when they would take more than `MOST_TRIPLE_SEARCHES`."""
     outages = searches.outages
     count = len(outages.vertex_start) - 1
-    known = _Known(outages, np.zeros(count, np.int64), np.zeros(count + 1, np.int64), np.empty(0, ROW))
+    no_singles = (np.zeros(count + 1, np.int64), np.empty(0, ROW))
+    known = _Known(outages, np.zeros(count, np.int64), *no_singles, np.zeros(count, bool))
     every = np.arange(count)
     alone = np.column_stack([every, np.full(count, -1)])
     rows = searches.run(_SINGLES, every, known, alone, _ALONE)
@@ -81,7 +90,10 @@ def find_cuts(searches: Searches, order: int) -> Cuts:
     allowed = max(PAIR_SEARCHES_PER_OUTAGE * count, LEAST_PAIR_SEARCHES)
     skipped = sizes >= ranked[np.cumsum(ranked) > allowed].min(initial=count + 1)
     searched = np.flatnonzero(~skipped & (sizes > 0))
-    found = [singles, _distinct(searches.run(_PAIRS, searched, known, alone, _EXTEND), 2, count)]
+    complete = ~skipped & (searches.tree.vertices["interlock"][:-1] < 0).all()
+    known = known._replace(complete=complete)
+    pairs = searches.run(_PAIRS, searched, known, alone, _EXTEND, trusted=complete)
+    found = [singles, _distinct(pairs, 2, count)]
 
     def run(job: int, sets: Ints) -> Records:
         return gather(_extend_sets, searches.tree, np.arange(len(sets)), known, sets, job)[0]
@@ -90,7 +102,7 @@ def find_cuts(searches: Searches, order: int) -> Cuts:
         sets = outages_of(_distinct(run(_LIST, alone[searched]), 2, count), 2)
         if run(_COUNT, sets)["share"] @ _search_costs(searches, sets) <= MOST_TRIPLE_SEARCHES:
             found.append(_distinct(run(_EXTEND, sets), 3, count))
-    return Cuts(tuple(found), skipped)
+    return Cuts(tuple(found), skipped, complete)
 
 
 def _search_costs(searches: Searches, sets: Ints) -> Floats:
@@ -149,22 +161,53 @@ def _extend_sets(w: Walk, known: _Known, sets: Ints, job: int, chosen: Ints) -> 
             copy(w, ALREADY, LOST)
             _find_plain(w)
             _emit_cut(w, one, NOBODY, NOBODY)
-        for place in range(w.sizes[CANDIDATES] if job >= _LIST else 0):
-            more = w.lists[CANDIDATES, place]
+        place, routes = ZERO, _MOST_ROUTES if two < 0 and known.complete[one] else 0
+        while job >= _LIST and place < w.sizes[CANDIDATES]:
+            more, kept = w.lists[CANDIDATES, place], w.sizes[REMOVED]
+            place += 1
             if job == _LIST:
                 emit(w, one, more, NOBODY, NOBODY, NOBODY, UNAFFECTED, UNAFFECTED)
-            else:
-                _try_cut(w, known, one, two, more)
+                continue
+            remove_outage(w, outages, more)
+            lose(w, MANUAL, LOST)
+            subtract(w, LOST, ALREADY)
+            if routes and _all_fed_below(w, kept):
+                _keep_on_routes(w, known, place)
+                routes -= 1
+            _try_cut(w, known, one, two, more)
+            put_back(w, kept)
         release(w)
 
 
 @inlined
+def _all_fed_below(w: Walk, kept: int) -> bool:
+    """Whether no load in LOST is normally fed through one of the first `kept` vertices removed."""
+    fed = True
+    for place in range(kept):
+        vertex = w.vertices[w.lists[REMOVED, place]]
+        stop = w.vertices[vertex.end].load
+        lost, until = probe(w, LOST, vertex.load, stop)
+        fed &= vertex.load >= stop or (not lost and until == stop)
+    return fed
+
+
+@inlined
+def _keep_on_routes(w: Walk, known: _Known, first: int) -> None:
+    """Drop the candidates from `first` on that lie on no route in use, if they find their own cuts."""
+    outages, stamp, count = known.outages, mark_routes(w), first
+    for place in range(first, w.sizes[CANDIDATES]):
+        other = w.lists[CANDIDATES, place]
+        stays = not known.complete[other]
+        for entry in range(outages.vertex_start[other], outages.vertex_start[other + 1]):
+            stays |= w.vertices[outages.vertices[entry]].routed == stamp
+        w.lists[CANDIDATES, count] = other
+        count += stays
+    w.sizes[CANDIDATES] = count
+
+
+@inlined
 def _try_cut(w: Walk, known: _Known, one: int, two: int, more: int) -> None:
-    """Emit the loads that are lost to all of the outages and to no fewer."""
-    kept = w.sizes[REMOVED]
-    remove_outage(w, known.outages, more)
-    lose(w, MANUAL, LOST)
-    subtract(w, LOST, ALREADY)
+    """Of the loads in LOST, emit those that are lost to all of the outages and to no fewer."""
     w.sizes[OTHER] = 0
     for row in range(known.single_start[more], known.single_start[more + 1]):
         add_range(w, OTHER, int(known.singles[row].start), int(known.singles[row].stop))
@@ -178,7 +221,6 @@ def _try_cut(w: Walk, known: _Known, one: int, two: int, more: int) -> None:
                 subtract(w, LOST, OTHER)
             _exchange(w, known.outages, one, two)
         _emit_cut(w, one, more, two)
-    put_back(w, kept)
 
 
 @inner

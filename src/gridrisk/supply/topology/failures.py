@@ -118,8 +118,8 @@ def _taken_out(layout: Layout, numbering: Numbering) -> tuple[Ints, Ints]:
     zones = numbering.number[layout.row_zones]
     is_switch = (layout.row_switch >= 0)[:, None]
     switch = numbering.number[layout.row_switch][:, None]
-    above = numbering.tree.vertices["parent"][switch]
-    return np.where(is_switch & numbering.hanging[switch], above, zones), np.where(is_switch, switch, zones)
+    above, hangs = (numbering.tree.vertices[name][switch] for name in ("parent", "hanging"))
+    return np.where(is_switch & (hangs > 0), above, zones), np.where(is_switch, switch, zones)
 
 
 def _recloses_alone(layout: Layout, equipment: pd.DataFrame) -> np.ndarray:

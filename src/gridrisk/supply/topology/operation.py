@@ -50,7 +50,8 @@ def find_feeding(w: Walk, kept: int) -> None:
         here = w.lists[REMOVED, place]
         for edge in range(w.vertices[here].neighbour, w.vertices[here + 1].neighbour):
             device = w.neighbours[edge]
-            if w.vertices[device].out or (w.vertices[device].is_open and not w.vertices[device].held):
+            own = w.vertices[device]
+            if own.out or (own.is_open and not own.held) or (own.hanging and own.parent == here):
                 continue
             for beyond in range(w.vertices[device].neighbour, w.vertices[device + 1].neighbour):
                 far = w.neighbours[beyond]

@@ -37,10 +37,13 @@ from gridrisk.supply.topology.walk import (
     Walk,
     copy,
     emit,
+    note_read,
     probe,
+    push,
     put_back,
     remove,
     tick,
+    unite,
 )
 
 # A share below 1 is what marks the row of a failed transfer.
@@ -61,17 +64,65 @@ def trip(w: Walk, c: Context, mode: int) -> None:
     w.sizes[FEEDING] = 0
     if shorted:
         spread(w, kept, TRIP)
-    lose(w, TRIP, STAGES + TRIP)
-    if shorted:
-        find_feeding(w, kept)
-    if one_region and _keep(w, c, kept, TRIP):
-        copy(w, FEEDING, KEPT_FEEDING)
+    if one_region:
+        trip_region(w, c, kept)
+    else:
+        lose(w, TRIP, STAGES + TRIP)
+        if shorted:
+            find_feeding(w, kept)
     put_back(w, kept)
 
 
 @inner
-def restore_in_steps(w: Walk, c: Context, outage: int, mode: int) -> None:
-    """After `trip`, the loads still out after each step, while `outage` is in force."""
+def trip_region(w: Walk, c: Context, kept: int) -> None:
+    """`trip` for the one trip zone that is removed after the first `kept` vertices. Its answer is kept."""
+    lose(w, TRIP, STAGES + TRIP)
+    find_feeding(w, kept)
+    if _keep(w, c, kept, TRIP):
+        copy(w, FEEDING, KEPT_FEEDING)
+
+
+@inlined
+def trip_across(w: Walk, c: Context, mode: int) -> bool:
+    """`trip` without a search, if the fault joins the kept trip zone to a feeder that is run as usual.
+
+    Such is a fault in an open point. It drops the loads of both, and the devices of both clear it.
+    """
+    first = c.outages.vertex_start[c.outages.mode_outage[mode]]
+    count = c.outages.vertex_start[c.outages.mode_outage[mode] + 1] - first
+    if count != 2 or c.outages.mode_kind[mode] == PASSIVE:
+        return False
+    near, far = c.outages.vertices[first], c.outages.vertices[first + 1]
+    if c.regions[TRIP, far] == c.regions[TRIP, 0]:
+        near, far = far, near
+    head = w.vertices[far].head
+    if c.regions[TRIP, near] != c.regions[TRIP, 0] or head <= 0 or head <= near < w.vertices[head].end:
+        return False
+    start, stop = w.vertices[head].load, w.vertices[w.vertices[head].end].load
+    lost, until = probe(w, KEPT + TRIP, start, stop)
+    if start == stop or lost or until < stop or _switched_below(w, head):
+        return False
+    note_read(w, head, w.vertices[head].end)
+    unite(w, KEPT + TRIP, start, stop, STAGES + TRIP)
+    copy(w, KEPT_FEEDING, FEEDING)
+    push(w, FEEDING, w.vertices[head].parent)
+    return True
+
+
+@inlined
+def _switched_below(w: Walk, head: int) -> bool:
+    """Whether anything in a vertex's subtree is out, or lies beside an open point that is held closed."""
+    switched, end = False, w.vertices[head].end
+    for place in range(w.sizes[REMOVED]):
+        switched |= head <= w.lists[REMOVED, place] < end
+    for port in range(w.vertices[head].port, w.vertices[end].port):
+        switched |= w.vertices[w.ports[port, 1]].held != 0
+    return switched
+
+
+@inner
+def restore_in_steps(w: Walk, c: Context, outage: int, mode: int, last: int) -> None:
+    """After `trip`, the loads still out after each step up to the `last`, while `outage` is in force."""
     kind = c.outages.mode_kind[mode]
     copy(w, STAGES + TRIP, STAGES + RECLOSING)
     reclosed = kind == RECLOSED or (kind == TEMPORARY and _reclose(w))
@@ -81,7 +132,7 @@ def restore_in_steps(w: Walk, c: Context, outage: int, mode: int) -> None:
     for step in range(AUTOMATIC, REPAIR):
         copy(w, STAGES + step - 1, STAGES + step)
         needed = c.steps[step] and (uncertain or w.sizes[STAGES + step] > 0)
-        if step == MANUAL and kind == TEMPORARY:
+        if step > last or (step == MANUAL and kind == TEMPORARY):
             w.sizes[STAGES + step] = 0
         elif needed and step < MANUAL and _recall(w, c, mode, step):
             uncertain = False

@@ -32,6 +32,7 @@ from gridrisk.supply.topology.walk import (
     note_read,
     push,
     rank,
+    sort,
     tick,
 )
 
@@ -69,6 +70,8 @@ def split(w: Walk) -> None:
         piece = w.lists[PIECES, segment]
         if piece > 0:
             _follow_links(w, piece, w.lists[STARTS, segment], w.lists[STARTS, segment + 1])
+        elif piece < 0:
+            note_read(w, w.lists[STARTS, segment], w.lists[STARTS, segment + 1])
     for segment in range(w.sizes[PIECES]):
         if w.lists[PIECES, segment] > 0:
             part = w.lists[PIECES, segment] = _leader(w, w.lists[PIECES, segment])
@@ -84,22 +87,15 @@ def split(w: Walk) -> None:
 
 @inlined
 def _sort_removed(w: Walk) -> None:
-    """Shell's sort of the live vertices that are removed, with `live` as the last entry."""
+    """List in rising order the live vertices that are removed but whose parent is not, and then `live`."""
     count = 0
     for place in range(w.sizes[REMOVED]):
-        if w.lists[REMOVED, place] < w.live:
-            w.lists[SORTED, count] = w.lists[REMOVED, place]
+        vertex = w.lists[REMOVED, place]
+        if vertex < w.live and not w.vertices[w.vertices[vertex].parent].out:
+            w.lists[SORTED, count] = vertex
             count += 1
     w.lists[SORTED, count] = w.live
-    gap = count
-    while gap > 1:
-        gap = gap // 4 + 1
-        for last in range(gap, count):
-            value, place = w.lists[SORTED, last], last
-            while place >= gap and w.lists[SORTED, place - gap] > value:
-                w.lists[SORTED, place] = w.lists[SORTED, place - gap]
-                place -= gap
-            w.lists[SORTED, place] = value
+    sort(w, SORTED, count)
 
 
 @inlined
@@ -107,32 +103,32 @@ def _cut_tree(w: Walk) -> None:
     """Sweep the numbers once. STACK holds the removed ancestors; each of their children heads a piece.
 
     All below a sealed vertex is removed with it, so the loss of a mesh's only busbar takes no search.
+    So is a child that hangs on nothing else. A tripped feeder with all its laterals is then one segment.
     """
     count = depth = done = position = 0
     while position < w.live:
         while depth and w.vertices[w.lists[STACK, depth - 1]].end <= position:
             depth -= 1
-        piece = 0
+        start, vertex, piece = position, w.vertices[position], 0
         if depth:
             above = w.lists[STACK, depth - 1]
-            if w.vertices[position].parent == above:
+            if vertex.parent == above:
                 w.vertices[above].child = position
             piece = w.vertices[above].child
-        w.lists[STARTS, count] = position
-        if position == w.lists[SORTED, done] and w.vertices[position].sealed:
-            note_read(w, position, w.vertices[position].end)
-            piece, position = -1, w.vertices[position].end
+        if (vertex.out and vertex.sealed) or (vertex.hanging and depth and piece == position):
+            piece, position = -1, vertex.end
+        elif vertex.out:
+            w.lists[STACK, depth] = position
+            piece, position, depth = -1, position + 1, depth + 1
+        else:
             while w.lists[SORTED, done] < position:
                 done += 1
-        elif position == w.lists[SORTED, done]:
-            w.lists[STACK, depth] = position
-            piece, position, depth, done = -1, position + 1, depth + 1, done + 1
-        else:
             head = w.vertices[piece]
             head.leader, head.segment, head.weight = piece, -1, -1.0
             position = min(head.end, w.lists[SORTED, done])
-        w.lists[PIECES, count] = piece
-        count += 1
+        if piece >= 0 or not count or w.lists[PIECES, count - 1] >= 0:
+            w.lists[STARTS, count], w.lists[PIECES, count] = start, piece
+            count += 1
     w.lists[STARTS, count] = w.live
     w.sizes[STARTS] = w.sizes[PIECES] = count
 

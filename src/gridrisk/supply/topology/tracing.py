@@ -14,6 +14,7 @@ from gridrisk.supply.topology.codes import (
     PASSIVE,
     RECLOSED,
     RECLOSING,
+    REMOTE,
     TEMPORARY,
     TRIP,
     ZERO,
@@ -21,7 +22,7 @@ from gridrisk.supply.topology.codes import (
 )
 from gridrisk.supply.topology.failures import list_touching, remove_outage
 from gridrisk.supply.topology.operation import mark_routes, operate, release, spread, use_neighbours
-from gridrisk.supply.topology.restoration import forget, restore_in_steps, trip
+from gridrisk.supply.topology.restoration import forget, restore_in_steps, trip, trip_across, trip_region
 from gridrisk.supply.topology.search import lose
 from gridrisk.supply.topology.walk import (
     CANDIDATES,
@@ -33,6 +34,7 @@ from gridrisk.supply.topology.walk import (
     copy,
     put_back,
     remove,
+    sort,
 )
 
 
@@ -45,7 +47,7 @@ def trace_singles(w: Walk, c: Context, modes: Ints) -> None:
     forget(c)
     for mode in modes:
         trip(w, c, mode)
-        restore_in_steps(w, c, NOBODY, mode)
+        restore_in_steps(w, c, NOBODY, mode, MANUAL)
         emit_changes(w, c, NOBODY, mode, NOBODY)
 
 
@@ -104,14 +106,17 @@ def trace_overlaps(w: Walk, c: Context, start: Ints, partners: Ints, chosen: Int
 
 @inlined
 def _overlap_trip_zone(w: Walk, c: Context, outage: int, zone: int, stamp: int) -> None:
-    """Trace the faults that trip a zone."""
+    """Trace the faults that trip a zone. In the tree's order, those of one region follow one another."""
     kept = w.sizes[REMOVED]
     remove(w, zone)
     spread(w, kept, TRIP)
     for place in range(kept, w.sizes[REMOVED]):
         w.vertices[w.lists[REMOVED, place]].flooded = stamp
     list_touching(w, c.outages, REMOVED, kept, c.marks[1], stamp)
+    if w.sizes[CANDIDATES]:
+        trip_region(w, c, kept)
     put_back(w, kept)
+    sort(w, CANDIDATES, w.sizes[CANDIDATES])
     for place in range(w.sizes[CANDIDATES]):
         other = w.lists[CANDIDATES, place]
         for mode in range(c.outages.mode_start[other], c.outages.mode_start[other + 1]):
@@ -121,9 +126,14 @@ def _overlap_trip_zone(w: Walk, c: Context, outage: int, zone: int, stamp: int) 
 
 @inner
 def _overlap(w: Walk, c: Context, outage: int, mode: int, partnered: int) -> None:
-    """Trace one fault during an outage; unless they are partners, only if the trip itself may be worse."""
+    """Trace one fault during an outage; unless they are partners, only if the trip itself may be worse.
+
+    Two outages that are known to form no cut leave nothing more out after the crew than they do apart.
+    """
     if c.outages.mode_kind[mode] != RECLOSED:
-        trip(w, c, mode)
+        if not trip_across(w, c, mode):
+            trip(w, c, mode)
         if partnered or may_worsen(w, c, mode):
-            restore_in_steps(w, c, outage, mode)
+            known = not partnered and c.trusted[c.outages.mode_outage[mode]]
+            restore_in_steps(w, c, outage, mode, REMOTE if known else MANUAL)
             emit_changes(w, c, outage, mode, NOBODY)

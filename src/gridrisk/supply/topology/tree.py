@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from gridrisk.base.arrays import Flags, Floats, Ints
+from gridrisk.base.arrays import Flags, Floats, Ints, Records
 from gridrisk.network.graph import components
+from gridrisk.supply.topology.codes import DISCONNECTOR, ZONE
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.walk import VERTEX, Tree
 
@@ -23,8 +24,6 @@ class Numbering:
     """By vertex of the layout, its number in the tree."""
     loads: Ints
     """The rows of the load points that are fed, in the tree's order."""
-    hanging: Flags
-    """By number, whether it is live and nothing but its parent connects its subtree."""
 
 
 def offsets(keys: Ints, count: int) -> Ints:
@@ -66,11 +65,21 @@ def number_tree(layout: Layout, sticks: Flags, priority_mw: Floats) -> Numbering
 
     vertices["idle"] = 1
     vertices["idle"][:live] = lacks("link") & lacks("load")
-    hanging = np.zeros(count, bool)
-    hanging[:live] = lacks("link") & lacks("port")
+    vertices["hanging"][:live] = lacks("link") & lacks("port")
+    head = _trip_heads(vertices[:live])
+    vertices["head"] = -1
+    vertices["head"][:live] = np.where(lacks("link")[head], head, -1)
     pairs = np.column_stack([near, far])
     vertices["sealed"][:live] = _sealed(end, pairs[is_link | is_port], pairs[(near >= live) & (far >= live)])
-    return Numbering(Tree(vertices, far, pairs[is_link], pairs[is_port], live), number, loads, hanging)
+    return Numbering(Tree(vertices, far, pairs[is_link], pairs[is_port], live), number, loads)
+
+
+def _trip_heads(live: Records) -> Ints:
+    """By vertex, the highest that no breaker, fuse or source parts from it."""
+    passes = np.isin(live["role"], [ZONE, DISCONNECTOR])
+    joined = np.flatnonzero(passes & passes[live["parent"]] & (live["parent"] >= 0))
+    zone = components(len(live), np.column_stack([joined, live["parent"][joined]]))
+    return np.asarray(np.unique(zone, return_index=True)[1][zone])
 
 
 def _sealed(end: Ints, exits: Ints, dark_edges: Ints) -> Flags:

@@ -12,12 +12,13 @@ from gridrisk.supply.topology.codes import REPAIR, numbers
 # `neighbour`, `link`, `port`, `load` and `watts` are running totals: a vertex owns up to the next's.
 # `depth` counts the lines, cables and transformers in the zones between a vertex and its source.
 # A vertex is `sealed` if every route to what lies below it passes through it, whatever is switched.
-_FIXED = (
-    "parent end depth neighbour link port load watts role is_open speed recloses interlock sticks idle sealed"
-)
-_MARKS = "out held trial child leader segment lit seen tag visits side sided routed flooded read"
+# It is `hanging` if nothing but its parent connects its subtree.
+# A zone's `head` is the top of its trip zone; or -1 if it is dark, or a link leads out from below that top.
+_FIXED = "depth link port load watts recloses interlock sticks idle sealed head hanging end parent"
+_SPREAD = "neighbour role is_open speed out held read"  # Side by side, since a trip reads them most.
+_MARKS = "child trial leader segment lit seen tag visits side sided routed flooded"
 VERTEX = np.dtype(
-    [(name, np.int64) for name in f"{_FIXED} {_MARKS}".split()]
+    [(name, np.int64) for name in f"{_FIXED} {_SPREAD} {_MARKS}".split()]
     + [(name, np.float64) for name in ("chance", "weight")]
 )
 ROW = np.dtype(
@@ -107,6 +108,20 @@ def copy(w: Walk, source: int, target: int) -> None:
 
 
 @inner
+def sort(w: Walk, name: int, count: int) -> None:
+    """Shell's sort of the first entries of a list."""
+    values, gap = w.lists[name], count
+    while gap > 1:
+        gap = gap // 4 + 1
+        for last in range(gap, count):
+            value, place = values[last], last
+            while place >= gap and values[place - gap] > value:
+                values[place] = values[place - gap]
+                place -= gap
+            values[place] = value
+
+
+@inner
 def tick(w: Walk) -> int:
     """A stamp that no mark holds yet, which saves clearing marks."""
     w.sizes[CLOCK] += 1
@@ -165,6 +180,17 @@ def add_range(w: Walk, name: int, start: int, stop: int) -> None:
     elif start < stop:
         push(w, name, start)
         push(w, name, stop)
+
+
+@inner
+def unite(w: Walk, source: int, start: int, stop: int, target: int) -> None:
+    """Put into the set `target` the loads of the set `source`, and a range that holds none of them."""
+    w.sizes[target], before = 0, rank(w, source, start)
+    for place in range(0, before, 2):
+        add_range(w, target, w.lists[source, place], w.lists[source, place + 1])
+    add_range(w, target, start, stop)
+    for place in range(before, w.sizes[source], 2):
+        add_range(w, target, w.lists[source, place], w.lists[source, place + 1])
 
 
 @inner
