@@ -37,6 +37,16 @@ def test_a_battery_saves_no_more_than_its_energy(command):
     assert "once stored energy runs out after 2 h" in assets_of(run).loc["MAIN", "reason"]
 
 
+def test_an_imported_generator_relieves_the_cables(cases, cli, tmp_path):
+    cli("import", cases / "regressions/supply/embedded-generation/sgen.json", tmp_path / "study")
+    run = json.loads(cli("run", tmp_path / "study", "--direct", "--json").out)
+    assets = assets_of(run)
+    assert pd.read_csv(Path(run["run_dir"]) / "overloads.csv").empty
+    # The generator feeds no island, so every fault on the feeder lasts until its repair.
+    hours = assets["failure_rate_per_year"] @ assets["repair_hours"]
+    assert run["system"]["saidi_hours"] == pytest.approx(hours, rel=1e-3)
+
+
 def test_a_tiny_generator_adds_no_interruption(command):
     system = command("tiny-generator", "run", "--direct")["system"]
     assert system["saifi"] == pytest.approx(0.5)
