@@ -136,6 +136,27 @@ def test_a_transfer_that_fails_is_not_also_curtailed():
     assert figures(study, "saidi_hours") == near([0.2 * (0.1 * 1 + 0.9 * 20)])
 
 
+@pytest.mark.parametrize(("strong_mva", "weak_closes"), [(10, 1.0), (10, 0.5), (1, 1.0)])
+def test_the_tie_that_stands_in_for_one_that_fails_carries_only_its_rating(strong_mva, weak_closes):
+    ties = [
+        tie("STRONG", "n1", "B", strong_mva, transfer_probability=0.9),
+        tie("WEAK", "n3", "C", 0.4, transfer_probability=weak_closes),
+    ]
+    shed_mw = 0.9 * max(0, 2 - strong_mva) + 0.1 * (weak_closes * 1.6 + (1 - weak_closes) * 2)
+    assert figures(feeder(ties, [load("n1", 2)]), "eens_mwh", "saifi") == near(
+        [0.2 * (2 + 19 * shed_mw), 0.2]
+    )
+
+
+def test_an_area_that_needs_two_ties_sheds_when_either_fails():
+    ties = [
+        tie(name, node, to, 2, transfer_probability=0.99)
+        for name, node, to in (("NEAR", "n1", "B"), ("FAR", "n3", "C"))
+    ]
+    study = feeder(ties, [load("n1", 2), load("n3", 1)])
+    assert figures(study, "capacity_eens_mwh") == near([0.2 * 19 * 2 * 0.99 * 0.01 * 1])
+
+
 @pytest.mark.parametrize(
     "local", [[], [{"id": "G", "node": "b", "capacity_mw": 1e-5}]], ids=["radial", "solver"]
 )

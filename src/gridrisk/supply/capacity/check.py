@@ -14,6 +14,7 @@ from gridrisk.supply.capacity import remarks, tables
 from gridrisk.supply.capacity.contingencies.analysis import Contingencies
 from gridrisk.supply.capacity.contingencies.budget import most_pairs
 from gridrisk.supply.capacity.contingencies.cases import CaseMaker, Singles
+from gridrisk.supply.capacity.contingencies.fallbacks import solve_fallbacks
 from gridrisk.supply.capacity.contingencies.pairs import choose_pairs
 from gridrisk.supply.capacity.contingencies.solver import Solver
 from gridrisk.supply.capacity.demand import maintenance_demand
@@ -43,6 +44,8 @@ class Capacity:
     """At the load at which maintenance is done."""
     rerouted: dict[tuple[int, ...], tables.Switches] = field(default_factory=dict)
     """By sorted outages, the switching that restores more than the nearest open points do."""
+    fallback_curtailments: pd.DataFrame | None = None
+    """What single outages add to `curtailments` because an open point may fail to close."""
 
     def without_double_outages(self) -> "Capacity":
         """The result as if only single outages had been checked."""
@@ -95,13 +98,14 @@ def check_capacity(
     maintenance = None
     if singles.maintained.any():
         demand = maintenance_demand(network.after_outage, settings.maintenance_load_level)
-        maintenance = Contingencies(solver_for(demand), singles, singles.forced | singles.maintained)
+        maintenance = Contingencies(solver_for(demand), singles, singles.forced | singles.maintained, year)
         maintenance.solve_intact(maintenance.solver)
     notes = [*remarks.rating_notes(equipment, sources, network), *remarks.weak_cell_notes(intact)]
     if settings.double_outages:
         notes += _solve_pairs(singles, year, maintenance, settings.effort)
     else:
         notes.append("Capacity was checked for single outages only.")
+    fallbacks = solve_fallbacks(year, singles, switchgear)
 
     overloads = tables.overload_table(tables.list_overloads(network, singles, year))
     return Capacity(
@@ -115,6 +119,7 @@ def check_capacity(
         if maintenance is None
         else tables.curtailment_table(maintenance.solved),
         rerouted=tables.list_rerouted(network, switchgear, equipment, year.solved),
+        fallback_curtailments=tables.fallback_table(fallbacks),
     )
 
 

@@ -13,7 +13,6 @@ from gridrisk.supply.capacity.power_flow.factor import factorise
 from gridrisk.supply.capacity.power_flow.flow import sensitivities
 from gridrisk.supply.capacity.power_flow.grid import State, States
 from gridrisk.supply.capacity.restoration.switchgear import Switchgear
-from gridrisk.supply.topology.codes import MANUAL
 
 _LEAST_RELIEF = 0.02  # A store counts if a MW from it takes this much off an overloaded edge.
 
@@ -35,11 +34,11 @@ class StoreSolver(Solver):
         self._any_on_standby = not np.isin(island[self._is_store], island[~self._is_store]).all()
 
     def solve(
-        self, states: States, screened: Screened, numbers: Ints, order: int, step: int = MANUAL
+        self, states: States, screened: Screened, numbers: Ints, order: int, step: int, peers: int
     ) -> dict[int, Outcome]:
-        found = super().solve(states, screened, numbers, order, step)
+        found = super().solve(states, screened, numbers, order, step, peers)
         helped = np.array([n for n in numbers.tolist() if n in found and self._may_help(found[n])], np.int64)
-        for number, charged in self._charged.solve(states, screened, helped, order, step).items():
+        for number, charged in self._charged.solve(states, screened, helped, order, step, peers).items():
             found[number] = self._with_stores(found[number], charged)
         return found
 

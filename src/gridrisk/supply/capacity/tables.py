@@ -83,6 +83,15 @@ def curtailment_table(solved: list[Solved]) -> pd.DataFrame:
     return _by_load(["first", "second"], keys, [outcome for _, outcome in solved])
 
 
+def fallback_table(solved: list[Solved]) -> pd.DataFrame:
+    """The same, with an outage's failed open points added up, and the outage as `second`."""
+    table = curtailment_table(solved).query("expected_mw > 0")
+    table = table.assign(first=-1, second=table["first"])
+    how = dict.fromkeys(["probability", "expected_mw", "stored_mw"], "sum")
+    how |= dict.fromkeys(["peak_mw", "transferred", "store_hours"], "max")
+    return table.groupby(["first", "second", "load"], as_index=False).agg(how)
+
+
 def early_table(steps: list[tuple[Step, dict[int, Outcome]]]) -> pd.DataFrame:
     """One row for each `mode` of failure, time from `step` `until` a later one, and transferred load."""
     keys, outcomes = [], []

@@ -52,6 +52,8 @@ def add_curtailed(
         year = beyond_smaller_states(capacity.curtailments)
         singles = finder.singles(year, transfers_from=TRIP if early is None else MANUAL)
         curtailed.events += [finder.intact(year), singles, finder.pairs(year, maintenance=False)]
+    if (fallbacks := capacity.fallback_curtailments) is not None and len(fallbacks):
+        curtailed.events.append(finder.singles(fallbacks, transfers_from=MANUAL))
     if early is not None and len(early):
         curtailed.events.append(finder.early(early))
     if maintenance is not None and len(maintenance):

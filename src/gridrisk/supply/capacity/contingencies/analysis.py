@@ -8,7 +8,7 @@ from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.supply.capacity.contingencies.cases import Cases, Singles
 from gridrisk.supply.capacity.contingencies.dispatch import TOLERANCE_MW
 from gridrisk.supply.capacity.contingencies.equivalence import first_equivalent
-from gridrisk.supply.capacity.contingencies.harmless import screen_singles
+from gridrisk.supply.capacity.contingencies.harmless import screen_singles, screen_some
 from gridrisk.supply.capacity.contingencies.screening import Screened, peak_flows, screen
 from gridrisk.supply.capacity.contingencies.solver import Outcome, Solver
 from gridrisk.supply.capacity.restoration.steps import Step
@@ -27,16 +27,28 @@ class Solved(NamedTuple):
 
 
 class Contingencies:
-    """The single outages are solved on construction."""
+    """The single outages are solved on construction.
 
-    def __init__(self, solver: Solver, singles: Singles, wanted: Flags) -> None:
+    Under a lighter demand than that of `heavier`, only those are looked at that overloaded something there.
+    """
+
+    def __init__(
+        self, solver: Solver, singles: Singles, wanted: Flags, heavier: "Contingencies | None" = None
+    ) -> None:
         self.solver, self._singles = solver, singles
         self.solved: list[Solved] = []
         self.skipped_mw: dict[int, list[float]] = {0: [], 1: [], 2: []}
         """By number of outages, the worst overload of each state that was not solved."""
+        self._peers: dict[int, int] = {1: 0, 2: 0} if heavier is None else heavier._peers
+        """By number of outages, the most states solved at once. No later state gets a longer search."""
         nearest = singles.cases
-        self.once = screen_singles(solver, nearest, _SHIFTS)
-        """The single outages as they are switched in the end."""
+        if heavier is None:
+            self.once = screen_singles(solver, nearest, _SHIFTS)
+            """The single outages as they are switched in the end."""
+        else:
+            self.once = screen_some(solver, nearest, heavier.overloaded, 0)
+        self.overloaded: Ints = np.flatnonzero((self.once.added_mw != 0) | (self.once.left_mw != 0))
+        """The single cases that overload something with the nearest open points closed."""
         found = self._solve(nearest, self.once, solver.beyond_intact(self.once).max(axis=0) * wanted, 1)
         self._record(nearest, found)
 
@@ -47,13 +59,15 @@ class Contingencies:
         closed = _table({number: own.state.closed for number, own in rerouted.items()}, shape)
         self._closed = closed + nearest.closed.multiply(~self._rerouted[:, None]).tocsr()
         self._closed.eliminate_zeros()
-        self._switched = nearest._replace(removed=nearest.removed + self._opened, closed=self._closed)
-        if rerouted:
-            self.once = screen_singles(solver, self._switched, _SHIFTS)
+        self.switched = nearest._replace(removed=nearest.removed + self._opened, closed=self._closed)
+        """The single cases with the switching that was chosen."""
+        states = self.switched.pick(np.flatnonzero(self._rerouted)).states()
+        for column, own in zip(self.once, solver.screen(states, self.once.shifted_to.shape[1]), strict=True):
+            column[self._rerouted] = own
 
     def worst_flows(self, cases: Ints) -> list[tuple[int, float]]:
         """By single case, the edge that is overloaded most at any level of load, or -1, and its flow."""
-        states, worst = self._switched.pick(cases).states(), [(0.0, -1, 0.0)] * len(cases)
+        states, worst = self.switched.pick(cases).states(), [(0.0, -1, 0.0)] * len(cases)
         for level in self.solver.demand.levels:
             found = screen(level.grid, states, peak_flows(level.grid))
             own = zip(
@@ -89,6 +103,10 @@ class Contingencies:
             step.cases, screened, self.solver.beyond_intact(screened).max(axis=0), 1, step.step
         )
 
+    def solve_failed_transfers(self, cases: Cases, screened: Screened, wanted: Flags) -> dict[int, Outcome]:
+        """By case of an outage and an open point that fails to close, which count as a double outage."""
+        return self._solve(cases, screened, self.solver.beyond_intact(screened).max(axis=0) * wanted, 2)
+
     def _worse_than_apart(self, twice: Screened, pairs: Ints) -> Floats:
         apart_mw = self.solver.beyond_intact(self.once).clip(0)[:, pairs].sum(axis=2)
         return np.asarray((self.solver.beyond_intact(twice) - _WORSE * apart_mw).max(axis=0))
@@ -116,7 +134,9 @@ class Contingencies:
         same = chosen
         if order == 2:
             same = chosen[first_equivalent(self.solver.demand.envelope, cases.pick(chosen))]
-        solved = self.solver.solve(cases.states(), screened, chosen[same == chosen], order, step)
+        distinct = chosen[same == chosen]
+        self._peers[order] = max(self._peers[order], len(distinct))
+        solved = self.solver.solve(cases.states(), screened, distinct, order, step, self._peers[order])
         pairs = zip(chosen.tolist(), same.tolist(), strict=True)
         found = {number: solved[first] for number, first in pairs if first in solved}
         skipped = chosen[~np.isin(chosen, list(found))]

@@ -72,7 +72,7 @@ class Singles:
     """The distinct single outages, forced or for maintenance."""
 
     def __init__(self, maker: CaseMaker, zones: Zones) -> None:
-        self._maker, self._ids = maker, zones.ids
+        self._maker, self._ids, self._number = maker, zones.ids, zones.numbering.number
         causes, count = forced_causes(zones), zones.failures.outage_count
         outages = np.union1d(np.flatnonzero(causes.sum(axis=1)), zones.failures.maintained_outage)
         outages = outages[np.argsort(causes.sum(axis=1)[outages] == 0, kind="stable")]
@@ -92,6 +92,12 @@ class Singles:
         """The ids of the items whose failure causes a case."""
         start, stop = self._causes.indptr[number : number + 2]
         return tuple(sorted(set(self._ids[self._causes.indices[start:stop]])))
+
+    def without(self, numbers: Ints, switches: Ints) -> Cases:
+        """Those cases, each with one switch of the layout out of use too."""
+        count, width = len(numbers), self._vertices.shape[1]
+        vertices = self._vertices[numbers] + incidence(np.arange(count), self._number[switches], count, width)
+        return self._maker.cases(vertices)._replace(outages=self.cases.outages[numbers])
 
     def paired(self, pairs: Ints) -> Cases:
         """The cases of those pairs of single ones."""

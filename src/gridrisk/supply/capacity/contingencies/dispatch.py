@@ -51,6 +51,8 @@ def redispatch(grid: Grid, factor: Factor, operation: Operation) -> Ints:
     """
     edges, nodes = len(factor.edges), len(factor.peak_mw)
     over, given_up, response = np.empty(edges, np.int64), np.empty(edges, np.bool_), np.empty(edges)
+    if not _any_share_an_island(factor, np.empty(factor.islands, np.bool_)):
+        return over[: _list_overloads(operation.flow_mw, factor.rating_mw, over)]
     return over[: _relieve_overloads(grid, factor, operation, over, given_up, response, np.empty(nodes))]
 
 
@@ -106,6 +108,19 @@ def _sum_loads(factor: Factor, load_mw: Floats) -> None:
             home, sum_mw = factor.island[node], 0.0
         sum_mw += factor.peak_mw[node]
     load_mw[home] += sum_mw
+
+
+@inner
+def _any_share_an_island(factor: Factor, has_source: Flags) -> bool:
+    """Whether any two sources do. If not, there is no output to move."""
+    for home in range(len(has_source)):
+        has_source[home] = False
+    shared = False
+    for node in factor.source_at:
+        if node >= 0:
+            shared |= has_source[factor.island[node]]
+            has_source[factor.island[node]] = True
+    return shared
 
 
 @inner

@@ -6,7 +6,7 @@ Where no reactance is negative, opening an edge of a loop changes no other flow 
 import networkx as nx
 import numpy as np
 
-from gridrisk.base.arrays import Flags, Floats
+from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.supply.capacity.contingencies.cases import Cases
 from gridrisk.supply.capacity.contingencies.screening import Screened
 from gridrisk.supply.capacity.contingencies.solver import Solver
@@ -26,13 +26,17 @@ def screen_singles(solver: Solver, cases: Cases, shifts: int) -> Screened:
     harmless = np.flatnonzero(_is_harmless(solver.grid, cases, flow_mw, solver.intact_mw))
     kept = len(harmless) if len(harmless) <= solver.most_screened else solver.most_screened // _PAIRS_A_CASE
     spared = harmless[np.argsort(-flow_mw[harmless].round(6), kind="stable")[kept:]]
-    solved = np.setdiff1d(np.arange(len(flow_mw)), spared)
-    place = np.full(len(flow_mw), len(solved))
-    place[solved] = np.arange(len(solved))
-    parts = (solver.screen(states, shifts) for states in (cases.pick(solved).states(), pack_states([INTACT])))
-    found = Screened(*(np.concatenate(column)[place] for column in zip(*parts, strict=True)))
+    found = screen_some(solver, cases, np.setdiff1d(np.arange(len(flow_mw)), spared), shifts)
     found.shifted_mw[spared, -1] = flow_mw[spared]
     return found
+
+
+def screen_some(solver: Solver, cases: Cases, solved: Ints, shifts: int) -> Screened:
+    """Screen the cases of those numbers. The rest count as intact."""
+    place = np.full(len(cases.outages), len(solved))
+    place[solved] = np.arange(len(solved))
+    parts = (solver.screen(states, shifts) for states in (cases.pick(solved).states(), pack_states([INTACT])))
+    return Screened(*(np.concatenate(column)[place] for column in zip(*parts, strict=True)))
 
 
 def _is_harmless(grid: Grid, cases: Cases, flow_mw: Floats, intact_mw: Floats) -> Flags:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrisk.base.arrays import Floats, Ints
-from gridrisk.base.compiling import inner, kernel
+from gridrisk.base.compiling import inner, kernel, signed
 from gridrisk.supply.capacity.contingencies.budget import examining_work
 from gridrisk.supply.capacity.contingencies.dispatch import Operation, dispatch, redispatch
 from gridrisk.supply.capacity.power_flow.factor import Factor, factorise
@@ -22,6 +22,7 @@ class Overloaded(NamedTuple):
     factor: Factor
     operation: Operation
     edges: Ints
+    """The overloaded ones, without those that relieving another would relieve too."""
     effects: Floats
     """By overloaded edge and node, how much flow a MW put in there adds in the overload's direction."""
     solvable: bool
@@ -38,6 +39,8 @@ def find_overloads(grid: Grid, state: State, weak_cells: Ints) -> Overloaded:
         factor = factorise(grid, state)
         operation = dispatch(grid, factor)
         edges, nodes = redispatch(grid, factor, operation), len(factor.peak_mw)
+        if len(edges) > 1:
+            edges = edges[: _drop_implied(factor, edges, np.empty((3, nodes), np.int64), np.empty(nodes))]
         work += examining_work(nodes, len(edges))
         # Negative reactances can cancel the others around a loop.
         solvable = _all_finite(operation.flow_mw) and len(edges) * nodes <= _MOST_EFFECTS
@@ -59,6 +62,50 @@ def falls_short(operation: Operation) -> bool:
     for shortage_mw in operation.shortage_mw:
         short |= shortage_mw != 0
     return short
+
+
+@inner
+def _drop_implied(factor: Factor, edges: Ints, work: Ints, least_mw: Floats) -> int:
+    """Keep the `edges` that are weaker than all before them on a radial feeder, and count them."""
+    low, high, _ = factor.links
+    degree, feeding, order = work[0], work[1], work[2]
+    peeled = _peel_loads(factor, degree, feeding, order)
+    for node in range(len(least_mw)):
+        least_mw[node] = np.inf  # The lowest rating on the radial way to the node.
+    for place in range(peeled - 1, -1, -1):
+        node, edge = order[place], feeding[order[place]]
+        least_mw[node] = min(factor.rating_mw[edge], least_mw[signed(low[edge]) + signed(high[edge]) - node])
+    count = 0
+    for edge in edges:
+        edges[count] = edge
+        count += not max(least_mw[low[edge]], least_mw[high[edge]]) <= factor.rating_mw[edge] < np.inf
+    return count
+
+
+@inner
+def _peel_loads(factor: Factor, degree: Ints, feeding: Ints, order: Ints) -> int:
+    """List the nodes with no loop or source beyond them, leaves first, each with the edge `feeding` it."""
+    low, high, susceptance = factor.links
+    for node in range(len(degree)):
+        degree[node] = feeding[node] = 0
+    for edge in range(len(low)):
+        if susceptance[edge] != 0:
+            for end in (low[edge], high[edge]):
+                degree[end] += 1
+                feeding[end] ^= edge  # This leaves a node's last edge once the others are taken off.
+    for node in factor.source_at:
+        if node >= 0:
+            degree[node] += 2
+    count = 0
+    for start in range(len(degree)):
+        leaf = start
+        while leaf <= start and degree[leaf] == 1:
+            edge = feeding[leaf]
+            order[count], degree[leaf] = leaf, 0
+            count, leaf = count + 1, signed(low[edge]) + signed(high[edge]) - leaf
+            degree[leaf] -= 1
+            feeding[leaf] ^= edge
+    return count
 
 
 @inner

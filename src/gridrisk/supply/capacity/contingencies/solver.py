@@ -88,14 +88,15 @@ class Solver:
         return self._restorer.restore(state, MANUAL, trials, new_budget(self.grid, self._effort, 1))
 
     def solve(
-        self, states: States, screened: Screened, numbers: Ints, order: int, step: int = MANUAL
+        self, states: States, screened: Screened, numbers: Ints, order: int, step: int, peers: int
     ) -> dict[int, Outcome]:
         """The outcomes of those states of `order` outages, in that order until the effort runs out.
 
         Before switching by hand only transfers and islands count, and other states are given no shedding.
+        Each state gets the share of the search that one of so many `peers` has.
         """
         budget, searching = (new_budget(self.grid, self._effort, order) for _ in range(2))
-        trials, found = trials_each(len(numbers), self._effort, order), dict[int, Outcome]()
+        trials, found = trials_each(peers, self._effort, order), dict[int, Outcome]()
         separates = screened.source_islands != self._intact.source_islands[0]
         for first in range(0, len(numbers), _BATCH_STATES):
             batch = {}

@@ -25,6 +25,7 @@ from gridrisk.supply.capacity.power_flow.grid import NONE, State, States, pack_s
 from gridrisk.supply.capacity.restoration.area import find_area, sources_together
 from gridrisk.supply.capacity.restoration.exchange import Exchanges, Way
 from gridrisk.supply.capacity.restoration.switchgear import Switchgear
+from gridrisk.supply.ranges import sum_by
 
 _BETTER = 1 - 1e-6  # Of ways that restore the same, the first found needs least switching.
 _LEAST_ROUNDS = 3
@@ -43,6 +44,13 @@ class Switching(NamedTuple):
     """Whether it differs from closing the nearest open points."""
 
 
+class _Precedent(NamedTuple):
+    """A way that carried an area's peak, and the peak above which no mere change of tie was likely to."""
+
+    way: Way
+    above_mw: float
+
+
 class Restorer:
     """`excess_mw` gives for each state the overload left after a quick redispatch, and the worst before."""
 
@@ -56,8 +64,9 @@ class Restorer:
         self._circuit, self._switchgear = circuit, switchgear
         self._excess_mw, self._weak_cells = excess_mw, weak_cells
         self._together = sources_together(circuit.grid)
-        self._last_found: dict[frozenset[int], Way] = {}
-        """By the ties of an area, the last way that carried its peak. Nearby faults often share one."""
+        self._load_mw = sum_by(circuit.loads.node, circuit.loads.peak_mw, len(circuit.grid.peak_mw))
+        self._precedents: dict[frozenset[int], _Precedent] = {}
+        """By the ties of an area, the last one. Nearby faults often share a way."""
 
     def restore(self, state: State, step: int, trials: int, budget: Budget) -> Switching:
         """The best switching possible by `step`. `state` has the nearest open points closed."""
@@ -67,17 +76,29 @@ class Restorer:
         budget.nodes_solved -= CALL_NODES + len(grid.low)
         if not len(area.loads) or not len(self._switchgear.ties) or budget.nodes_solved <= 0:
             return nearest
-        ways = Exchanges(grid, self._switchgear, state, area, step)
-        best = self._search(ways, nearest, trials, budget)
+        ways = Exchanges(grid, self._load_mw, self._switchgear, state, area, step)
+        start = ways.start()
+        if trials <= 0 or start == ways.ties == set(state.closed.tolist()):
+            return nearest
+        best = self._recall(ways, start, budget) or self._search(ways, start, nearest, trials, budget)
         if best is None:
             return nearest
         return Switching(
             ways.state_of(best), area.loads, np.array(ways.opened(best), np.int64), rerouted=True
         )
 
-    def _search(self, ways: Exchanges, nearest: Switching, trials: int, budget: Budget) -> Way | None:
+    def _recall(self, ways: Exchanges, start: Way, budget: Budget) -> Way | None:
+        """The way of a similar area, if this one needs as much switching and that way carries its peak."""
+        known = self._precedents.get(ways.ties)
+        if known is None or ways.peak_mw <= known.above_mw or not ways.can_replace(known.way, start):
+            return None
+        return known.way if self._screen(ways, [known.way], budget)[0][0] <= TOLERANCE_MW else None
+
+    def _search(
+        self, ways: Exchanges, start: Way, nearest: Switching, trials: int, budget: Budget
+    ) -> Way | None:
         """None if no way is better than the nearest open points."""
-        start, a_round = ways.start(), trials // _LEAST_ROUNDS
+        a_round, above_mw = trials // _LEAST_ROUNDS, np.inf
         queue, seen = [(0.0, 0, start)], {start}
         best, least_cost, worst_mw = None, np.nan, {start: self._screen(ways, [start], budget)[0][1]}
         while queue and trials > 0 and budget.nodes_solved > 0:
@@ -85,14 +106,16 @@ class Restorer:
             excess_mw: dict[Way, float] = {}
             if way == start and set(ways.state_of(way).closed) != set(nearest.state.closed):
                 excess_mw[start] = 0.0  # The nearest open points closed a loop, which this way leaves open.
-            for batch in ways.around(way, worst_mw[way], self._last_found.get(ways.ties)):
+            for batch in ways.around(way, worst_mw[way]):
                 fresh = [other for other in dict.fromkeys(batch) if other not in seen]
                 seen.update(fresh)
                 for other, (mw, worst) in zip(fresh, self._screen(ways, fresh, budget), strict=True):
                     if mw <= TOLERANCE_MW:
-                        self._last_found[ways.ties] = other
+                        self._precedents[ways.ties] = _Precedent(other, above_mw)
                         return other
                     excess_mw[other], worst_mw[other] = round(mw, 6), worst
+                if above_mw == np.inf:
+                    above_mw = ways.peak_mw - min(worst_mw.values()) + TOLERANCE_MW
             if not excess_mw:
                 continue
             tried = sorted(excess_mw, key=excess_mw.__getitem__)[:a_round]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.base.arrays import Ints
+from gridrisk.base.arrays import Floats, Ints
 from gridrisk.supply.capacity.power_flow.circuit import Circuit
 from gridrisk.supply.topology.codes import NEVER
 from gridrisk.supply.topology.layout import Layout
@@ -21,6 +21,9 @@ class Switchgear:
     """By edge that can be opened, the row of its quickest switch."""
     interlocks: dict[int, list[int]]
     """By tie, the interlock groups of its open points."""
+    chance: Floats
+    open_point: Ints
+    """By tie, the probability that it closes, and the layout's vertex for one of its open points."""
 
 
 def find_switchgear(circuit: Circuit, layout: Layout) -> Switchgear:
@@ -41,4 +44,7 @@ def find_switchgear(circuit: Circuit, layout: Layout) -> Switchgear:
     interlocks: dict[int, list[int]] = {}
     for place in np.flatnonzero(layout.interlock[switch] >= 0).tolist():
         interlocks.setdefault(int(edge[place]), []).append(int(layout.interlock[switch[place]]))
-    return Switchgear(np.flatnonzero(is_tie), speed, switch_row, interlocks)
+    chance, open_point = np.ones(len(is_tie)), np.full(len(is_tie), -1)
+    np.multiply.at(chance, edge[closes], layout.chance[switch[closes]])
+    np.maximum.at(open_point, edge[closes], switch[closes])
+    return Switchgear(np.flatnonzero(is_tie), speed, switch_row, interlocks, chance, open_point)
