@@ -103,7 +103,10 @@ def _wait_until_up(address: str, process: subprocess.Popen[bytes], log_path: Pat
                 if client.get(f"{address}/health").is_success:
                     return
             time.sleep(0.2)
-    raise ConnectionError(f"the local Prefect server did not start; see {log_path}, or use --direct")
+    last_line = log_path.read_text(errors="replace").strip().rpartition("\n")[2] or "no message"
+    raise ConnectionError(
+        f"the local Prefect server did not start ({last_line}); see {log_path}, or use --direct"
+    )
 
 
 def _send_backlog() -> None:
