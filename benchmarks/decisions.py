@@ -1,4 +1,4 @@
-"""How good plans, ranges of years and local what-ifs are: `python -m benchmarks.decisions [PART]`."""
+"""How good ranges of years and local what-ifs are: `python -m benchmarks.decisions [PART]`."""
 
 import sys
 import tempfile
@@ -15,17 +15,9 @@ from gridrisk.pipeline.runner import Runner
 from gridrisk.study import read_study
 from gridrisk.supply import CLASSES
 from tests.decisions.builders import with_settings
-from tests.decisions.test_plan import share_of_best
 from tests.decisions.test_trust import shares_inside
 from tests.supply.chronological import KINDS, simulate
 from tests.supply.networks import meshed, rated
-
-
-def plans():
-    shares = np.array([share_of_best(seed) for seed in range(20)])
-    print(
-        f"plan over the best set by brute force, 20 cases: least {shares.min():.4f}, mean {shares.mean():.4f}"
-    )
 
 
 def years():
@@ -61,6 +53,6 @@ def areas():
 
 
 if __name__ == "__main__":
-    for part in (plans, years, overloaded_years, areas):
+    for part in (years, overloaded_years, areas):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

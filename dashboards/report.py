@@ -78,7 +78,7 @@ _LISTINGS = {
     "plan": Listing(
         "Plan",
         "The actions that remove most risk within the budget. Each benefit follows the steps before it.",
-        "step id description cost benefit benefit_per_cost risk_change saidi_change_hours cost_basis",
+        "step id description cost benefit benefit_per_cost risk_change saidi_change_hours cost_basis why",
     ),
 }
 

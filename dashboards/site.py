@@ -32,6 +32,8 @@ _EQUIPMENT_COLUMNS = [
     "failure_rate_per_km_year",
 ]
 _UNSHOWN_TABLES = ("register_outages", "register_oil_tests", "register_substations", "typed_")
+_PLAN_TABLES = ("plan", "plan_years", "plan_edits")
+_PLAN_SCRIPTS = ("map/geo_map.js", "map/painting.js", "map/shapes.js", "views/plan_places.js")
 _UNSHOWN_SUMMARY = ("settings", "inputs", "run_dir")
 _OPTIONAL_SUMMARY: dict[str, object] = {"history": []}
 _OPTIONAL_SUMMARY |= dict.fromkeys(("changes", "today", "planned_outages", "plan", "trust"))
@@ -66,16 +68,23 @@ def write_dashboard(run: Run, folder: Path) -> None:
 
 def write_plan_page(run: Run, folder: Path) -> None:
     """Write the Plan view alone, as an `index.html` that needs no other file."""
-    write_single_view(run, plan.figures(run), "plan", folder)
+    tables = {name: table for name, table in run.tables.items() if name in _PLAN_TABLES}
+    drawn = map_tables(run) if "register_equipment" in run.tables else {}
+    write_single_view(Run(run.summary, tables | drawn), plan.figures(run), "plan", folder, _PLAN_SCRIPTS)
 
 
-def write_single_view(run: Run, figures: dict[str, go.Figure], view: str, folder: Path) -> None:
+def write_single_view(
+    run: Run, figures: dict[str, go.Figure], view: str, folder: Path, more: tuple[str, ...] = ()
+) -> None:
     """Write one view as an `index.html` that needs no other file. The script `VIEW_page.js` starts it."""
     folder.mkdir(parents=True, exist_ok=True)
     content = _page_content(run, figures) | {
         "packed": [pack(name, table) for name, table in run.tables.items()]
     }
-    scripts = [resources.plotly_script(), resources.script("core", f"views/{view}.js", f"{view}_page.js")]
+    scripts = [
+        resources.plotly_script(),
+        resources.script("core", *more, f"views/{view}.js", f"{view}_page.js"),
+    ]
     texts, styles = [script.decode() for script in scripts], resources.styles().decode()
     _write_page(
         folder, "single_view.html", run=content, title=view.capitalize(), styles=styles, scripts=texts

@@ -1,6 +1,5 @@
 """Small studies with outage logs, ages and costs."""
 
-import random
 from dataclasses import replace
 from datetime import date
 
@@ -71,44 +70,3 @@ def two_feeders():
     return rows, [
         {"id": node, "node": node, "load_mw": mw, "customers": 100 * mw} for node, mw in sizes.items()
     ]
-
-
-def planning_case(seed):
-    """Two ageing transformers in parallel and two tied feeders, with nine actions at random costs."""
-    rng = random.Random(seed)
-    rows, costs = (
-        [item("TIE", "disconnector", "F3", "G3", normally_open=True)],
-        {"remote_control:TIE": rng.uniform(1, 4)},
-    )
-    for n, name in enumerate("FG"):
-        old = {"installation_year": rng.randint(1960, 1995), "replacement_hours": 48, "repair_cost": 5000}
-        ends = {"from_switch": "breaker", "to_switch": "breaker"}
-        rows += [
-            item(
-                f"T{n}", "transformer", "S", "B", rng.uniform(0.1, 0.3), rng.uniform(300, 900), **ends, **old
-            ),
-            item(f"Q{name}", "breaker", "B", f"{name}0"),
-            item(f"{name}-1", "line", f"{name}0", f"{name}1", rng.uniform(0.2, 1), 4, 2),
-            item(f"D{name}", "disconnector", f"{name}1", f"{name}2"),
-            item(
-                f"{name}-2",
-                "line",
-                f"{name}2",
-                f"{name}3",
-                rng.uniform(0.2, 1),
-                4,
-                2,
-                installation_year=rng.randint(1955, 1990),
-            ),
-        ]
-        costs |= {
-            action: rng.uniform(1, 10) for action in (f"replace:T{n}", f"spare:T{n}", f"replace:{name}-2")
-        }
-        costs[f"remote_control:D{name}"] = rng.uniform(1, 4)
-    nodes = ["F3", "G3", *rng.sample(["F1", "G1"], rng.randint(0, 2))]
-    loads = [{"id": node, "node": node, "load_mw": rng.uniform(1, 5), "customers": 100} for node in nodes]
-    listed = "\n".join(f'"{action}" = {round(1000 * cost)}' for action, cost in costs.items())
-    budget = round(1000 * sum(costs.values()) * rng.uniform(0.1, 0.45))
-    forbid = [f"{action}:Q{name}" for action in ("spare", "remote_control") for name in "FG"]
-    forbid += [f"spare:{name}" for name in ("DF", "DG", "TIE")]
-    return rows, loads, f"[plan]\nbudget = {budget}\nforbid = {forbid}\n[plan.costs]\n{listed}\n"

@@ -3,18 +3,20 @@
 const PLAN_EXAMPLE = "[plan]\nbudget = 2_000_000\nyears = 10";
 
 /** `showAsset` turns an id into a link, or leaves it as text. */
-async function planContent(showAsset) {
+async function planContent(showAsset, drawDiagram) {
   const { plan } = run;
   const actions = await loadTable("plan");
+  const places = await planPlaces(actions, drawDiagram);
   const described = (row) => [
     row.description,
     Boolean(row.forced) && tag("forced"),
     row.cost_basis === "default" && tag("default cost"),
+    planReason(row),
   ];
   const columns = [
     ...[
-      "step",
-      { name: "id", label: "Asset", cell: (row) => showAsset(row.id) },
+      { name: "step", cell: places.stepCell },
+      { name: "id", label: "At", cell: (row) => (row.asset === row.id ? showAsset(row.id) : row.id) },
       { name: "description", label: "Action", long: true, cell: described },
     ],
     ...["cost", "benefit", "benefit_per_cost", "risk_change", "saidi_change_hours"],
@@ -22,10 +24,7 @@ async function planContent(showAsset) {
   const hasSaidi = plan.saidi_hours_before > 0;
   const filters = [valueFilter(actions, "action", "All actions", (name) => name.replaceAll("_", " "))];
   return [
-    heading(
-      "Plan",
-      `The actions that remove most risk over ${counted(plan.years, "year")}, within a budget of ${formatCount(plan.budget)} ${run.currency}.`,
-    ),
+    heading("Plan", planAim(plan)),
     tiles([
       ["Spent", formatNumber(plan.spent), `${run.currency}, on ${counted(plan.actions, "action")}`],
       [
@@ -44,29 +43,34 @@ async function planContent(showAsset) {
         `h a year, from ${formatNumber(plan.saidi_hours_before)}`,
       ],
     ]),
-    section(null, html("div", { class: "charts three" }, ["plan_spending", "plan_risk", "plan_saidi"].map(runFigure))),
+    places.element,
     section(
       "Actions, in order of choice",
-      note("Each benefit is counted after the steps before it, so these add up."),
+      note(
+        "Each benefit is counted after the steps before it, so these add up. ",
+        "It is the risk removed and the value left at the end, less upkeep.",
+      ),
       dataTable(actions, {
         name: "plan",
         columns,
         filters,
         pageSize: 20,
-        empty: "No action that is worth taking fits the budget.",
+        empty: plan.target_met ? "None is needed." : "No action that is worth taking fits.",
       }),
     ),
+    section(null, html("div", { class: "charts three" }, ["plan_spending", "plan_risk", "plan_saidi"].map(runFigure))),
+    await planExport(),
     notesSection(plan.notes),
   ];
 }
 
 views.set("plan", {
   render() {
-    if (run.plan) return planContent(assetLink);
+    if (run.plan) return planContent(assetLink, planDiagram);
     return [
       heading(
         "Plan",
-        "Where to spend: replacements, remote control, spares and better footings, chosen within a budget.",
+        "Where to spend: reclosers, switches, ties, cable, trimming, spares and your own projects, chosen within a budget.",
       ),
       section(
         "This study sets no budget",

@@ -6,6 +6,7 @@ from pathlib import Path
 from gridrisk.pipeline.stages import ingest
 from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.text import quote
+from gridrisk.risk.planning.kinds.project import checked_projects
 from gridrisk.study.mappings.unread import UNREAD
 from gridrisk.study.model import Study
 
@@ -16,7 +17,7 @@ def check_study(folder: Path | str, as_of: date | None = None) -> tuple[Problem,
     try:
         study = ingest.read_study(Path(folder), as_of or date.today())
         unread = [problem for problem in study.entered.problems if problem.code == UNREAD]
-        unread += _unused_profiles(study)
+        unread += [*_unused_profiles(study), *_faults_of_projects(study)]
         return (*ingest.check_inputs(study, ingest.read_weather(study)).warnings, *unread)
     except InputError as refusal:
         return (*refusal.problems, *unread)
@@ -29,3 +30,11 @@ def _unused_profiles(study: Study) -> list[Problem]:
     unused = ", ".join(quote(name) for name in table.profiles.factors if name not in study.profiles.factors)
     message = f"these columns are not read, since no load point or source names them as `profile`: {unused}"
     return [warning(UNREAD, message, table.file)] if unused else []
+
+
+def _faults_of_projects(study: Study) -> tuple[Problem, ...]:
+    try:
+        checked_projects(study)
+    except InputError as refusal:
+        return refusal.problems
+    return ()

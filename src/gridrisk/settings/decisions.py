@@ -9,6 +9,8 @@ from gridrisk.settings.equipment_types import Amount
 from gridrisk.settings.section import Section
 
 _Factor = Annotated[float, Field(ge=0, le=100)]
+_Life = Annotated[float, Field(ge=1, le=200)]
+_Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class WhatIfSettings(Section):
@@ -27,16 +29,24 @@ class WhatIfSettings(Section):
 
 
 class PlanSettings(Section):
-    """Where to spend. An action is `replace`, `remote_control`, `spare` or `footing`."""
+    """Where to spend. [The plan](plan.md) lists the kinds of action."""
 
     budget: Amount | None = None
     """If set, every run makes a plan for this much money."""
+    saidi_target_hours: float | None = Field(default=None, ge=0, le=8760)
+    """If set, every run seeks the cheapest way to this SAIDI, within the budget if there is one."""
     years: int = Field(default=10, ge=1, le=50)
     """Over how many years benefits count."""
     discount_rate: float = Field(default=0.05, ge=0, le=0.5)
     """The real rate, a year."""
-    least_benefit_per_cost: Amount = 0
-    """An action that returns less is not chosen. At 1, each must pay for itself within the years."""
+    least_benefit_per_cost: Amount = 1
+    """An action that returns less is not chosen. At 0, the budget goes on whatever lowers risk."""
+    momentary_cost_per_customer: Amount = 0
+    """The cost of one momentary interruption to one customer."""
+    life_years: dict[str, _Life] = Field(default_factory=dict)
+    """How long each kind of action lasts, as in `recloser = 20`."""
+    upkeep_share: dict[str, _Share] = Field(default_factory=dict)
+    """The yearly upkeep of each kind of action, as a share of its cost."""
     force: tuple[str, ...] = ()
     """Actions to take whatever they return, as in `"replace:T1"`."""
     forbid: tuple[str, ...] = ()
@@ -51,12 +61,46 @@ class PlanSettings(Section):
     """The resistance of an improved footing."""
     spare_cost_share: Amount = 0.6
     """The cost of a spare, as a share of the replacement cost, which includes the work."""
+    spare_least_hours: Amount = 3
+    """A spare that shortens an outage by less is considered only if it is forced."""
+    spare_restock_days: float = Field(default=180, ge=0, le=3650)
+    """How long a pool waits for a unit that it gave out; never less than the failed unit's repair."""
+    recloser_cost: Amount | None = None
+    """The cost of one recloser with remote control. By voltage if unset, like the next six."""
+    sectionaliser_cost: Amount | None = None
+    """The cost of one sectionaliser."""
+    fuse_cost: Amount | None = None
+    """The cost of one set of line fuses."""
+    tie_switch_cost: Amount | None = None
+    """The cost of a tie's remote-controlled switch."""
+    tie_cost_per_km: Amount | None = None
+    """The cost of a kilometre of a tie's line or cable."""
+    underground_cost_per_km: Amount | None = None
+    """The cost of putting a kilometre of line underground."""
+    trim_cost_per_km: Amount | None = None
+    """The cost of cutting back the trees along a kilometre of line, once."""
+    trim_share: _Share = 0.2
+    """The share of an overhead line's faults that trimming prevents."""
+    tie_reach_km: float = Field(default=0.5, ge=0, le=20)
+    """Ties are sought between feeders that come this close."""
+    fuse_most_amps: Amount = 40
+    """No fuse is proposed on a span that carries more at peak."""
+    most_in_series: int = Field(default=3, ge=1, le=100)
+    """No new device may put more line fuses, or more reclosers, in series than this."""
+    uprate_factor: float = Field(default=1.5, gt=1, le=10)
+    """The rating of an uprated item over its present one."""
+    uprate_cost_share: Amount = 1.2
+    """The cost of uprating, as a share of the replacement cost."""
     safety_costs: dict[str, Amount] = Field(default_factory=dict)
     """The expected safety cost of one failure, by asset id or by type."""
     environmental_costs: dict[str, Amount] = Field(default_factory=dict)
     """The expected environmental cost of one failure, by asset id or by type."""
     effort: float = Field(default=1, gt=0, le=1000)
     """Scales how many times the network is evaluated in the search."""
+
+    def is_wanted(self) -> bool:
+        """Whether there is a budget or a target to plan for."""
+        return self.budget is not None or self.saidi_target_hours is not None
 
 
 class TrustSettings(Section):

@@ -114,6 +114,23 @@ def assemble(entered: Entered, settings: Settings, as_of: date, files: Mapping[s
     )
 
 
+def is_live(table: Table, as_of: date) -> Flags:
+    """Which rows are in service and not retired."""
+    if "in_service" not in table:
+        return np.ones(size(table), dtype=bool)
+    live: Flags = (table["in_service"] != 0) & ~(table["retired_date"] <= np.datetime64(as_of))
+    return live
+
+
+def has_breakers_by_default(register: Table, settings: Settings) -> bool:
+    """The setting, else whether the whole register lists no breaker or fuse."""
+    if settings.has_breakers is not None:
+        return settings.has_breakers
+    return not any(
+        among(register[name], ["breaker", "fuse"]).any() for name in ("type", "from_switch", "to_switch")
+    )
+
+
 def _live_tables(entered: Entered, as_of: date) -> tuple[dict[str, Table], list[Problem]]:
     """The rows that count. An unreadable cell in a row that is left out anyway is no reason to refuse."""
     tables, problems = {}, []
@@ -121,9 +138,7 @@ def _live_tables(entered: Entered, as_of: date) -> tuple[dict[str, Table], list[
     kept: set[tuple[str, int | None]] = set()
     for name in COLUMNS:
         table = entered.tables.get(name) or blank_table(name)
-        live = np.ones(size(table), dtype=bool)
-        if "in_service" in table:
-            live = (table["in_service"] != 0) & ~(table["retired_date"] <= np.datetime64(as_of))
+        live = is_live(table, as_of)
         if name not in LOGS:
             problems += checks.find_duplicate_ids(table, live)
         faulty = table["refused"] != ""
@@ -144,13 +159,8 @@ def _places(table: Table, where: Flags) -> set[tuple[str, int | None]]:
 
 
 def _has_breakers(equipment: Table, entered: Entered, settings: Settings) -> Flags:
-    """The row's word, else the setting, else whether the whole register lists no breaker or fuse."""
-    default = settings.has_breakers
-    if default is None:
-        register = entered.tables.get("equipment", equipment)
-        default = not any(
-            among(register[name], ["breaker", "fuse"]).any() for name in ("type", "from_switch", "to_switch")
-        )
+    """The row's word, else the default."""
+    default = has_breakers_by_default(entered.tables.get("equipment", equipment), settings)
     typed = equipment["has_breakers"]
     has: Flags = np.where(np.isnan(typed), default, typed == 1) & among(
         equipment["type"], ["line", "cable", "transformer"]

@@ -1,6 +1,7 @@
 """Reads a study from its folder, or from a snapshot of its files."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from gridrisk.reading.text import doubt_toml_encoding, read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import TablePart
 from gridrisk.study.assembly import assemble
+from gridrisk.study.changes.edits import apply_edits, settle
+from gridrisk.study.changes.plan_edits import read_plan_edits
 from gridrisk.study.clock import local_today
 from gridrisk.study.columns import COLUMNS, LOGS
 from gridrisk.study.mappings.table import read_part
@@ -43,8 +46,10 @@ def parse_study(files: Mapping[str, bytes], as_of: date, name: str = "") -> Stud
             tables[table] = sort_by_id(content)
     if len(tables) == len(COLUMNS):
         problems += find_unread_sheets(files, tables.values(), settings.tables)
-    profiles = read_profiles(files, settings)
-    return assemble(Entered(tables, list_unread(problems, read), profiles), settings, as_of, dict(files))
+    entered = Entered(tables, list_unread(problems, read), read_profiles(files, settings))
+    if len(tables) == len(COLUMNS):
+        entered = _with_plan_edits(entered, files, settings, as_of)
+    return assemble(entered, settings, as_of, dict(files))
 
 
 def parse_log(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:
@@ -53,6 +58,16 @@ def parse_log(files: Mapping[str, bytes], as_of: date, name: str = "") -> Study:
     log, found, read = _read_table(files, "outages", settings)
     tables = {} if log is None else {"outages": sort_by_id(log)}
     return assemble(Entered(tables, list_unread(problems + found, read)), settings, as_of, dict(files))
+
+
+def _with_plan_edits(
+    entered: Entered, files: Mapping[str, bytes], settings: Settings, as_of: date
+) -> Entered:
+    try:
+        edits = read_plan_edits(files)
+        return apply_edits(settle(entered, settings, as_of), edits, as_of) if edits else entered
+    except InputError as refusal:
+        return replace(entered, problems=(*entered.problems, *refusal.problems))
 
 
 def _settings(files: Mapping[str, bytes], name: str) -> tuple[Settings, list[Problem]]:

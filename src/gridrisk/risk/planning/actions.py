@@ -1,158 +1,159 @@
-"""What could be done to each asset, and what it would cost."""
+"""Every action that could be taken, with its cost, and the user's word on single ones."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from gridrisk import configs
-from gridrisk.base.arrays import Flags, Floats
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.reading.text import did_you_mean, quote
-from gridrisk.settings.decisions import PlanSettings
-from gridrisk.study import Study
+from gridrisk.risk.planning.kinds import KINDS
+from gridrisk.risk.planning.kinds.kind import Kind
+from gridrisk.risk.planning.money import money_over_years
+from gridrisk.risk.planning.register import Register
 from gridrisk.study.columns import TYPES
 
-KINDS = REPLACE, REMOTE, SPARE, FOOTING = ("replace", "remote_control", "spare", "footing")
-_NEEDS = {
-    REPLACE: "an age or a condition, a wear model for its type, and no fault tree",
-    REMOTE: "a disconnector, breaker or open point in the network that is worked by hand",
-    SPARE: "no spare yet, and replacement_hours below repair_hours",
-    FOOTING: "an overhead line with a flash density, and a footing_ohm above plan.footing_ohm",
-}
+_NAMES = [kind.name for kind in KINDS]
 
 
-class Offer(NamedTuple):
-    """What may be chosen: `action`, `row` of the equipment, `id`, `cost`, `cost_basis`, `forced`."""
+class Actions:
+    """An action is known by its row in `table`. Bad names in the settings are refused.
 
-    actions: pd.DataFrame
-    notes: list[str]
+    The table has the columns of `Kind.listing`; `action`; `number` in its kind's list; `forced`; and those of
+    `Money`.
+    """
 
+    def __init__(self, register: Register) -> None:
+        self.register, settings = register, register.settings
+        self.kinds = {kind.name: kind(register) for kind in KINDS}
+        named = {name.partition(":")[0] for name in (*settings.force, *settings.costs)}
+        named |= {name.partition(":")[0] for name in settings.forbid if ":" in name}
+        lists = [
+            kind.actions.assign(action=name, number=np.arange(len(kind.actions)))
+            for name, kind in self.kinds.items()
+            if name in named or name not in settings.forbid or name == _NAMES[0]
+        ]
+        table = pd.concat([each for each in lists if len(each)] or lists[:1], ignore_index=True)
+        names = table["action"].astype(object) + ":" + table["id"]
+        typed = names.map(settings.costs).astype(float)
+        table["cost_basis"] = table["cost_basis"].mask(typed.notna(), "settings")
+        table["cost"] = typed.fillna(table["cost"])
+        table["forced"] = names.isin(settings.force) & ~names.duplicated()
+        refuse_errors([*self._bad_names(table), *self._bad_forcing(table.set_index(names))])
 
-def list_actions(study: Study, rated: pd.DataFrame, settings: PlanSettings) -> Offer:
-    """Every action that can change something and has a cost. Bad names in `settings` are refused."""
-    possible, costs = _possible(rated, settings), _costs(study, rated, settings)
-    ids = rated["id"].to_numpy(object)
-    table = pd.concat(
-        [costs[kind].assign(action=kind, row=np.arange(len(ids)), id=ids)[possible[kind]] for kind in KINDS],
-        ignore_index=True,
-    )
-    names = table["action"].astype(object) + ":" + table["id"].astype(object)
-    typed = names.map(settings.costs).astype(float)
-    table["cost"], table["cost_basis"] = (
-        typed.fillna(table["cost"]),
-        table["cost_basis"].mask(typed.notna(), "settings"),
-    )
-    table["forced"] = names.isin(settings.force)
-    refuse_errors([*_bad_names(ids.tolist(), settings), *_bad_forcing(table.set_index(names), ids, settings)])
-
-    table = table[table["forced"] | ~(names.isin(settings.forbid) | table["action"].isin(settings.forbid))]
-    notes = []
-    if unpriced := int(table["cost"].isna().sum()):
-        notes.append(f"{unpriced:,} actions are not considered, for want of a length or a replacement_cost.")
-    if ageless := int(
-        (~possible[REPLACE] & rated["type"].isin(["line", "cable", "transformer", "breaker"])).sum()
-    ):
-        notes.append(
-            f"Replacement is not considered for {ageless:,} assets: with no age or condition, or with a "
-            "fault tree, nothing says that a new one would fail less."
+        allowed = table["offered"] & ~(names.isin(settings.forbid) | table["action"].isin(settings.forbid))
+        self.unpriced = int((allowed & table["cost"].isna()).sum())
+        table = table[table["forced"] | (allowed & table["cost"].notna())].reset_index(drop=True)
+        cost, life_years = table["cost"].to_numpy(float), table["life_years"].to_numpy(float)
+        upkeep = table.reindex(columns=["upkeep_per_year"])["upkeep_per_year"].fillna(
+            cost * table["upkeep_share"]
         )
-    return Offer(table[table["cost"].notna()].reset_index(drop=True), notes)
+        self.table = table.assign(
+            **money_over_years(cost, life_years, upkeep.to_numpy(float), settings)._asdict()
+        )
+        self._names, self._numbers = table["action"].tolist(), table["number"].tolist()
+        self.forced = frozenset(np.flatnonzero(table["forced"]).tolist())
+        self.edits = cache(lambda action: self.kind(action).edits(self.number(action)))
+        self.places = cache(lambda action: self.kind(action).places(self.number(action)))
+        self._cells: dict[int, dict[tuple[str, str], set[str]]] = {}
+        self._changers: dict[tuple[str, str], dict[int, set[str]]] = {}
+        refuse_errors(self._clashes_of_forced())
 
+    def __len__(self) -> int:
+        return len(self._names)
 
-def failure_costs(rated: pd.DataFrame, settings: PlanSettings) -> Floats:
-    """By asset, the cost of one failure besides lost supply: repair, safety and environment."""
-    total = rated["repair_cost"].to_numpy(float)
-    for costs in (settings.safety_costs, settings.environmental_costs):
-        by_id, by_type = (rated[column].map(costs).astype(float) for column in ("id", "type"))
-        total = total + by_id.fillna(by_type).fillna(0).to_numpy()
-    return total
+    def kind(self, action: int) -> Kind:
+        """An action's kind."""
+        return self.kinds[self._names[action]]
 
+    def number(self, action: int) -> int:
+        """Its number in that kind's list."""
+        return int(self._numbers[action])
 
-def describe(action: str, asset: "pd.Series[Any]", settings: PlanSettings) -> str:
-    """The action as a sentence."""
-    name = asset["name"] or asset["id"]
-    if action == REPLACE:
-        return f"Replace {name}"
-    if action == REMOTE:
-        return f"Add remote control to {name}"
-    if action == SPARE:
-        return f"Hold a spare for {name}: {asset['replacement_hours']:g} h out, not {asset['repair_hours']:g}"
-    return f"Lower the footings of {name} from {asset['footing_ohm']:g} to {settings.footing_ohm:g} ohm"
+    def clash(self, action: int, others: Collection[int]) -> bool:
+        """Whether an action sets a cell that one of the others sets, or removes a row that it changes."""
+        removing = {"in_service", "retired_date"}
+        return any(
+            other != action and other in others and (cells & theirs or removing & (cells | theirs))
+            for row, cells in self._noted(action, others).items()
+            for other, theirs in self._changers[row].items()
+        )
 
+    def _noted(self, action: int, others: Collection[int]) -> dict[tuple[str, str], set[str]]:
+        for other in frozenset(others) - self._cells.keys():
+            self._note_cells(other)
+        return self._cells.get(action) or self._note_cells(action)
 
-def _possible(rated: pd.DataFrame, settings: PlanSettings) -> dict[str, Flags]:
-    switched = rated["type"].isin(["disconnector", "breaker"]) | rated["normally_open"]
-    switched |= (rated["from_switch"] == "disconnector") | (rated["to_switch"] == "disconnector")
-    struck = (rated["type"] == "line") & rated["flash_density_per_km2_year"].notna()
-    flags = {
-        REPLACE: rated["life_used"].notna() & (rated["model"] == ""),
-        REMOTE: switched & rated["in_network"] & (rated["control"] == "manual"),
-        SPARE: ~rated["has_spare"] & (rated["replacement_hours"] < rated["repair_hours"]),
-        FOOTING: struck & (rated["footing_ohm"] > settings.footing_ohm),
-    }
-    return {kind: flag.to_numpy(bool) for kind, flag in flags.items()}
+    def notes(self, chosen: frozenset[int]) -> list[str]:
+        """What each kind has to say of the plan."""
+        notes = [
+            note
+            for kind in self.kinds.values()
+            if kind.name not in self.register.settings.forbid
+            or any(self.kind(each) is kind for each in chosen)
+            for note in kind.notes([self.number(each) for each in sorted(chosen) if self.kind(each) is kind])
+        ]
+        unpriced = (
+            f"{self.unpriced:,} actions are not considered, for want of a length or a replacement_cost."
+        )
+        return notes + [unpriced] * (self.unpriced > 0)
 
+    def _note_cells(self, action: int) -> dict[tuple[str, str], set[str]]:
+        kind = self.kind(action)
+        cells = {("equipment", item): set[str]() for item in kind.assets(self.number(action))}
+        for edit in self.edits(action):
+            cells.setdefault((edit.table, edit.id), set()).update(edit.cells)
+        for row, columns in cells.items():
+            self._changers.setdefault(row, {})[action] = columns
+        self._cells[action] = cells
+        return cells
 
-def _costs(study: Study, rated: pd.DataFrame, settings: PlanSettings) -> dict[str, pd.DataFrame]:
-    """For each kind of action, by asset, its `cost` and `cost_basis`."""
-    shipped, length_km = configs.load("actions.toml"), rated["length_km"].to_numpy(float)
-    voltage_kv = rated["voltage_kv"].fillna(study.settings.default_voltage_kv).to_numpy(float)
+    def _clashes_of_forced(self) -> Iterator[Problem]:
+        forced = sorted(self.forced)
+        names = {each: quote(f"{self._names[each]}:{self.table['id'].iat[each]}") for each in forced}
+        for one, other in ((one, other) for one in forced for other in forced if one < other):
+            if self.clash(one, [other]):
+                yield _problem("force", f"{names[one]} and {names[other]} change the same cells; take one")
 
-    def nearest(levels: Sequence[Sequence[float]]) -> Floats:
-        voltages, costs = np.array(levels, float).T
-        return np.asarray(costs[np.abs(np.log(voltage_kv[:, None] / voltages)).argmin(axis=1)])
-
-    def priced(typed: float | None, key: str, units: Floats | float) -> pd.DataFrame:
-        each = nearest(shipped[key]) if typed is None else np.full(len(rated), typed)
-        return pd.DataFrame({"cost": each * units, "cost_basis": "default" if typed is None else "settings"})
-
-    usual = np.full(len(rated), np.nan)
-    for key, units in (("replace", 1.0), ("replace_per_km", length_km)):
-        for kind, levels in shipped[key].items():
-            usual = np.where(rated["type"] == kind, nearest(levels) * units, usual)
-    given, defaults = rated["replacement_cost"].to_numpy(float), study.defaults
-    by_type = rated["id"].isin(defaults["id"][defaults["column"] == "replacement_cost"])
-    basis = np.select([np.isnan(given), by_type], ["default", "settings"], "register")
-    replace = pd.DataFrame({"cost": np.where(np.isnan(given), usual, given), "cost_basis": basis})
-    return {
-        REPLACE: replace,
-        REMOTE: priced(settings.remote_control_cost, "remote_control", 1.0),
-        SPARE: replace.assign(cost=replace["cost"] * settings.spare_cost_share),
-        FOOTING: priced(settings.footing_cost_per_km, "footing_per_km", length_km),
-    }
-
-
-def _bad_names(ids: list[str], settings: PlanSettings) -> Iterator[Problem]:
-    known = set(ids)
-    for key in ("force", "forbid", "costs"):
-        for name in getattr(settings, key):
-            kind, colon, item = name.partition(":")
-            if kind not in KINDS or not (colon or key == "forbid"):
-                yield _problem(key, f"{quote(name)} is not ACTION:ID, with an ACTION of {', '.join(KINDS)}")
-            elif colon and item not in known:
+    def _bad_names(self, table: pd.DataFrame) -> Iterator[Problem]:
+        settings, ids = self.register.settings, self.register.ids.tolist()
+        known = set(ids)
+        for key in ("force", "forbid", "costs"):
+            for name in getattr(settings, key):
+                kind, colon, item = name.partition(":")
+                if kind not in _NAMES or not (colon or key == "forbid"):
+                    yield _problem(
+                        key, f"{quote(name)} is not ACTION:ID, with an ACTION of {', '.join(_NAMES)}"
+                    )
+                elif colon and item not in known:
+                    own = table["id"][table["action"] == kind].tolist()
+                    if item not in own:
+                        hint = did_you_mean(item, own or ids) or f"; it needs {self.kinds[kind].needs}"
+                        yield _problem(key, f"nothing for {kind} has the id {quote(item)}{hint}")
+        for key in ("life_years", "upkeep_share"):
+            for name in sorted(getattr(settings, key).keys() - set(_NAMES)):
+                yield _problem(key, f"{quote(name)} is not one of {', '.join(_NAMES)}")
+        for key in ("safety_costs", "environmental_costs"):
+            for name in sorted(getattr(settings, key).keys() - known - set(TYPES)):
                 yield _problem(
-                    key, f"no equipment in service has the id {quote(item)}{did_you_mean(item, ids)}"
+                    key, f"{quote(name)} is neither a type nor an id{did_you_mean(name, [*TYPES, *ids])}"
                 )
-    for key in ("safety_costs", "environmental_costs"):
-        for name in sorted(getattr(settings, key).keys() - known - set(TYPES)):
-            yield _problem(
-                key, f"{quote(name)} is neither a type nor an id{did_you_mean(name, [*TYPES, *ids])}"
-            )
 
-
-def _bad_forcing(by_name: pd.DataFrame, ids: np.ndarray, settings: PlanSettings) -> Iterator[Problem]:
-    for name in dict.fromkeys(settings.force):
-        kind, _, item = name.partition(":")
-        if name in settings.forbid:
-            yield _problem("force", f"{quote(name)} is also forbidden")
-        elif name in by_name.index and np.isnan(by_name["cost"][name]):
-            yield _problem("force", f"{quote(name)} has no cost; give one under plan.costs")
-        elif name not in by_name.index and kind in KINDS and item in ids:
-            yield _problem("force", f"{quote(name)} would change nothing: it needs {_NEEDS[kind]}")
-    if (cost := float(by_name["cost"][by_name["forced"]].sum())) > (settings.budget or 0):
-        yield _problem("force", f"these cost {cost:,.0f}, and the budget is {settings.budget or 0:,.0f}")
+    def _bad_forcing(self, by_name: pd.DataFrame) -> Iterator[Problem]:
+        settings, forced = self.register.settings, by_name["cost"][by_name["forced"]]
+        for name in dict.fromkeys(settings.force):
+            kind, _, item = name.partition(":")
+            if name in settings.forbid:
+                yield _problem("force", f"{quote(name)} is also forbidden")
+            elif name in forced.index and np.isnan(forced[name]):
+                yield _problem("force", f"{quote(name)} has no cost; give one under plan.costs")
+            elif name not in forced.index and kind in _NAMES and item in self.register.ids:
+                yield _problem(
+                    "force", f"{quote(name)} would change nothing: it needs {self.kinds[kind].needs}"
+                )
+        if settings.budget is not None and (cost := float(forced.sum())) > settings.budget:
+            yield _problem("force", f"these cost {cost:,.0f}, and the budget is {settings.budget:,.0f}")
 
 
 def _problem(key: str, message: str) -> Problem:

@@ -1,191 +1,213 @@
 """The risk of the network after any set of actions, in any of the years ahead."""
 
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
-from gridrisk import supply, wear
-from gridrisk.base.arrays import Floats, Ints
-from gridrisk.risk.planning.actions import FOOTING, REMOTE, REPLACE, SPARE, failure_costs
-from gridrisk.risk.planning.footings import Footings
-from gridrisk.risk.planning.growth import LoadGrowth
-from gridrisk.risk.planning.switches import remote_savings
-from gridrisk.risk.rates import RatedEquipment, hours_out, rate_multiplier
-from gridrisk.settings.decisions import PlanSettings
+from gridrisk import supply
+from gridrisk.base.arrays import Floats
+from gridrisk.risk.planning.actions import Actions
+from gridrisk.risk.planning.fleet import LAST_MODELLED_YEAR, Fleet
+from gridrisk.risk.planning.kinds.kind import Kind
+from gridrisk.risk.planning.money import discount_factors
+from gridrisk.risk.planning.pools import Pool, mean_outage_hours
+from gridrisk.risk.planning.survey import Responses, Survey
+from gridrisk.risk.planning.variant import RISK, SAIDI, SAIFI, Figures, Period, Variant, Wiring
 from gridrisk.study import Study
+from gridrisk.study.changes.edits import Edit, edited_study
 from gridrisk.supply.capacity import Capacity
 
 Chosen = frozenset[int]
 """Rows of the table of actions."""
-RISK, SAIDI, SAIFI = range(3)
-MEAN_YEAR = -1
-"""In place of a year: the failure rates averaged over the years, each weighted by its discount factor."""
-LAST_MODELLED_YEAR = len(wear.KEPT_COLUMNS) - 1
+NOTHING: Chosen = frozenset()
+Periods = tuple[tuple[float, Period], ...]
+"""Each with its share of the whole."""
+FIRST_YEAR: Period = (1.0,)
+FIRST_YEAR_ALONE: Periods = ((1.0, FIRST_YEAR),)
 
-
-class _Evaluated(NamedTuple):
-    totals: Floats
-    drops: Floats
-    """By measure and asset, the interruptions that would go if it never failed."""
-    equipment: pd.DataFrame
+SMALL_UP_TO = 300
+"""Above so many assets, the search seeks overloads after single outages only."""
+EACH_YEAR_UP_TO = 20_000
+"""Above so many assets, three years are evaluated, and the others interpolated."""
+_PERIODS_WITH_GROWTH = 3
+_NUDGE = 0.1
 
 
 class Appraiser:
-    """Evaluates the whole network for each set of actions, so that no benefit is claimed twice."""
+    """Evaluates the whole network for each set of actions, so that no benefit is claimed twice.
+
+    The search takes the shortcuts of `Fleet.edited` and of mean years. `years` takes none: it puts the edited
+    study through `rate`, which gives its rated equipment as a run does, and through the full capacity check.
+    """
 
     def __init__(
         self,
-        study: Study,
-        rated: RatedEquipment,
+        actions: Actions,
         network: tuple[supply.Structure, Capacity],
-        actions: pd.DataFrame,
-        footings: Footings,
-        settings: PlanSettings,
+        rate: Callable[[Study], pd.DataFrame],
     ) -> None:
-        self.actions, self.asset_count = actions, len(rated)
-        self.discounts: Floats = (1 + settings.discount_rate) ** -(np.arange(settings.years) + 0.5)
-        self._study, self._rated, self._footings = study, rated, footings
-        self._normal, self._growth = network[0], LoadGrowth(study, rated, network, self.discounts)
-        self._supply = study.settings.supply.model_copy(update={"cut_order": 2})
-        self._kinds, self._rows = actions["action"].to_numpy(object), actions["row"].to_numpy(np.int64)
-        self._wired = rated["in_network"].to_numpy(bool)
-        self._failure_costs = failure_costs(rated, settings)
-        self._lone_cost_per_hour = np.where(
-            self._wired, 0, rated["load_at_risk_mw"] * study.settings.cost_per_mwh
-        )
-        self._kept, self._renewed = (
-            self._by_year(names) for names in (wear.KEPT_COLUMNS, wear.RENEWED_COLUMNS)
-        )
-        self._totals: dict[tuple[Chosen, int], Floats] = {}
-        self._evaluate = lru_cache(max(3, 100_000 // (len(rated) + 200)))(self._evaluate_afresh)
-        self._structure = lru_cache(max(3, 20_000 // len(rated)))(self._build_structure)
-
-    @property
-    def evaluations(self) -> int:
-        """How many sets and years have been evaluated."""
-        return len(self._totals)
-
-    def totals(self, chosen: Chosen, year: int = MEAN_YEAR) -> Floats:
-        """Risk, SAIDI and SAIFI in a year from 0. Years beyond the wear model keep its last rates."""
-        grows = self._study.settings.load_growth_percent_per_year != 0
-        key = (chosen, year if grows else min(year, LAST_MODELLED_YEAR))
-        return self._totals[key] if key in self._totals else self._evaluate(*key).totals
-
-    def benefit(self, before: Chosen, after: Chosen) -> float:
-        """The discounted risk that goes between two sets of actions."""
-        return float((self.totals(before)[RISK] - self.totals(after)[RISK]) * self.discounts.sum())
-
-    def estimates(self, chosen: Chosen, year: int = MEAN_YEAR) -> Floats:
-        """By measure and action, about how much it would remove in a year, on top of `chosen`.
-
-        Risk is linear in each asset's failure rate, and nearly so in its repair time.
-        """
-        return np.asarray(self._proportional(chosen, year) * self._reach)
+        self.actions, self._register, self._rate = actions, actions.register, rate
+        self._settings, size = self._register.settings, len(self._register.ids)
+        self._structure, self._capacity = network
+        self.discounts = discount_factors(self._settings)
+        self.measure = RISK if self._settings.saidi_target_hours is None else SAIDI
+        doubles = self._register.study.settings.capacity.double_outages
+        self.is_small = size <= SMALL_UP_TO
+        self._doubles = {True: doubles, False: doubles and self.is_small}
+        self.has_limits = self._capacity.curtailments is not None
+        self.periods = self._split_years()
+        self.harm_periods = self.periods if self.measure == RISK else FIRST_YEAR_ALONE
+        self.work = 0.0
+        """About the milliseconds spent, counted so that the plan does not depend on the machine."""
+        self._totals: dict[tuple[Chosen, Period], Floats] = {}
+        kept = int(np.clip(60_000 // (size + 300), 2, 100))
+        self._fleet = lru_cache(kept)(self._rate_afresh)
+        self._wiring = lru_cache(kept)(self._wire_afresh)
+        self._figures = lru_cache(kept * (len(self.periods) + 1))(self._evaluate)
+        self.variant = lru_cache(kept)(self._vary)
 
     @cached_property
-    def _reach(self) -> Floats:
-        """By measure and action, the share of `_proportional` that it can touch.
+    def evaluation_work(self) -> float:
+        """That of one set of actions which changes the wiring."""
+        return self._wiring_work + self._supply_work * len(self.periods)
 
-        No spare shortens switching, and no new breaker sticks less. Taking every action of a kind at once
-        shows how much of each asset's risk that leaves.
-        """
-        guessed, normal = self._proportional(frozenset(), MEAN_YEAR), self._evaluate(frozenset(), MEAN_YEAR)
-        reach = np.ones_like(guessed)
-        for kind in {REPLACE, SPARE}.intersection(self._kinds):
-            numbers = np.flatnonzero((self._kinds == kind) & (guessed[RISK] > 0))
-            done = self._evaluate(frozenset(numbers.tolist()), MEAN_YEAR)
-            fallen = normal.drops - done.drops
-            fewer = normal.equipment["failure_rate_per_year"] - done.equipment["failure_rate_per_year"]
-            fallen[RISK] += fewer.to_numpy() * self._failure_costs
-            guess = guessed[:, numbers]
-            share = np.divide(fallen[:, self._rows[numbers]], guess, out=np.ones_like(guess), where=guess > 0)
-            reach[:, numbers] = share.clip(0, 1)
-        return reach
+    def totals(self, chosen: Chosen, period: Period) -> Floats:
+        """Risk, SAIDI and SAIFI."""
+        known = self._totals.get((chosen, period))
+        return self._figures(chosen, period).totals if known is None else known
 
-    def _proportional(self, chosen: Chosen, year: int) -> Floats:
-        """The estimates, if an asset's whole risk fell with its failure rate or its repair time."""
-        state, rows = self._evaluate(chosen, year), self._rows
-        rate, hours = (
-            state.equipment[name].to_numpy(float) for name in ("failure_rate_per_year", "repair_hours")
+    def risk(self, chosen: Chosen) -> float:
+        """The discounted risk of all the years."""
+        mean = sum(share * self.totals(chosen, period)[RISK] for share, period in self.periods)
+        return float(mean * self.discounts.sum())
+
+    def harm(self, chosen: Chosen) -> float:
+        """What the search lowers: that risk, or the first year's SAIDI."""
+        return self.risk(chosen) if self.measure == RISK else float(self.totals(chosen, FIRST_YEAR)[SAIDI])
+
+    def is_sound(self, chosen: Chosen) -> bool:
+        """Whether the actions that are not forced keep to the rules of their kinds."""
+        by_kind: dict[Kind, list[int]] = {}
+        for each in chosen - self.actions.forced:
+            by_kind.setdefault(self.actions.kind(each), []).append(self.actions.number(each))
+        return all(kind.is_sound(numbers, self.variant(chosen)) for kind, numbers in by_kind.items())
+
+    def suffered(self, chosen: Chosen, periods: Periods) -> pd.DataFrame:
+        """By area, the yearly risk, SAIDI and SAIFI of its loads."""
+        by_load = np.sum(
+            [share * self._figures(chosen, period).suffered for share, period in periods], axis=0
         )
-        renewed, improved = self._rows_of(chosen, REPLACE), self._rows_of(chosen, FOOTING)
-        every = frozenset(range(len(rows)))
-        lower = np.where(
-            self._kinds == REPLACE,
-            self._rates(self._rows_of(every, REPLACE), improved, year)[rows],
-            self._rates(renewed, self._rows_of(every, FOOTING), year)[rows],
-        )
-        fewer = np.isin(self._kinds, [REPLACE, FOOTING]) * (rate[rows] - lower)
-        found = state.drops[:, rows] * np.divide(
-            fewer, rate[rows], out=np.zeros(len(rows)), where=rate[rows] > 0
-        )
-        found[RISK] += fewer * self._failure_costs[rows]
+        ids = self.variant(chosen).fleet.study.load_points["id"]
+        return pd.DataFrame(by_load.T).groupby(self._register.load_areas.reindex(ids).to_numpy()).sum()
 
-        held = rows[spare := self._kinds == SPARE]
-        shorter = 1 - self._rated["replacement_hours"].to_numpy(float)[held] / hours[held].clip(1e-9)
-        found[:SAIFI, spare] = state.drops[:SAIFI, held] * shorter
-        if (remote := self._kinds == REMOTE).any():
-            tables = (state.equipment[self._wired], self._study.load_points, self._study.sources)
-            savings = remote_savings(self._structure(self._rows_of(chosen, REMOTE)), *tables, self._supply)
-            savings[SAIDI] /= self._study.load_points["customers"].sum() or 1
-            found[:SAIFI, remote] = savings[:, np.cumsum(self._wired)[rows[remote]] - 1]
-        return np.asarray(found)
-
-    def places(self) -> list[frozenset[str]]:
-        """By action, the substations at which it may overlap with another."""
-        ends = self._rated[["from_substation", "to_substation"]].to_numpy(object)
-        return [frozenset(ends[row] if self._wired[row] else [f"row {row}"]) for row in self._rows.tolist()]
-
-    def _evaluate_afresh(self, chosen: Chosen, year: int) -> _Evaluated:
-        rated, remote = self._rated, self._rows_of(chosen, REMOTE)
-        growth, study, capacity = self._growth.in_year(year)
-        rate = self._rates(self._rows_of(chosen, REPLACE), self._rows_of(chosen, FOOTING), year)
-        hours, held = rated["repair_hours"].to_numpy(float, copy=True), list(self._rows_of(chosen, SPARE))
-        hours[held] = rated["replacement_hours"].to_numpy(float)[held]
-        active_share = (rated["active_failure_rate_per_year"] / rated["failure_rate_per_year"]).fillna(1)
-        equipment = rated.assign(
-            failure_rate_per_year=rate, active_failure_rate_per_year=rate * active_share, repair_hours=hours
-        )
-        result = supply.assess_supply(
-            self._structure(remote),
-            *(equipment, study.load_points, study.sources, self._supply, capacity),
-            list_cuts=False,
-        )
-        measures, drops = ["risk", "saidi_hours", "saifi"], np.zeros((3, len(rated)))
-        drops[RISK] = hours_out(rate, hours) * self._lone_cost_per_hour * growth
-        totals = np.array([result.system[name] for name in measures])
-        totals[RISK] += drops[RISK].sum() + (rate * self._failure_costs).sum()
-        drops[:, self._wired] = result.assets[measures].to_numpy(float)[: self._wired.sum()].T
-        self._totals[chosen, year] = totals
-        return _Evaluated(totals, drops, equipment)
-
-    def _build_structure(self, remote: tuple[int, ...]) -> supply.Structure:
-        """Control changes how soon loads are back, not the outages or what they overload."""
-        if not remote:
-            return self._normal
-        control = self._rated["control"].mask(self._rated.index.isin(remote), "remote")
-        tables = (self._rated.assign(control=control), self._study.load_points, self._study.sources)
-        return supply.build_structure(*tables, self._supply)
-
-    def _rates(self, renewed: tuple[int, ...], improved: tuple[int, ...], year: int) -> Floats:
-        rated, rows = self._rated, np.array(renewed, np.int64)
-        year = min(year, LAST_MODELLED_YEAR)
-        worn = self._kept[:, year].copy()
-        worn[rows] = self._renewed[rows, year]
-        struck = rated["lightning_multiplier"].to_numpy(float) * self._footings.factors(improved)
-        register = rated["register_rate_per_year"].where(rated["failure_rate_per_year"] > 0, 0.0)
-        return np.asarray(register.to_numpy(float) * rate_multiplier(rated, worn, struck))
-
-    def _by_year(self, columns: tuple[str, ...]) -> Floats:
-        """By asset, the wear multiplier of each modelled year, and last that of `MEAN_YEAR`."""
-        yearly = np.where((self._rated["model"] == "").to_numpy()[:, None], self._rated[list(columns)], 1.0)
-        years: Ints = np.arange(len(self.discounts)).clip(max=LAST_MODELLED_YEAR)
-        return np.column_stack(
-            [yearly, (yearly[:, years] * self.discounts).sum(axis=1) / self.discounts.sum()]
+    def survey(self, chosen: Chosen, measure: int, periods: Periods) -> Survey:
+        """What estimates are made from."""
+        self.work += self._supply_work / 2
+        figures = partial(self._figures, chosen)
+        return Survey(
+            self.variant(chosen), periods, figures, measure, self._register.ids, self._responses[measure]
         )
 
-    def _rows_of(self, chosen: Chosen, kind: str) -> tuple[int, ...]:
-        numbers = np.array(sorted(chosen), np.int64)
-        return tuple(self._rows[numbers[self._kinds[numbers] == kind]].tolist())
+    def years(self, chosen: Chosen) -> Floats:
+        """By year of the plan, the risk, SAIDI and SAIFI that a run of the edited study would give."""
+        variant, count = self.variant(chosen, True), len(self.discounts)
+        if self._register.study.settings.load_growth_percent_per_year == 0:
+            count = (
+                min(count, LAST_MODELLED_YEAR + 1) if np.ptp(variant.fleet.table["worn"], axis=1).any() else 1
+            )
+        large = len(self._register.ids) > EACH_YEAR_UP_TO
+        years = sorted({0, count // 2, count - 1}) if large else range(count)
+        found = np.array([variant.evaluate((0.0,) * year + FIRST_YEAR).totals for year in years])
+        return np.column_stack([np.interp(np.arange(len(self.discounts)), years, each) for each in found.T])
+
+    def chances_empty(self, chosen: Chosen) -> dict[Pool, float]:
+        """By pool, in the first year of the whole plan."""
+        variant = self.variant(chosen, True)
+        rates = variant.fleet.rates(np.ones(1))
+        return {pool: variant.chance_empty(pool, stock, rates) for pool, stock in variant.stocks.items()}
+
+    def pool_edits(self, chosen: Chosen, pool: Pool) -> list[Edit]:
+        """A pool as edits: its members take their mean time out of the first year as their repair time."""
+        variant = self.variant(chosen, True)
+        members = variant.fleet.study.equipment.iloc[variant.members(pool)]
+        times = (members[name].to_numpy(float) for name in ("repair_hours", "replacement_hours"))
+        hours = mean_outage_hours(self.chances_empty(chosen)[pool], *times)
+        return [Edit(item, {"repair_hours": each}) for item, each in zip(members["id"], hours, strict=True)]
+
+    def _vary(self, chosen: Chosen, in_full: bool = False) -> Variant:
+        kind, number = self.actions.kind, self.actions.number
+        stocks = Counter(pool for each in sorted(chosen) if (pool := kind(each).pool(number(each))))
+        wiring = self._wiring(frozenset(each for each in chosen if kind(each).rewires), in_full)
+        return Variant(self._edited(chosen, in_full), wiring, stocks, self._settings)
+
+    def _edited(self, chosen: Chosen, in_full: bool) -> Fleet:
+        actions = self.actions
+        slow = frozenset(each for each in chosen if in_full or not actions.kind(each).has_shortcut)
+        quick = [
+            (edit, self._register.ids[actions.kind(each).row(actions.number(each))])
+            for each in sorted(chosen - slow)
+            for edit in actions.edits(each)
+        ]
+        return self._fleet(frozenset(filter(actions.edits, slow))).edited(quick, self._settings)
+
+    def _rate_afresh(self, chosen: Chosen) -> Fleet:
+        if not chosen:
+            return self._register.fleet
+        self.work += 6 * self._supply_work
+        edits = [edit for each in sorted(chosen) for edit in self.actions.edits(each)]
+        study = edited_study(self._register.study, self._register.settled, edits)
+        return Fleet.of(study, self._rate(study), self._settings)
+
+    def _wire_afresh(self, chosen: Chosen, in_full: bool) -> Wiring:
+        doubles = self._doubles[in_full]
+        if not chosen:
+            today = self._capacity if doubles else self._capacity.without_double_outages()
+            return Wiring(self._register.fleet, doubles, (self._structure, today))
+        return Wiring(self._edited(chosen, in_full), doubles)
+
+    def _evaluate(self, chosen: Chosen, period: Period) -> Figures:
+        variant = self.variant(chosen)
+        self.work += self._supply_work + self._wiring_work * (not variant.wiring.is_analysed)
+        figures = variant.evaluate(period)
+        self._totals[chosen, period] = figures.totals
+        return figures
+
+    @cached_property
+    def _supply_work(self) -> float:
+        return 20 + 0.008 * len(self._register.ids) + 0.01 * self._structure.failures.outage_count
+
+    @cached_property
+    def _wiring_work(self) -> float:
+        checking = 20 + (2.0 if self._doubles[False] else 0.4) * self._structure.failures.outage_count
+        return self._supply_work + len(self.periods) * self.has_limits * checking
+
+    def _split_years(self) -> Periods:
+        """Each period with its share. Overloads rise faster than the load, so growth needs several."""
+        study, years = self._register.study, np.arange(len(self.discounts))
+        grows = study.settings.load_growth_percent_per_year != 0
+        ages = any(np.ptp(self._register.fleet.table[name], axis=1).any() for name in ("worn", "renewed"))
+        if not grows and not ages:
+            return FIRST_YEAR_ALONE
+        several = grows and self.has_limits and len(study.equipment) <= EACH_YEAR_UP_TO
+        parts = np.array_split(years, min(_PERIODS_WITH_GROWTH if several else 1, len(years)))
+        weights = [self.discounts * np.isin(years, part) for part in parts]
+        return tuple(
+            (each.sum() / self.discounts.sum(), tuple((each / each.sum()).tolist())) for each in weights
+        )
+
+    @cached_property
+    def _responses(self) -> list[Responses]:
+        """By measure. They are found once, by lowering all rates a little, and then all repair times."""
+        variant, period = self.variant(NOTHING), self.periods[0][1]
+        drops = self._figures(NOTHING, period).drops
+        to_rate, to_repair = (
+            (drops - variant.scaled(column, 1 - _NUDGE).evaluate(period).drops)
+            / (_NUDGE * drops.clip(1e-300))
+            for column in ("register_rate_per_year", "repair_hours")
+        )
+        return [
+            Responses(to_rate[each].clip(0, 1), to_repair[each].clip(0, 1)) for each in (RISK, SAIDI, SAIFI)
+        ]

@@ -1,155 +1,254 @@
-"""Choosing actions within a budget.
+"""Choosing actions.
 
-Benefits are not additive: two redundant assets share one, and a remote switch may need another. So each
-step solves a knapsack on the estimated gains, checks its most rewarding action on the whole network, takes
-it if the estimate holds, and estimates afresh. A short list of actions is also searched again with each
-one forced in or kept out, and with each switch exchanged for another.
+Benefits do not add up: two redundant assets share one, and a tie may need a switch. So each step solves a
+knapsack on the estimates, evaluates its most rewarding action on the whole network, takes it if the estimate
+holds, and estimates afresh. With the work that is left, the plan is then searched again with each of its
+actions kept out, and with each promising outsider forced in.
 """
 
 import math
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Collection, Iterator
+from itertools import combinations, count
 
 import numpy as np
+import pandas as pd
 
-from gridrisk.base.arrays import Flags, Floats, Ints
-from gridrisk.risk.planning.actions import REMOTE
-from gridrisk.risk.planning.appraisal import RISK, Appraiser, Chosen
+from gridrisk.base.arrays import Flags, Floats, Indices
+from gridrisk.problems import InputError
+from gridrisk.risk.planning.appraisal import Chosen
+from gridrisk.risk.planning.estimates import Estimator
+from gridrisk.risk.planning.goals import Goal
+from gridrisk.risk.planning.sharing import shared_gains
 
-Steps = list[tuple[int, ...]]
-"""Actions in the order of choice. Those of one step were evaluated together."""
+Step = tuple[int, ...]
+"""Actions that were evaluated together."""
 
-_SHORT_LIST, _KNAPSACK_ITEMS = 24, 60
-_EVALUATIONS, _SETBACKS, _ROUND_WORK = 300, 40, 3e5
-_HOLDS = 0.95
-
-
-def choose(appraiser: Appraiser, budget: float, least_return: float, effort: float) -> Steps:
-    """The forced actions, then those that remove most risk with the rest of the budget."""
-    search = _Search(appraiser, budget, least_return, effort)
-    forced = np.flatnonzero(appraiser.actions["forced"]).tolist()
-    start, allowed = frozenset(forced), search.costs <= budget
-    steps = search.extend(start, allowed)
-    if search.thorough:
-        best = search.improve(start, start.union(*steps), allowed)
-        steps = search.extend(start, np.isin(np.arange(len(allowed)), list(best)))
-        steps += [(number,) for number in sorted(best - start.union(*steps))]
-    return [*((number,) for number in forced), *steps]
+_WORK, _WORK_IF_SMALL = 4_000, 8_000
+"""What the search may spend, in the unit of `Appraiser.work`, before it stops looking for a better plan."""
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 60
+_HOLDS, _ALIKE, _SAFE_MARGIN = 0.9, 0.3, 4
+_SHORT_PLAN, _SHORT_LIST, _BEST_OF_RIVALS = 8, 24, 3
 
 
-def knapsack(gains: Floats, costs: Floats, budget: float) -> Ints:
-    """The items of the most gainful affordable set, by falling gain for the money.
-
-    It is exact among the items with the best returns (Nemhauser and Ullmann's list of undominated sets).
-    Where many of those fit, taking them in order is as good.
-    """
-    order = np.flatnonzero((gains > 0) & (costs <= budget))
-    order = order[np.argsort(costs[order] / gains[order], kind="stable")]
-    fitting = order[np.cumsum(costs[order]) <= budget]
-    if len(fitting) == len(order) or 2 * len(fitting) > _KNAPSACK_ITEMS:
-        return fitting
-    order, spent, gained, taken = order[:_KNAPSACK_ITEMS], np.zeros(1), np.zeros(1), np.zeros(1, np.int64)
-    for bit, item in enumerate(order.tolist()):
-        fits = spent + costs[item] <= budget
-        spent, gained = (
-            np.append(spent, spent[fits] + costs[item]),
-            np.append(gained, gained[fits] + gains[item]),
-        )
-        taken = np.append(taken, taken[fits] | 1 << bit)
-        by_cost = np.lexsort([-gained, spent])
-        # Sets that gain less than a ten-thousandth more are dropped, which bounds the list.
-        level = np.floor(np.log(gained[by_cost] + 1e-300) * 1e4)
-        kept = by_cost[np.append(True, level[1:] > np.maximum.accumulate(level)[:-1])]
-        spent, gained, taken = spent[kept], gained[kept], taken[kept]
-    return np.asarray(order[(taken[-1] >> np.arange(len(order))) & 1 == 1])
+def union(steps: Collection[Step]) -> Chosen:
+    """All their actions."""
+    return frozenset[int]().union(*steps)
 
 
-class _Search:
-    def __init__(self, appraiser: Appraiser, budget: float, least_return: float, effort: float) -> None:
-        self.appraiser, self.budget, self.effort = appraiser, budget, effort
-        self.costs = appraiser.actions["cost"].to_numpy(float)
-        self.is_remote = (appraiser.actions["action"] == REMOTE).to_numpy(bool)
-        self.places = appraiser.places()
-        noise = 1e-9 * appraiser.totals(frozenset())[RISK] * appraiser.discounts.sum()
-        self.least = np.maximum(least_return * self.costs, noise)
-        self.thorough = (self.costs <= budget).sum() <= _SHORT_LIST and appraiser.asset_count <= 1000 * effort
-        self.rounds = math.ceil(effort * min(max(_ROUND_WORK / appraiser.asset_count, 8), 60))
-        self.setbacks = 0
+class Search:
+    """`choose` gives the plan. `cut_short` then says whether the work ran out with actions still to try."""
 
-    def extend(self, chosen: Chosen, allowed: Flags) -> Steps:
-        """Add actions until none that is worth taking fits."""
-        steps: Steps = []
-        credit = np.ones(len(self.costs))
-        while step := self._next_step(chosen, allowed, credit, max(self.rounds - len(steps), 1)):
-            steps.append(step)
-            chosen = chosen.union(step)
-        return steps
+    def __init__(self, goal: Goal, estimator: Estimator, effort: float) -> None:
+        self.goal, self.estimator, self.appraiser = goal, estimator, goal.appraiser
+        self.actions, table = goal.appraiser.actions, goal.appraiser.actions.table
+        self.forced: list[Step] = [(each,) for each in sorted(self.actions.forced)]
+        self.cut_short = False
+        work = _WORK_IF_SMALL if self.appraiser.is_small else _WORK
+        self._work_limit = self.appraiser.work + effort * work
+        rounds = np.clip(work / (2 * self.appraiser.evaluation_work), _FEWEST_ROUNDS, _MOST_ROUNDS)
+        self._rounds = math.ceil(effort * rounds)
+        named = table["rivals"] != ""
+        codes = pd.factorize(table["action"].astype(object) + table["rivals"].astype(object))[0]
+        self._rivals: Indices = np.where(named, codes, codes.max(initial=0) + 1 + np.arange(len(table)))
+        self._credit = np.ones(len(table))
 
-    def improve(self, start: Chosen, best: Chosen, allowed: Flags) -> Chosen:
-        """Search again from other beginnings, for as long as that helps and the effort allows."""
-        best = self._pruned(start, best)
-        for seed, open_to in self._beginnings(start, best, allowed):
-            if self.appraiser.evaluations > _EVALUATIONS * self.effort:
+    def choose(self) -> list[Step]:
+        """The forced actions, then the others in the order of choice."""
+        best = self._pruned(self._extended(self.forced, (), self._credit))
+        tried: set[tuple[Chosen, Step]] = set()
+        while not self._is_spent():
+            for start, banned in self._beginnings(best):
+                if self._is_spent() or (union(start), banned) in tried:
+                    continue
+                tried.add((union(start), banned))
+                if not self._is_possible(union(start)):
+                    continue
+                found = self._extended(start, banned, self._credit.copy())
+                if not self.goal.is_better(union(found), union(best)) and len(found) <= _SHORT_PLAN:
+                    found = self._pruned(found)
+                if self.goal.is_better(union(found), union(best)):
+                    best = self._pruned(self._extended(self._pruned(found), (), self._credit.copy()))
+                    break
+            else:
                 break
-            found = seed.union(*self.extend(seed, open_to))
-            if self._is_better(found, best) and self._is_better(found := self._pruned(start, found), best):
-                return self.improve(start, found, allowed)
         return best
 
-    def _beginnings(self, start: Chosen, best: Chosen, allowed: Flags) -> Iterator[tuple[Chosen, Flags]]:
-        numbers = np.arange(len(allowed))
-        for number in sorted(best - start, key=lambda number: -self.costs[number]):
-            yield start, allowed & (numbers != number)
-        for number in numbers[allowed & (self.costs <= self._left(start))].tolist():
-            if number not in best:
-                yield start | {number}, allowed
-        switches = frozenset(numbers[allowed & self.is_remote].tolist())
-        for old, new in product(sorted((best - start) & switches), sorted(switches - best)):
-            if self._left(swapped := best - {old} | {new}) >= 0 and self._is_better(swapped, best):
-                yield swapped, allowed
+    def _is_spent(self) -> bool:
+        return self.appraiser.work > self._work_limit
 
-    def _is_better(self, found: Chosen, best: Chosen) -> bool:
-        return self.appraiser.benefit(best, found) > 1e-6 * abs(self.appraiser.benefit(frozenset(), best))
+    def _is_possible(self, chosen: Chosen) -> bool:
+        """Whether the set is affordable and sound, and leaves a study that can be run."""
+        try:
+            return (
+                self.goal.cost(chosen) <= self.goal.budget
+                and self.appraiser.is_sound(chosen)
+                and math.isfinite(self.appraiser.harm(chosen))
+            )
+        except InputError:
+            return False
 
-    def _pruned(self, start: Chosen, chosen: Chosen) -> Chosen:
-        """Without the actions that the others have made pointless."""
-        for number in sorted(chosen - start, key=lambda number: -self.costs[number]):
-            if self.appraiser.benefit(chosen - {number}, chosen) <= self.least[number]:
-                chosen -= {number}
-        return chosen
+    def _extended(self, start: list[Step], banned: Step, credit: Floats) -> list[Step]:
+        """Add actions until none that is worth taking fits. `credit` learns what estimates are worth."""
+        steps, is_open = list(start), np.ones(len(credit), dtype=bool)
+        is_open[list(banned)] = False
+        for used in count():
+            chosen = union(steps)
+            is_open[list(chosen)] = False
+            step, estimate = self._proposal(chosen, is_open, credit, max(self._rounds - used, 1))
+            if not step:
+                break
+            if used >= 2 * self._rounds and self._is_spent():
+                self.cut_short = True
+                break
+            if self._holds(chosen, step, estimate, is_open, credit):
+                steps.append(step)
+        return steps
 
-    def _left(self, chosen: Chosen) -> float:
-        return self.budget - math.fsum(self.costs[sorted(chosen)])
+    def _proposal(self, chosen: Chosen, is_open: Flags, credit: Floats, rounds: int) -> tuple[Step, float]:
+        """The next step to evaluate, and its estimated gain."""
+        goal, left, wanted = self.goal, self.goal.budget - self.goal.cost(chosen), self.goal.wanted(chosen)
+        is_open &= goal.costs <= left
+        if not wanted or not is_open.any():
+            return (), 0.0
+        gains = self.estimator.gains(chosen) * credit
+        while True:
+            worth = (np.minimum(gains, wanted) - goal.hurdles) * is_open
+            picks = goal.pick(worth * self._best_of_rivals(worth, gains, 1), left, wanted).tolist()
+            step = self._batch(picks, worth, rounds)
+            if not (clashing := [each for each in step if self._clashes(each, chosen)]):
+                break
+            is_open[clashing] = False
+        estimate = float(gains[list(step)].sum())
+        for pair, gain in self.estimator.pairs(chosen) if len(step) < 2 else ():
+            gain *= credit[list(pair)].min()
+            usable = is_open[list(pair)].all() and goal.cost(pair) <= left
+            better = self._return(pair, min(gain, wanted)) > self._return(step, min(estimate, wanted))
+            if usable and better and not any(self._clashes(each, chosen) for each in pair):
+                step, estimate = pair, gain
+        return step, estimate
 
-    def _next_step(self, chosen: Chosen, allowed: Flags, credit: Floats, rounds: int) -> tuple[int, ...]:
-        """`credit` is updated with the share of its estimate that each action is found to give."""
-        appraiser, left = self.appraiser, self._left(chosen)
-        is_open = allowed & (self.costs <= left) & ~np.isin(np.arange(len(allowed)), list(chosen))
-        if not is_open.any():
-            return ()
-        estimates = appraiser.estimates(chosen)[RISK] * appraiser.discounts.sum()
-        gains = is_open * estimates * credit
-        for number in np.flatnonzero(is_open & self.is_remote & self.thorough).tolist():
-            gains[number] = appraiser.benefit(chosen, chosen | {number})
-        while len(picks := knapsack(gains * (gains > self.least), self.costs, left)):
-            step = self._apart(picks, math.ceil(len(picks) / rounds))
-            rows, found = list(step), appraiser.benefit(chosen, chosen.union(step))
-            share = found / gains[rows].sum()
-            patient = self.thorough or self.setbacks < _SETBACKS * self.effort
-            if found > self.least[rows].sum() and share >= (_HOLDS if patient else _HOLDS / 2):
-                return step
-            self.setbacks += 1
-            shaken = rows if patient or not self.is_remote[rows].any() else np.flatnonzero(self.is_remote)
-            for values in (credit, gains):
-                values[shaken] *= max(share, 0) if patient and share < _HOLDS else 0
-        return ()
+    def _return(self, step: Step, gain: float) -> float:
+        return (gain - self.goal.hurdle(step)) / max(self.goal.cost(step), 1e-9) if step else 0.0
 
-    def _apart(self, picks: Ints, most: int) -> tuple[int, ...]:
-        """The first pick, and in a long plan further ones like it at other substations."""
-        step: list[int] = []
-        used: set[str] = set()
-        for number in picks[self.is_remote[picks] == self.is_remote[picks[0]]].tolist():
-            if len(step) < most and used.isdisjoint(self.places[number]):
-                step.append(number)
-                used |= self.places[number]
+    def _holds(self, chosen: Chosen, step: Step, estimate: float, is_open: Flags, credit: Floats) -> bool:
+        """Evaluate a step. If it falls short, its actions lose credit, or are closed."""
+        rows, after = list(step), chosen.union(step)
+        if not self._is_possible(after):
+            is_open[rows] = False
+            return False
+        gain = self.appraiser.harm(chosen) - self.appraiser.harm(after)
+        gains = shared_gains(self.goal, chosen, step)
+        if (losing := gains <= self.goal.hurdles[rows]).any():
+            for each in np.array(rows)[losing].tolist():
+                credit[self._rivals == self._rivals[each]] *= _HOLDS
+            is_open[np.array(rows)[losing]] = False
+            return False
+        if gain < _HOLDS * estimate and len(step) <= 2 and not self._is_spent():
+            credit[rows] *= gain / estimate
+            return False
+        return True
+
+    def _clashes(self, action: int, chosen: Collection[int]) -> bool:
+        return self.actions.clash(action, chosen)
+
+    def _best_of_rivals(self, worth: Floats, gains: Floats, most: int) -> Flags:
+        """The `most` worthiest of each group of rivals."""
+        rows = np.flatnonzero(worth > 0)
+        rows = rows[np.lexsort([-gains[rows], self.goal.costs[rows], -worth[rows], self._rivals[rows]])]
+        place = np.arange(len(rows)) - np.searchsorted(self._rivals[rows], self._rivals[rows])
+        best = np.zeros(len(worth), dtype=bool)
+        best[rows[place < most]] = True
+        return best
+
+    def _batch(self, picks: list[int], worth: Floats, rounds: int) -> Step:
+        """The first pick, and in a long plan further ones that leave its benefit as it is.
+
+        Those are either of its own kind, if that adds up, or work as it does in other places.
+        """
+        kind, places = self.actions.kind, self.actions.places
+        is_cheap = self.appraiser.is_small or len(picks) <= _SHORT_PLAN
+        if len(picks) <= rounds and (is_cheap or not kind(picks[0]).adds_up):
+            return tuple(picks[:1])
+        first = picks[0]
+        if kind(first).adds_up:
+            returns = worth / self.goal.costs.clip(1e-9)
+            least = returns[first] * _ALIKE * (self._rounds > _FEWEST_ROUNDS and rounds > 1)
+            return tuple(each for each in picks if kind(each) is kind(first) and returns[each] >= least)
+        step, used, most = [first], set(places(first)), math.ceil(len(picks) / rounds)
+        for each in picks[1:]:
+            if len(step) == most and self._rounds > _FEWEST_ROUNDS:
+                break
+            if kind(each).works_like(kind(first)) and used.isdisjoint(places(each)):
+                step.append(each)
+                used |= places(each)
         return tuple(step)
+
+    def _pruned(self, steps: list[Step]) -> list[Step]:
+        """Without the actions that the others have made pointless, as far as the work allows."""
+        singles = union([step for step in steps[len(self.forced) :] if len(step) <= 2])
+        doubtful = sorted(singles, key=lambda each: (-self.goal.costs[each], each))
+        for each in doubtful if len(singles) <= 2 * self._rounds else ():
+            fewer = _without(steps, [each])
+            if self._may_be_pointless(each, steps) and self.goal.is_better(union(fewer), union(steps)):
+                steps = fewer
+        return steps
+
+    def _may_be_pointless(self, action: int, steps: list[Step]) -> bool:
+        if self.goal.wanted(union(steps)) == 0 or not self._is_spent():
+            return True
+        place = next(place for place, step in enumerate(steps) if action in step)
+        if self.appraiser.harm(union(steps[:place])) - self.appraiser.harm(union(steps[: place + 1])) > (
+            _SAFE_MARGIN * self.goal.hurdle(steps[place])
+        ):
+            return False
+        return any(
+            self.actions.places(action) & self.actions.places(each) for each in union(steps[place + 1 :])
+        )
+
+    def _beginnings(self, best: list[Step]) -> Iterator[tuple[list[Step], Step]]:
+        """Plans to extend, each with the actions that must stay out."""
+        free = sorted(union(best) - union(self.forced), key=lambda each: (-self.goal.costs[each], each))
+        for each in free:
+            yield _without(best, [each]), (each,)
+        is_short = len(free) <= _SHORT_PLAN
+        for outsider in self._outsiders(union(best)):
+            yield self._with(best, outsider, free), ()
+            if is_short:
+                yield [*self.forced, outsider], ()
+        for each in free if is_short else ():
+            yield self.forced, (each,)
+        for both in combinations(free, 2):
+            if is_short or self.actions.places(both[0]) & self.actions.places(both[1]):
+                yield _without(best, both), both
+
+    def _outsiders(self, best: Chosen) -> list[Step]:
+        """What looked good before anything was chosen and is not in the plan; of a short list, all."""
+        goal, start = self.goal, union(self.forced)
+        gains = self.estimator.gains(start)
+        fits = goal.costs <= goal.budget - goal.cost(start)
+        worth = (gains - goal.hurdles) * fits
+        promising = fits if fits.sum() <= _SHORT_LIST else self._best_of_rivals(worth, gains, _BEST_OF_RIVALS)
+        found: list[tuple[Step, float]] = [
+            ((each,), gains[each]) for each in np.flatnonzero(promising).tolist()
+        ]
+        found += [pair for pair in self.estimator.pairs(start) if pair.gain > goal.hurdle(pair.actions)]
+        found.sort(key=lambda each: goal.hurdle(each[0]) - each[1])
+        return [
+            step
+            for step, _ in found[: 4 * _SHORT_LIST]
+            if not best.issuperset(step) and not any(self._clashes(each, start) for each in step)
+        ]
+
+    def _with(self, best: list[Step], outsider: Step, free: list[int]) -> list[Step]:
+        """The plan with an outsider in place of its rivals, and of the latest actions that no longer fit."""
+        steps = _without(best, outsider)
+        rivals = [each for each in free if self._rivals[each] in self._rivals[list(outsider)]]
+        out = [each for each in free if each not in outsider and self._clashes(each, outsider)]
+        steps = _without(steps, out + rivals * (len(rivals) == 1))
+        while len(steps) > len(self.forced) and self.goal.cost(union([*steps, outsider])) > self.goal.budget:
+            steps = _without(steps, steps[-1][-1:])
+        return [*steps, outsider]
+
+
+def _without(steps: list[Step], actions: Collection[int]) -> list[Step]:
+    return [kept for step in steps if (kept := tuple(each for each in step if each not in actions))]

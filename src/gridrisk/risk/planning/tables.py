@@ -4,21 +4,21 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.risk.planning.actions import describe
-from gridrisk.risk.planning.appraisal import MEAN_YEAR, RISK, SAIDI, SAIFI, Appraiser, Chosen
-from gridrisk.risk.planning.search import Steps
-from gridrisk.settings.decisions import PlanSettings
+from gridrisk.risk.planning.appraisal import FIRST_YEAR, FIRST_YEAR_ALONE, NOTHING, Appraiser, Chosen
+from gridrisk.risk.planning.money import earned_value_left
+from gridrisk.risk.planning.search import Search, Step, union
+from gridrisk.risk.planning.sharing import are_joint, shares
+from gridrisk.risk.planning.variant import RISK, SAIDI, SAIFI
+from gridrisk.study.changes.plan_edits import edits_table, read_plan_edits
+
+_MOST_SURVEYED = 20_000
 
 
-def years_table(appraiser: Appraiser, chosen: Chosen, first_year: int) -> pd.DataFrame:
+def years_table(without: Floats, with_plan: Floats, first_year: int) -> pd.DataFrame:
     """Each year ahead, with nothing done and with the plan carried out now."""
-    years = range(len(appraiser.discounts))
-    without, with_plan = (
-        np.array([appraiser.totals(done, year) for year in years]) for done in (frozenset[int](), chosen)
-    )
     return pd.DataFrame(
         {
-            "year": first_year + np.array(years),
+            "year": first_year + np.arange(len(without)),
             "risk_without": without[:, RISK],
             "risk_with": with_plan[:, RISK],
             "saidi_hours_without": without[:, SAIDI],
@@ -27,51 +27,101 @@ def years_table(appraiser: Appraiser, chosen: Chosen, first_year: int) -> pd.Dat
     )
 
 
-def plan_table(
-    appraiser: Appraiser, steps: Steps, rated: pd.DataFrame, total_benefit: float, settings: PlanSettings
-) -> pd.DataFrame:
-    """Each action with what it removes, given those before it.
+def removed_by_action(search: Search, steps: list[Step], fall: Floats) -> Floats:
+    """By action, given those before it: the first year's risk, SAIDI and SAIFI, and the discounted risk.
 
-    The steps are evaluated at the years' mean rates, and scaled to `total_benefit`, which is summed year by
-    year. The two differ only through overlapping outages of assets that both age.
+    `fall` is that of the whole plan, by year, as a run would find it. What the search's shortcuts missed of
+    it is spread over the actions in proportion to their figures.
     """
-    mean, first = (_removed(appraiser, steps, year) for year in (MEAN_YEAR, 0))
-    benefit = mean[RISK] * appraiser.discounts.sum()
-    if total_benefit * benefit.sum() > 0:
-        benefit *= total_benefit / benefit.sum()
-    actions = appraiser.actions.iloc[[number for step in steps for number in step]].reset_index(drop=True)
-    assets = rated.iloc[actions["row"].to_numpy()].reset_index(drop=True)
-    words = [describe(action, assets.iloc[row], settings) for row, action in enumerate(actions["action"])]
+    appraiser, before, rows = search.appraiser, NOTHING, [np.zeros((0, 4))]
+    columns = [*((measure, FIRST_YEAR_ALONE) for measure in (RISK, SAIDI, SAIFI)), (RISK, appraiser.periods)]
+
+    def figures(chosen: Chosen) -> Floats:
+        return np.append(appraiser.totals(chosen, FIRST_YEAR), appraiser.risk(chosen))
+
+    for step in steps:
+        removed = figures(before) - figures(before.union(step))
+        removed[np.abs(removed) < 1e-11 * figures(before)] = 0
+        parts = np.column_stack([shares(search.goal, before, step, *column) for column in columns])
+        rows.append(parts * removed)
+        before = before.union(step)
+    found = np.vstack(rows)
+    missed = np.append(fall[0], fall[:, RISK] @ appraiser.discounts) - found.sum(axis=0)
+    missed[np.abs(missed) < 1e-11 * figures(NOTHING)] = 0
+    weights = np.where(found.any(axis=0), np.abs(found), 1.0)
+    return np.asarray(found + missed * weights / weights.sum(axis=0).clip(1e-300))
+
+
+def plan_table(appraiser: Appraiser, steps: list[Step], removed: Floats, risk_before: float) -> pd.DataFrame:
+    """Each action with its money, its effect and its words."""
+    actions, register = appraiser.actions, appraiser.actions.register
+    order = [each for step in steps for each in step]
+    table = actions.table.iloc[order].reset_index(drop=True)
+    known = register.rated[["name", "type", "substation"]].assign(
+        asset=register.ids, feeder=register.traced.equipment["feeder"].to_numpy()
+    )
+    assets = known.reindex(table["row"], fill_value="").reset_index(drop=True)
+    pools = [actions.kind(each).pool(actions.number(each)) for each in order]
+    assets.loc[[pool is not None for pool in pools], ["substation", "feeder"]] = ""
+    empty = appraiser.chances_empty(union(steps))
+    cost, value_left, upkeep = table[["cost", "value_left", "upkeep"]].to_numpy(float).T
+    table["value_left"] = earned_value_left(cost, value_left, removed[:, -1] - upkeep)
+    benefit = removed[:, -1] + table["value_left"] - upkeep
+
+    def texts(values: list[object]) -> "pd.Series[str]":
+        return pd.Series(values, dtype=object)
+
     return pd.DataFrame(
         {
-            "step": np.arange(1, len(actions) + 1),
-            "action": actions["action"],
-            **{name: assets[name] for name in ("id", "name", "type", "substation")},
-            "description": pd.Series(words, dtype=object),
-            "cost": actions["cost"],
+            "step": np.arange(1, len(table) + 1),
+            "action": table["action"],
+            "id": table["id"],
+            "name": assets["name"].where(assets["asset"] == table["id"], ""),
+            **{name: assets[name] for name in ("type", "substation", "feeder", "asset")},
+            "description": texts([actions.kind(each).describe(actions.number(each)) for each in order]),
+            "why": texts(list(_reasons(appraiser, steps))),
+            "cost": table["cost"],
             "benefit": benefit,
-            "benefit_per_cost": benefit / actions["cost"].where(actions["cost"] > 0),
-            "risk_change": 0.0 - first[RISK],
-            "saidi_change_hours": 0.0 - first[SAIDI],
-            "saifi_change": 0.0 - first[SAIFI],
-            "forced": actions["forced"],
-            "cost_basis": actions["cost_basis"],
-            "spent": actions["cost"].cumsum(),
-            "risk_after": appraiser.totals(frozenset(), 0)[RISK] - first[RISK].cumsum(),
+            "benefit_per_cost": benefit / table["cost"].where(table["cost"] > 0),
+            "risk_removed": removed[:, -1],
+            **{name: table[name] for name in ("value_left", "upkeep", "life_years")},
+            "risk_change": 0.0 - removed[:, RISK],
+            "saidi_change_hours": 0.0 - removed[:, SAIDI],
+            "saifi_change": 0.0 - removed[:, SAIFI],
+            "pool_empty_probability": np.array([empty[pool] if pool else np.nan for pool in pools], float),
+            "forced": table["forced"],
+            "cost_basis": table["cost_basis"],
+            "spent": table["cost"].cumsum(),
+            "risk_after": risk_before - removed[:, RISK].cumsum(),
+            "asset_ids": texts([actions.kind(each).assets(actions.number(each)) for each in order]),
         }
     )
 
 
-def _removed(appraiser: Appraiser, steps: Steps, year: int) -> Floats:
-    """By measure and action. Actions that were evaluated together share the result as their estimates do."""
-    chosen, columns = frozenset[int](), [np.zeros((3, 0))]
+def plan_edits_table(appraiser: Appraiser, steps: list[Step]) -> pd.DataFrame:
+    """Every cell that the plan sets. Edits that the study holds already come first, as step 0."""
+    actions, chosen = appraiser.actions, union(steps)
+    edits = [(0, edit) for edit in read_plan_edits(actions.register.study.files)]
+    pools = {}
+    for place, each in enumerate((each for step in steps for each in step), 1):
+        edits += [(place, edit) for edit in actions.edits(each)]
+        if pool := actions.kind(each).pool(actions.number(each)):
+            pools[pool] = place
+    edits += [(place, edit) for pool, place in pools.items() for edit in appraiser.pool_edits(chosen, pool)]
+    return edits_table(edits)
+
+
+def _reasons(appraiser: Appraiser, steps: list[Step]) -> list[str]:
+    actions, before, reasons = appraiser.actions, NOTHING, list[str]()
+    survey = appraiser.survey(before, RISK, appraiser.periods)
     for step in steps:
-        weights = (
-            np.abs(appraiser.estimates(chosen, year)[:, list(step)]) if len(step) > 1 else np.ones((3, 1))
+        if len(actions.register.ids) <= _MOST_SURVEYED:
+            survey = appraiser.survey(before, RISK, appraiser.periods)
+        first, last = len(reasons) + 1, len(reasons) + len(step)
+        together = f" Steps {first} to {last} need each other, and share their benefit." * are_joint(
+            actions, step
         )
-        weights[weights.sum(axis=1) == 0] = 1
-        before = appraiser.totals(chosen, year)
-        removed = before - appraiser.totals(chosen := chosen.union(step), year)
-        removed[np.abs(removed) < 1e-12 * before] = 0
-        columns.append(removed[:, None] * weights / weights.sum(axis=1, keepdims=True))
-    return np.hstack(columns)
+        together = together.replace(" to ", " and ") if len(step) == 2 else together
+        reasons += [actions.kind(each).explain(actions.number(each), survey) + together for each in step]
+        before = before.union(step)
+    return reasons

@@ -10,10 +10,9 @@ from gridrisk.reading.limits import MAX_STUDY_BYTES, check_size
 from gridrisk.reading.text import read_toml, validate
 from gridrisk.settings import Settings
 from gridrisk.settings.mappings import Origin, TableSettings
-from gridrisk.study.columns import COLUMNS
 from gridrisk.study.mappings.synonyms import table_names
 from gridrisk.study.snapshot.database import fetch_query
-from gridrisk.study.snapshot.origins import SETTINGS_FILE, all_origins, is_named, snapshot_name
+from gridrisk.study.snapshot.origins import SETTINGS_FILE, TABLES, all_origins, is_named, snapshot_name
 
 _FOLDERS = ("weather", "forecast", "models")
 _NOT_INPUT = ("thumbs.db", "desktop.ini", "__macosx")
@@ -56,7 +55,7 @@ def input_paths(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         cause = "is a file; give the folder that holds it" if folder.exists() else "no such folder"
         raise InputError(Problem("no-study", f"{cause} (`gridrisk init` makes a study)", str(folder)))
-    names = ["study", *(name for table in (*COLUMNS, "profiles") for name in table_names(table))]
+    names = ["study", *(name for table in TABLES for name in table_names(table))]
     paths = {}
     for path in sorted(folder.iterdir()):
         if path.name.lower() == SETTINGS_FILE:

@@ -13,6 +13,7 @@ from gridrisk.study.columns import COLUMNS
 from gridrisk.study.mappings.synonyms import table_names
 
 SETTINGS_FILE = "study.toml"
+TABLES = (*COLUMNS, "profiles", "projects", "plan_edits")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 

@@ -6,9 +6,8 @@ from gridrisk.problems import InputError, Problem, warning
 from gridrisk.reading.text import name_key
 from gridrisk.reading.workbooks import is_workbook, read_sheet, sheet_names
 from gridrisk.settings.mappings import TableSettings
-from gridrisk.study.columns import COLUMNS
 from gridrisk.study.mappings.synonyms import table_names
-from gridrisk.study.snapshot.origins import all_origins, is_named, snapshot_name
+from gridrisk.study.snapshot.origins import TABLES, all_origins, is_named, snapshot_name
 from gridrisk.study.table import Table
 
 _LEAST_COLUMNS = 3
@@ -22,7 +21,7 @@ def find_unread_sheets(
     origins = list(all_origins(mappings))
     chosen = {snapshot_name(origin) for origin in origins if origin.sheet}
     stored = {origin.file: snapshot_name(origin) for origin in origins}
-    reserved = {name_key(name) for table in (*COLUMNS, "profiles") for name in table_names(table)}
+    reserved = {name_key(name) for table in TABLES for name in table_names(table)}
     problems = []
     for book in sorted({file.partition(", sheet ")[0] for file in read if ", sheet " in file}):
         data = files.get(stored.get(book, book), b"")
