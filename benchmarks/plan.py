@@ -13,13 +13,17 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 
 from benchmarks.utility import write_utility
+from gridrisk import supply
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.planning.appraisal import NOTHING
 from gridrisk.study import read_study
+from gridrisk.study.defaults import type_defaults
 from tests.plan.cases import (
     NAMES,
     all_but,
@@ -49,16 +53,43 @@ def write_mux(scratch):
     return folder
 
 
+def falls_by_span(study):
+    """The fall in risk with a recloser put into each span of medium voltage, by none of the plan's code."""
+    equipment, rest = study.equipment, (study.load_points, study.sources)
+    settings = study.settings.supply.model_copy(update={"cut_order": 2})
+    graph = nx.Graph(equipment.loc[~equipment["normally_open"], ["from_node", "to_node"]].to_numpy().tolist())
+    depth = nx.multi_source_dijkstra_path_length(graph, set(study.sources["node"]) & set(graph))
+    device = {"id": "R", "type": "breaker", "from_switch": "", "recloses": True, "control": "remote"}
+
+    def risk(table):
+        structure = supply.build_structure(table, *rest, settings)
+        return supply.assess_supply(structure, table, *rest, settings, list_cuts=False).system["risk"]
+
+    spans = (
+        equipment["type"].isin(["line", "cable"])
+        & ~(equipment["voltage_kv"] <= 1)
+        & ~equipment["normally_open"]
+    )
+    before, falls = risk(equipment), {}
+    for row in equipment.index[spans & equipment["from_node"].isin(depth)]:
+        head = min(("from_node", "to_node"), key=lambda end: depth[equipment.at[row, end]])
+        table = equipment.loc[[*equipment.index, row]].reset_index(drop=True)
+        usual = type_defaults("breaker", equipment.at[row, "voltage_kv"], study.settings).values
+        own = {name: usual[name] for name in ("failure_rate_per_year", "repair_hours")}
+        for name, value in (device | own | {"from_node": table.at[row, head], "to_node": "R"}).items():
+            table.at[len(equipment), name] = value
+        table.at[row, head] = "R"
+        falls[table.at[row, "id"]] = before - risk(table)
+    return pd.Series(falls)
+
+
 def sites(scratch):
     """The plan's site for one recloser, against the supply analysis with one at every span in turn."""
     gridrisk("import", Path(os.environ["GRIDRISK_CASES"]) / "opendss/ckt5/Master_ckt5.dss", scratch / "ckt5")
     for folder in (write_mux(scratch), scratch / "ckt5"):
-        study, settings = read_study(folder, AS_OF), {"forbid": all_but("recloser"), "years": 10}
-        site = plan_of(study, budget=30_000, **settings).tables["plan"]["id"].item()
-        appraiser = appraiser_for(study, **settings)
-        table = appraiser.actions.table
-        falls = [appraiser.risk(NOTHING) - appraiser.risk(frozenset([each])) for each in table.index]
-        tried = table.assign(fall=falls).set_index("id")["fall"]
+        study = read_study(folder, AS_OF)
+        site = plan_of(study, budget=30_000, forbid=all_but("recloser"), years=10).tables["plan"]["id"].item()
+        tried = falls_by_span(study)
         print(
             f"{folder.name}: the plan chose {site}; the best of {len(tried):,} spans is {tried.idxmax()}; "
             f"ratio of their benefits {tried[site] / tried.max():.6f}",

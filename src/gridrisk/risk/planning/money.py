@@ -43,4 +43,5 @@ def money_over_years(
 def earned_value_left(cost: Floats, value_left: Floats, net_gain: Floats) -> Floats:
     """What does not earn its instalments is worth only as much as it goes on earning."""
     borne = cost - value_left
-    return value_left * np.divide(net_gain, borne, out=np.ones(len(cost)), where=borne > 0).clip(0, 1)
+    earned: Floats = np.divide(net_gain, borne, out=np.ones(len(cost)), where=borne > 0)
+    return value_left * earned.clip(0, 1)
