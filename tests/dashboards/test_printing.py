@@ -59,3 +59,15 @@ def test_libreoffice_prints_the_workbook_in_readable_type(demo, tmp_path):
         float(low) - float(top) for top, low in re.findall(r'yMin="([\d.]+)".*?yMax="([\d.]+)"', words)
     ]
     assert min(heights) > 7.5  # A line is some 1.15 times as high as its type, so this is 6.5 points.
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
+def test_paper_repeats_a_tables_headings_and_starts_the_ranking_on_the_first_page(visit, demo, tmp_path):
+    def pages(view):
+        tab.open(view).page.pdf(path=tmp_path / "view.pdf", format="A4")
+        return subprocess.check_output(["pdftotext", "view.pdf", "-"], cwd=tmp_path, text=True).split("\f")
+
+    tab = visit(demo)
+    assert "Most at risk" in pages("overview")[0]
+    assert "Substation" in pages("assets")[1]

@@ -1,9 +1,11 @@
 import re
 from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 
 from gridrisk.pipeline import run_study
+from gridrisk.results.web import serve_results
 from tests.dashboards.browsing import number, shown
 from tests.studies import set_cells
 
@@ -81,3 +83,19 @@ def test_run_now_shows_the_stages_then_a_failure_or_the_new_run(page, served):
     served.board.complete(run_id)
     page.wait_for_url(f"**/runs/{run_id}/dashboard/index.html#whatif")
     assert run_id in page.inner_text("footer")
+
+
+def test_an_answer_shows_the_forecast_as_a_table_and_warns_of_a_bad_day(browser, demo):
+    """The page is the demo's, and the test plays the routes."""
+    bad = next(day["date"][:10] for day in demo.summary["outlook"]["days"] if day["bad"])
+    answer = {"verdict": "Go ahead", "taken_out": ["WST-T1"], "tables": {"reasons": []}}
+    answer |= {"reasons": [], "notes": [], "warnings": [], "run_id": demo.summary["run_id"]}
+    answer["window"] = {"start": f"{bad}T08:00:00", "end": f"{bad}T20:00:00", "days": 0.5}
+    results = Path(demo.summary["run_dir"]).parents[1]
+    with serve_results(results, "127.0.0.1", 0) as address, browser.new_page() as page:
+        page.set_default_timeout(120_000)
+        page.route("**/api/*", lambda call: call.fulfill(json=answer))
+        page.goto(f"{address}#whatif?out=WST-T1")
+        assert f"Bad weather is forecast for {bad}" in page.inner_text(".answer .verdict")
+        lefts = [cell.bounding_box()["x"] for cell in page.locator(".answer td.out").all()]
+    assert len(lefts) == 3 and len(set(lefts)) == 1

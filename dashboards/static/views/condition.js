@@ -84,9 +84,9 @@ function duvalChart(samples) {
   const corner = (/** @type {string} */ text) => ({ title: { text, font: { size: 12 } }, showgrid: false });
   const reading = "Only samples with a raised or rising gas are placed. The large dot is the newest of them.";
   return titledChart("Duval's triangle", reading, [...zones, path], {
-    height: 380,
-    margin: { l: 60, r: 40, t: 35, b: 45 },
-    legend: { x: 0.85, y: 1, font: { size: 11 } },
+    height: 460,
+    margin: { l: 55, r: 55, t: 35, b: 45 },
+    legend: { orientation: "h", x: 0, y: -0.2, yanchor: "top", font: { size: 11 } },
     ternary: { sum: 100, aaxis: corner("Methane, %"), baxis: corner("Acetylene, %"), caxis: corner("Ethylene, %") },
   });
 }

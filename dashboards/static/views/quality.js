@@ -5,7 +5,7 @@ function gapLines() {
   const ofAssets = (count) => `${formatCount(count)} of ${counted(quality.assets, "asset")}`;
   return [
     !run.capacity_checked && "Overloads were not checked: any route that is left is taken to carry the load.",
-    "Voltages, stability and the settings of protection are outside the model.",
+    "Stability and the settings of protection are outside the model. Voltage counts in no risk: only Today and What if check it, where impedances are known.",
     quality.outside_network > 0 && [
       link("assets", { basis: "outside" }, ofAssets(quality.outside_network)),
       " have no nodes: they are ranked by their typed load at risk, and stay out of SAIFI and SAIDI.",
