@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -69,6 +70,19 @@ def demo(tmp_path_factory):
             run_study(copy_example("demo", folder), as_of=DEMO_AS_OF)
     (stored,) = (folder / "results/runs").iterdir()
     return open_run(stored)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("Chromium is not installed")
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        arguments = ["--disable-gpu", *(["--no-sandbox"] if as_root else [])]
+        chromium = playwright.chromium.launch(executable_path=program, args=arguments)
+        yield chromium
+        chromium.close()
 
 
 @dataclass

@@ -1,5 +1,3 @@
-import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -18,19 +16,6 @@ def awkward(tmp_path_factory):
         write_awkward_study(folder, rate_per_year)
         run = run_study(folder, as_of=DEMO_AS_OF)
     return run
-
-
-@pytest.fixture(scope="session")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not program:
-        pytest.skip("Chromium is not installed")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        arguments = ["--disable-gpu", *(["--no-sandbox"] if as_root else [])]
-        chromium = playwright.chromium.launch(executable_path=program, args=arguments)
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ from gridrisk.pipeline import run_study
 from gridrisk.results.store import Store
 from gridrisk.serving.routes import serve_study
 from gridrisk.serving.run_board import RunBoard
-from tests.dashboards.conftest import browser  # noqa: F401
 from tests.studies import write_small_study
 
 
