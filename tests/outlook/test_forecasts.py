@@ -66,6 +66,7 @@ def test_open_meteo_gives_the_same_days_in_each_form(step, form):
         (as_csv(forecast([8, 8, 8, 8, 8])), "partial-forecast", "nothing for 2026-01-06, 2026-01-07", True),
         (as_csv(forecast().drop(columns=RAIN)), "partial-forecast", "no precipitation for 7 days", True),
         (as_csv(forecast([8, 8, 300, 8, 8, 8, 8])), "partial-forecast", "no wind for 2026-01-03", True),
+        (as_csv(forecast([8, 8, 62, 8, 8, 8, 8])), "extreme-forecast", "62 m/s on 2026-01-03", True),
         (as_csv(forecast([300] * 7)), "bad-forecast", "wind is false", False),
         (b"<html>Bad gateway</html>", "bad-forecast", "a web page", False),
         (b"", "bad-forecast", "empty", False),

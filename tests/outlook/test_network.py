@@ -148,3 +148,15 @@ def test_the_demo_has_an_invented_storm_ahead(demo):
     outlook = demo.summary["outlook"]
     assert outlook["invented"]
     assert [day["date"] for day in outlook["days"] if day["bad"]] == [str(DEMO_AS_OF + timedelta(3))]
+
+
+def test_a_hurricane_is_the_worst_day():
+    days = outlook_of(twin_lines(forecast([8, 8, 62, 8, 20, 8, 8]))).tables["outlook_days"]
+    assert days["faults"].idxmax() == 2
+    assert days["bad"][2]
+
+
+def test_a_day_whose_range_has_no_fault_needs_no_crew(demo):
+    for name in ("outlook_days", "outlook_substations", "outlook_feeders"):
+        calm = demo.tables[name].query("faults_high == 0")
+        assert (calm["crew_hours_high"] == 0).all(), name

@@ -20,6 +20,8 @@ DAY = pd.Timedelta(days=1)
 _STALE_DAYS = 2
 _WHOLE_DAY = 0.7  # Of the readings of the file's fullest day.
 _NAMED_DAYS = 4
+# A station's limit guards against faulty instruments. In a forecast it would hide a hurricane.
+_HIGHEST_WIND_MS = 85.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +45,9 @@ def read_forecast(
     """The forecasts in a file that reach the days of the outlook, and warnings."""
     if not data:
         return [], [warning("bad-forecast", "is not used: it is empty, too large or cannot be read", name)]
+    limit_ms = max(reading.max_wind_ms, _HIGHEST_WIND_MS)
     try:
-        file = weather.read_file(name, data, reading)
+        file = weather.read_file(name, data, reading.model_copy(update={"max_wind_ms": limit_ms}))
     except InputError as refusal:
         first = refusal.problems[0]
         return [], [warning("bad-forecast", f"is not used: {first.message}", name, first.row, first.column)]
@@ -60,6 +63,10 @@ def read_forecast(
             continue
         forecast = _dated(record, record.days, settings, today)
         problems += [warning(code, text, name) for code, text in _doubts(forecast, wanted)]
+        gusts_ms = forecast.days["max_gust_ms"].reindex(wanted)
+        if len(extreme := wanted[gusts_ms > reading.for_file(name).max_wind_ms]):
+            text = f"has gusts of up to {gusts_ms.max():.0f} m/s on {_listed(extreme)}, and they are used"
+            problems.append(warning("extreme-forecast", f"{text}: check the unit of its wind", name))
         if forecast.days.index.isin(wanted).any():
             forecasts.append(forecast)
     return forecasts, list(dict.fromkeys(problems))

@@ -59,18 +59,20 @@ def faults_of(
     means = (rate, np.bincount(at, frequency * customers, count + 1).astype(float), rate * hours, risk)
     terms = [term for mean in means for term in (mean, per_fault(mean * calm_sd), per_fault(mean * storm_sd))]
 
-    # A fault either interrupts somebody, as one of the supply's events, or is silent.
+    # A fault either interrupts somebody, as one or more of the supply's events, or is silent. It needs its
+    # crew once, so the crews are events of their own.
     silent = (rate - np.bincount(at, frequency, count + 1)).clip(0)
     repair_cost, lost_mwh = per_fault(own("repair_risk")), own("eens_mwh")
     usual_price = np.full(count + 1, supply.system["risk"] / (supply.system["eens_mwh"] or 1))
     price = np.divide(own("interruption_risk"), lost_mwh, out=usual_price, where=lost_mwh > 0)
     lone_cost = np.where(own("in_network") > 0, 0.0, per_fault(own("interruption_risk")))
+    none = np.zeros(count + 1)
     events = {
-        "row": np.append(rows[at], rows),
-        "rate": np.append(frequency, silent) * years,
-        "customers_interrupted": np.append(customers, np.zeros(count + 1)),
-        "crew_hours": np.append(hours[at], hours),
-        "risk": np.append(repair_cost[at] + mwh * price[at], repair_cost + lone_cost),
+        "row": np.concatenate([rows[at], rows, rows]),
+        "rate": np.concatenate([frequency, silent, rate]) * years,
+        "customers_interrupted": np.concatenate([customers, none, none]),
+        "crew_hours": np.concatenate([none[at], none, hours]),
+        "risk": np.concatenate([repair_cost[at] + mwh * price[at], repair_cost + lone_cost, none]),
     }
     table = pd.DataFrame(np.column_stack(terms) * years, rows, _TERMS)
     return Faults(table, pd.DataFrame(events)[events["rate"] > 0])
@@ -90,8 +92,10 @@ def with_ranges(faults: Faults, groups: Indices, count: int) -> pd.DataFrame:
         if figure == "faults":
             low, high = count_range(mean, variance)
         else:
-            low, high = sum_range(group, rate, events[figure].to_numpy(float), count_shape(mean, variance))
+            adds = (size := events[figure].to_numpy(float)) > 0
+            low, high = sum_range(group[adds], rate[adds], size[adds], count_shape(mean, variance))
         columns |= {figure: mean, f"{figure}_low": low, f"{figure}_high": high}
+    columns["crew_hours_high"] *= columns["faults_high"] > 0  # The two shapes differ a little.
     return pd.DataFrame(columns)
 
 
