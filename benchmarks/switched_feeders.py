@@ -16,7 +16,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_utility(folder / "utility")
-        measure("demo", folder / "demo", "--direct")  # Compiles.
+        measure("run", write_utility(folder / "compiling", 12), "--direct")
         utility_s, feeders_s = (
             measure("run", study, "--direct", "--out", folder / f"results of {study.name}")[0]["cpu_s"]
             for study in (folder / "utility", feeders)
