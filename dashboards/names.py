@@ -26,8 +26,9 @@ def with_names(run: Run) -> dict[str, pd.DataFrame]:
 
 def element_names(run: Run) -> list[list[str]]:
     """For each cut, the names of those of its elements that have one."""
-    names = dict(run.tables["register_equipment"][["id", "name"]].to_numpy().tolist())
-    return [[names[key] for key in ids if names.get(key)] for ids in run.tables["cuts"]["element_ids"]]
+    register = run.tables["register_equipment"]
+    names = {key: name for key, name in zip(register["id"], register["name"], strict=True) if name}
+    return [[names[key] for key in ids if key in names] for ids in run.tables["cuts"]["element_ids"]]
 
 
 def _names(ids: "pd.Series[str]", register: pd.DataFrame) -> "pd.Series[str]":

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 from scipy.special import gammaln
 
 from gridrisk.base.arrays import Floats
@@ -112,6 +111,8 @@ def fit_curve(territory: Territory, faults: "pd.Series[float]", levels: "pd.Seri
 
     most = [_MOST_EXPONENT_STEPS if name == "wind_exponent" else _MOST_STEPS for name, _ in Curve()]
     bounds = [(-steps, steps) for steps in most]
+    from scipy.optimize import minimize  # Slow to import, and a run seldom fits.
+
     best = minimize(
         misfit, np.zeros(len(most)), method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7, "eps": 1e-5}
     )

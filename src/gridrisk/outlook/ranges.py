@@ -1,7 +1,6 @@
 """The 90 % ranges of a day's figures."""
 
 import numpy as np
-from scipy.stats import nbinom
 
 from gridrisk.base.arrays import Floats, Indices
 
@@ -20,6 +19,8 @@ def count_shape(mean: Floats, rate_variance: Floats) -> Floats:
 
 def count_range(mean: Floats, rate_variance: Floats) -> Floats:
     """Two rows: the low and the high end of each count."""
+    from scipy.stats import nbinom  # Slow to import, and only a forecast needs it.
+
     shape = count_shape(mean, rate_variance)
     return np.asarray(nbinom.ppf(ENDS, shape, shape / (shape + mean)))
 

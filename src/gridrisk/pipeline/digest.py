@@ -15,7 +15,10 @@ import pandas as pd
 from pydantic import BaseModel
 
 _PACKAGES = ("gridrisk", "gridrisk.configs")
-_LIBRARIES = ("numpy", "pandas", "scipy", "numba", "networkx", "scikit-fuzzy", "pydantic")
+_LIBRARIES = (
+    *("numpy", "pandas", "scipy", "numba", "networkx", "scikit-fuzzy", "pydantic"),
+    *("highspy", "power-grid-model"),
+)
 
 
 def digest(*values: object) -> str:

@@ -7,6 +7,7 @@ from http import HTTPStatus
 from gridrisk.pipeline.assessment import assess
 from gridrisk.pipeline.cache import open_cache
 from gridrisk.pipeline.decisions.answer import plain_answer
+from gridrisk.pipeline.decisions.changes import judge_change
 from gridrisk.pipeline.decisions.question import Question, answer_question
 from gridrisk.pipeline.decisions.states import NOTHING, network_around
 from gridrisk.pipeline.runner import Runner
@@ -24,7 +25,9 @@ class HeldRun:
         study = parse_study(store.inputs(run_id), as_of, self._summary["name"])
         runner = Runner(cache=self._cache)
         self._assessment = assess(study, runner)
-        network_around(self._assessment, NOTHING, runner)  # Caches an area for others to build on.
+        # What most answers build on: an area, and the voltages with everything in service.
+        network_around(self._assessment, NOTHING, runner).findings(NOTHING)
+        judge_change(study, self._assessment, runner)
 
     def answer(self, question: Question) -> Reply:
         """What one question computes is dropped with its copy of the cache, so memory stays level."""

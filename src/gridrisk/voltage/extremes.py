@@ -11,6 +11,13 @@ from gridrisk.settings.loads import VoltageSettings
 from gridrisk.study.profiles import RepresentativeHours
 from gridrisk.voltage.circuit import Circuit, build_circuit
 
+_OF_EQUIPMENT = [
+    *("id", "type", "from_node", "to_node", "third_node", "in_network", "normally_open"),
+    *("resistance_pu", "reactance_pu", "susceptance_pu", "tap_ratio", "regulated_voltage_pu"),
+]
+_OF_LOADS = ["node", "load_mw", "peak_mw", "peak_mvar", "profile"]
+_OF_SOURCES = ["node", "capacity_mw", "dispatch_mw", "energy_mwh", "can_island", "voltage_pu", "profile"]
+
 
 @dataclass(frozen=True, eq=False)
 class Voltages:
@@ -21,6 +28,13 @@ class Voltages:
     converged: bool = True
     lacking: tuple[str, ...] = ()
     """The lines, cables and transformers in service that have no impedance."""
+
+
+def electrical_columns(
+    equipment: pd.DataFrame, load_points: pd.DataFrame, sources: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """All that `find_voltages` reads of the tables."""
+    return equipment[_OF_EQUIPMENT], load_points[_OF_LOADS], sources[_OF_SOURCES]
 
 
 def find_voltages(

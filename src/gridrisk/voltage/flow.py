@@ -31,6 +31,8 @@ class PowerFlow:
     def __init__(self, circuit: Circuit, held: pd.DataFrame, tap_range: float) -> None:
         self.circuit, self.held, self.tap_range = circuit, held, tap_range
         self.buses, branches = len(circuit.island), circuit.branches
+        self.ratio = branches["ratio"].to_numpy()
+        """Where the last solution left the tap changers. The next one starts there."""
         self.generators = held.index[~held["slack"]].to_numpy()
         self.free = np.setdiff1d(np.arange(self.buses), held.index[held["slack"]])
         if len(self.generators):
@@ -45,7 +47,7 @@ class PowerFlow:
         branches, wanted_pu = self.circuit.branches, output_pu - demand_pu.real
         typed, held_pu = branches["ratio"].to_numpy(), branches["held_pu"].to_numpy()
         lowest, highest = typed * (1 - self.tap_range), typed * (1 + self.tap_range)
-        ratio, angle = typed, self._turn(wanted_pu)
+        ratio, angle = self.ratio, self._turn(wanted_pu)
         for _ in range(_MOST_FLOWS):
             try:
                 nodes = self._flow(demand_pu, ratio, angle)
@@ -57,6 +59,7 @@ class PowerFlow:
             turn, too_high = self._turn(short_pu), voltage_pu[branches["held_bus"]] / held_pu
             moved = np.clip(ratio * np.nan_to_num(too_high, nan=1), lowest, highest)
             if np.abs(np.append(turn, moved - ratio)).max() < _TOLERANCE:
+                self.ratio = ratio
                 return voltage_pu
             ratio, angle = moved, angle + turn
         return None

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from gridrisk.pipeline.assessment import Assessment, assess
+from gridrisk.pipeline.decisions.voltages import voltages_of
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating.exposure import new_overloads, unfed_table
 from gridrisk.risk.operating.shedding import shed_anyway
@@ -14,7 +15,7 @@ from gridrisk.risk.operating.verdict import (
     unfed_reasons,
     voltage_reasons,
 )
-from gridrisk.risk.operating.voltage_check import check_voltages, voltages_of, why_unchecked
+from gridrisk.risk.operating.voltage_check import check_voltages, why_unchecked
 from gridrisk.study import Study
 
 _NOTICEABLE = 0.01
@@ -39,7 +40,7 @@ def judge_change(study: Study, changed: Assessment, runner: Runner) -> Judgement
         reasons.append(CAPACITY_UNCHECKED)
     if (voltage := why_unchecked(new)) is None:
         before, after = (
-            voltages_of(one, one.equipment, one.load_points, one.sources) for one in (study, new)
+            voltages_of(one, one.equipment, one.load_points, one.sources, runner) for one in (study, new)
         )
         voltage = check_voltages(before, after, new, ())
     return Judgement([*reasons, *voltage_reasons(voltage)], voltage, {"unfed": unfed, "overloads": overloads})

@@ -68,7 +68,7 @@ class WholeNetwork:
         self.loaded = cache(partial(with_loading, assessment.study))
         """The whole study under a loading."""
         whole = _Remainder(assessment.study, assessment.rates.equipment, assessment.network)
-        self._voltages = VoltageChecker(assessment.study, partial(self._operate, whole), self.loaded)
+        self._voltages = VoltageChecker(assessment.study, partial(self._operate, whole), self.loaded, runner)
         self._remainders[NOTHING, ALL_YEAR] = self._normal()
 
     def indices_as_run(self, out: frozenset[str]) -> dict[str, float]:

@@ -1,14 +1,14 @@
 """The voltages with an outage or a change, set against those without it and against the limits."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from gridrisk.settings.loads import VoltageSettings
 from gridrisk.study import Study
-from gridrisk.voltage import Voltages, find_voltages
+from gridrisk.voltage import Voltages
 
 _NOTICEABLE_PU = 0.001
 
@@ -43,15 +43,6 @@ def why_unchecked(study: Study) -> VoltageCheck | None:
     if study.equipment["resistance_pu"].isna().all():
         return _unchecked("no line or cable has resistance_pu")
     return None
-
-
-def voltages_of(
-    study: Study, equipment: pd.DataFrame, load_points: pd.DataFrame, sources: pd.DataFrame
-) -> Voltages:
-    """The voltages of these tables at the study's own nodes, not at the dead ends of opened switches."""
-    found = find_voltages(equipment, load_points, sources, study.hours, study.settings.voltage)
-    own = study.equipment[["from_node", "to_node", "third_node"]].to_numpy().ravel()
-    return replace(found, nodes=found.nodes[found.nodes.index.isin(own)])
 
 
 def check_voltages(before: Voltages, after: Voltages, study: Study, touched: Collection[str]) -> VoltageCheck:
