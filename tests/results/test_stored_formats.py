@@ -37,9 +37,10 @@ def test_its_study_still_runs_and_is_compared_with_it(stored, cli, tmp_path):
     summary = run_study(tmp_path / "study", tmp_path / "results", AS_OF).summary
     assert summary["changes"]["before"]["run_id"] == summary["history"][0]["run_id"] == stored.name
     assert summary["changes"]["cells"] == []
-    # Since then the starting values of wear and the plan's bar have changed, and one setting has gone.
+    # Since then these defaults and those of wear have changed, and one setting has gone.
     changed = [change["setting"] for change in summary["changes"]["settings"]]
     assert [name for name in changed if not name.startswith("wear.")] == [
+        "calibration.planned_causes",
         "plan.least_benefit_per_cost",
         "whatif.exact_up_to_assets",
     ]
