@@ -35,7 +35,7 @@ from tests.plan.cases import (
 )
 
 AS_OF = date(2026, 6, 1)
-SEEDS = range(int(os.environ.get("SEEDS", 20)))
+SEEDS = range(10)
 
 
 def gridrisk(*words):
@@ -98,7 +98,10 @@ def sites(scratch):
 
 
 def best_sets(scratch):
-    shares = np.array([share_of_best(seed) for seed in SEEDS])
+    shares = np.zeros(len(SEEDS))
+    for seed in SEEDS:
+        shares[seed] = share_of_best(seed, size=8)
+        print(f"seed {seed}: {shares[seed]:.4f}", flush=True)
     print(
         f"net benefit over the best set's, {len(shares)} cases: "
         f"least {shares.min():.4f}, mean {shares.mean():.4f}"

@@ -1,10 +1,13 @@
 """The views of today, planned outages, the plan and trust show the numbers of their tables."""
 
+from pathlib import Path
+
 import pytest
 
 from gridrisk.dashboards import write_plan_page
 from gridrisk.dashboards.yearly_report import write_yearly_report
 from gridrisk.results import Run
+from gridrisk.study.changes.plan_edits import read_plan_edits
 from tests.dashboards.browsing import route, shown
 
 
@@ -72,3 +75,28 @@ def test_the_plan_on_a_page_that_needs_no_other_file(visit, demo, tmp_path):
     assert tab.figures("plan", "benefit") == shown(plan["benefit"].head(20).tolist())
     risks = tab.page.get_by_label("Risk against spending").evaluate("chart => chart.data[0].y")
     assert risks == pytest.approx([summary["plan"]["risk_before"], *plan["risk_after"]], rel=1e-6)
+
+
+def test_an_answer_shows_the_forecast_as_a_table_and_warns_of_a_bad_day(visit, demo):
+    page, days = visit(demo, "whatif").page, demo.summary["outlook"]["days"]
+    bad = next(day["date"][:10] for day in days if day["bad"])
+    window = {"start": f"{bad}T08:00:00", "end": f"{bad}T16:00:00"}
+    answer = {"window": window, "run_id": demo.summary["run_id"], "tables": {"reasons": []}}
+    assert bad in page.evaluate("answer => shownReasons(answer).at(-1).text", answer)
+    page.evaluate("answer => refill(document.getElementById('view'), weekTable(answer))", answer)
+    lefts = page.locator("td.out").evaluate_all(
+        "cells => cells.map(cell => cell.getBoundingClientRect().left)"
+    )
+    assert len(lefts) == 3 and len(set(lefts)) == 1
+
+
+def test_the_plan_says_why_shows_where_and_exports_its_edits(visit, demo):
+    tab, plan = visit(demo, "plan"), demo.tables["plan"]
+    assert plan["why"][0] in tab.column("plan", "description")[0]
+    step = plan[plan["action"] == "remote_control"].iloc[0]
+    tab.page.get_by_label(f"Show step {step['step']}", exact=True).click()
+    assert step["description"] in tab.text("section:has(.geo-map) > p")
+    with tab.page.expect_download() as download:
+        tab.page.get_by_role("button", name="Export the edits").click()
+    edits = read_plan_edits({download.value.suggested_filename: Path(download.value.path()).read_bytes()})
+    assert [edit.id for edit in edits] == demo.tables["plan_edits"]["id"].tolist()

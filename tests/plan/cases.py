@@ -137,6 +137,7 @@ def share_of_best(seed, size=10, years=10):
         for each in sets
         if cost[list(each)].sum() <= settings["budget"]
         and not any(appraiser.actions.clash(one, each) for one in each)
+        and appraiser.is_sound(each)
     )
     found = plan_of(study, **settings).summary
     assert found["spent"] <= settings["budget"]

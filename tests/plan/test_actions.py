@@ -83,6 +83,7 @@ def test_a_device_goes_at_the_supply_end_of_a_span_that_is_listed_backwards():
     assert edits["L2", "to_node"] == edits["recloser at L2", "to_node"]
 
 
+@pytest.mark.slow
 def test_momentary_interruptions_cost_nothing_unless_they_are_priced():
     study = study_of(*line_of(0, 0, recloses=True, temporary_rate_per_year=2), toml=PERFECT)
     free, priced = (
@@ -95,6 +96,7 @@ def test_momentary_interruptions_cost_nothing_unless_they_are_priced():
     ]
 
 
+@pytest.mark.slow
 def test_fuses_go_on_light_laterals_only_and_not_too_many_in_series():
     rows, loads = two_feeders()
     assert appraiser_for(study_of(rows, loads), forbid=all_but("fuse")).actions.table.empty
@@ -106,6 +108,7 @@ def test_fuses_go_on_light_laterals_only_and_not_too_many_in_series():
     assert plan_of(study, budget=1e6, years=1, forbid=all_but("fuse")).summary["actions"] == 2
 
 
+@pytest.mark.slow
 def test_remote_control_earns_only_what_the_tie_can_carry():
     def saved(**rating):
         rows, loads = two_feeders()
@@ -122,9 +125,11 @@ def test_remote_control_earns_only_what_the_tie_can_carry():
 @pytest.mark.slow
 def test_growth_makes_an_uprating_pay():
     def plan(percent):
-        toml = f"load_growth_percent_per_year = {percent}\n[plan]\nyears = 6\n"
+        toml = f"load_growth_percent_per_year = {percent}\n"
         tables = dual_transformers(rating_mva=10.5, replacement_cost=2000)
-        return plan_of(study_of(*tables, toml=toml), budget=1e5, forbid=all_but("uprate")).tables["plan"]
+        return plan_of(study_of(*tables, toml=toml), budget=1e5, years=6, forbid=all_but("uprate")).tables[
+            "plan"
+        ]
 
     assert plan(0).empty
     grown = plan(8)
@@ -138,7 +143,10 @@ def test_a_fleet_of_worn_transformers_is_replaced_and_the_young_one_is_not():
         for year in (1955, 1960, 2015)
     ]
     plan = plan_of(
-        study_of(rows, [], sources=()), budget=1e7, costs={f"replace:{row['id']}": 5e5 for row in rows}
+        study_of(rows, [], sources=()),
+        budget=1e7,
+        years=10,
+        costs={f"replace:{row['id']}": 5e5 for row in rows},
     )
     assert plan.tables["plan"]["id"].tolist() == ["T1955", "T1960"]
     assert (plan.tables["plan"]["benefit_per_cost"] >= 1).all()

@@ -10,6 +10,7 @@ from gridrisk.study import read_study
 from tests.decisions.builders import AS_OF, TODAY, dual_transformers, files_of, two_feeders, write
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_table_and_a_page_but_no_run(cli, tmp_path):
     folder = write(tmp_path, files_of(*dual_transformers(replacement_hours=10, replacement_cost=1000)))
     (folder / "study.toml").write_text("has_breakers = false\ncost_per_mwh = 1e6")
@@ -27,6 +28,7 @@ def test_the_command_writes_a_table_and_a_page_but_no_run(cli, tmp_path):
     assert not read_study(found["plan_study"], TODAY).equipment["has_spare"].any()
 
 
+@pytest.mark.slow
 def test_a_target_needs_no_budget_and_a_folder_of_the_user_s_is_kept(cli, tmp_path):
     folder = write(tmp_path, files_of(*two_feeders(), toml="[plan]\nbudget = 0\neffort = 0.05"))
     found = cli("plan", folder, "--saidi-target", 2.6, "--json", *AS_OF).json

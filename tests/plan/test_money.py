@@ -49,6 +49,7 @@ def test_budget_stays_unspent_unless_a_setting_says_otherwise():
     assert lavish["actions"] == 1 and any("do not pay" in note for note in lavish["notes"])
 
 
+@pytest.mark.slow
 def test_a_pool_is_empty_as_often_as_the_closed_form_says():
     others = [row | {"id": f"U{row['id']}"} for row in units(1, rating_mva=20) + units(2, has_spare=True)[1:]]
     study = study_of(units(30) + others, [], sources=())

@@ -12,6 +12,7 @@ from tests.plan.cases import all_but, csv_of, plan_of, run_with_edits
 HEADER = "id,column,value\n"
 
 
+@pytest.mark.slow
 def test_projects_compete_and_one_may_change_add_and_remove_rows():
     rows, loads = two_feeders()
     new = {"id": "=NEW", "type": "cable", "from_node": "G1", "to_node": "p2", "failure_rate_per_year": 0.01}

@@ -45,6 +45,7 @@ def test_two_redundant_assets_do_not_both_claim_one_benefit():
     assert plan_of(study, budget=1e6, forbid=all_but("spare")).summary["actions"] == 1
 
 
+@pytest.mark.slow
 def test_a_tie_and_a_switch_that_are_useless_alone_are_found_together():
     rows, loads = [], []
     for name, y in (("F", 0), ("G", 100)):
@@ -90,6 +91,7 @@ def test_the_cheapest_way_to_a_target_is_that_of_brute_force():
     assert not missed["target_met"] and "is not reached" in missed["notes"][0]
 
 
+@pytest.mark.slow
 def test_a_safety_cost_can_decide_the_plan():
     old = {"type": "breaker", "load_at_risk_mw": 1, "installation_year": 1970, "replacement_cost": 10}
     study = study_of([old | {"id": "A"}, old | {"id": "B", "load_at_risk_mw": 2}], [], sources=())
@@ -102,6 +104,7 @@ def test_a_safety_cost_can_decide_the_plan():
     assert plain.tables["plan_years"]["risk_without"].is_monotonic_increasing
 
 
+@pytest.mark.slow
 def test_a_long_plan_is_made_in_batches_with_the_same_result():
     unit = {"type": "transformer", "replacement_cost": 10, "repair_hours": 200, "replacement_hours": 10}
     rows = [unit | {"id": f"T{n}", "load_at_risk_mw": 1 + n, "rating_mva": 10 + n} for n in range(200)]

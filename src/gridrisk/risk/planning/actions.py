@@ -71,6 +71,10 @@ class Actions:
         """Its number in that kind's list."""
         return int(self._numbers[action])
 
+    def adds_up(self, action: int) -> bool:
+        """Whether its estimate holds beside others of its kind of which that is true."""
+        return self.kind(action).adds_up or self.kind(action).pool(self.number(action)) is not None
+
     def clash(self, action: int, others: Collection[int]) -> bool:
         """Whether an action sets a cell that one of the others sets, or removes a row that it changes."""
         removing = {"in_service", "retired_date"}
@@ -101,7 +105,8 @@ class Actions:
 
     def _note_cells(self, action: int) -> dict[tuple[str, str], set[str]]:
         kind = self.kind(action)
-        cells = {("equipment", item): set[str]() for item in kind.assets(self.number(action))}
+        assets = [] if kind.pool(self.number(action)) else kind.assets(self.number(action))
+        cells = {("equipment", item): set[str]() for item in assets}
         for edit in self.edits(action):
             cells.setdefault((edit.table, edit.id), set()).update(edit.cells)
         for row, columns in cells.items():

@@ -33,7 +33,7 @@ SMALL_UP_TO = 300
 EACH_YEAR_UP_TO = 20_000
 """Above so many assets, three years are evaluated, and the others interpolated."""
 _PERIODS_WITH_GROWTH = 3
-_NUDGE = 0.1
+_NUDGE, _FEW_KEPT = 0.1, 8
 
 
 class Appraiser:
@@ -64,6 +64,8 @@ class Appraiser:
         """About the milliseconds spent, counted so that the plan does not depend on the machine."""
         self._totals: dict[tuple[Chosen, Period], Floats] = {}
         kept = int(np.clip(60_000 // (size + 300), 2, 100))
+        self.is_forgetful = kept < _FEW_KEPT
+        """Whether a variant must be used at once, since few are kept."""
         self._fleet = lru_cache(kept)(self._rate_afresh)
         self._wiring = lru_cache(kept)(self._wire_afresh)
         self._figures = lru_cache(kept * (len(self.periods) + 1))(self._evaluate)
@@ -209,5 +211,5 @@ class Appraiser:
             for column in ("register_rate_per_year", "repair_hours")
         )
         return [
-            Responses(to_rate[each].clip(0, 1), to_repair[each].clip(0, 1)) for each in (RISK, SAIDI, SAIFI)
+            Responses(to_rate[each].clip(0, 1), to_repair[each].clip(0, 2)) for each in (RISK, SAIDI, SAIFI)
         ]

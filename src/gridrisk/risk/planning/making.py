@@ -9,7 +9,6 @@ from gridrisk.risk.planning.appraisal import NOTHING, Appraiser
 from gridrisk.risk.planning.estimates import Estimator
 from gridrisk.risk.planning.goals import CheapestToTarget, MostForBudget
 from gridrisk.risk.planning.search import Search, Step, union
-from gridrisk.risk.planning.sharing import shared_gains
 from gridrisk.risk.planning.tables import removed_by_action
 from gridrisk.risk.planning.variant import SAIDI
 
@@ -59,7 +58,7 @@ def plan_for_target(appraiser: Appraiser, target_hours: float) -> Plan:
 def _finished(search: Search, steps: list[Step], without: Floats) -> Plan:
     with_plan = search.appraiser.years(union(steps)) if steps else without
     return Plan(
-        steps, without, with_plan, removed_by_action(search, steps, without - with_plan), search.cut_short
+        steps, without, with_plan, removed_by_action(search, steps, without, with_plan), search.cut_short
     )
 
 
@@ -69,6 +68,6 @@ def _in_paying_order(search: Search, steps: list[Step]) -> list[Step]:
     for _ in range(2):
         tried, waiting = waiting, []
         for step in tried:
-            gains = shared_gains(search.goal, union(kept), step)
+            gains = search.gains(union(kept), step)
             (kept if (gains >= search.goal.hurdles[list(step)]).all() else waiting).append(step)
     return kept + [tuple(each for step in waiting for each in step)] * bool(waiting)

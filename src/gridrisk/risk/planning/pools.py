@@ -1,6 +1,6 @@
 """Spares that several assets share."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from gridrisk.base.arrays import Floats
 from gridrisk.base.units import HOURS_PER_YEAR
 
 
-class Pool(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pool:
     """Assets of one type and size."""
 
     name: str

@@ -8,6 +8,7 @@ actions kept out, and with each promising outsider forced in.
 
 import math
 from collections.abc import Collection, Iterator
+from functools import cache, partial
 from itertools import combinations, count
 
 import numpy as np
@@ -18,7 +19,7 @@ from gridrisk.problems import InputError
 from gridrisk.risk.planning.appraisal import Chosen
 from gridrisk.risk.planning.estimates import Estimator
 from gridrisk.risk.planning.goals import Goal
-from gridrisk.risk.planning.sharing import shared_gains
+from gridrisk.risk.planning.sharing import shared_figures, shared_gains
 
 Step = tuple[int, ...]
 """Actions that were evaluated together."""
@@ -26,7 +27,13 @@ Step = tuple[int, ...]
 _WORK, _WORK_IF_SMALL = 4_000, 8_000
 """What the search may spend, in the unit of `Appraiser.work`, before it stops looking for a better plan."""
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 60
-_HOLDS, _ALIKE, _SAFE_MARGIN = 0.9, 0.3, 4
+_HOLDS = 0.9
+"""The share of its estimate that a step must give to be taken without a second thought."""
+_ALIKE = 0.3
+"""A batch holds actions with at least this share of the first one's return."""
+_SAFE_MARGIN = 4
+"""What gave so many times its hurdle is not doubted once the work is spent."""
+_TRIFLE = 0.03
 _SHORT_PLAN, _SHORT_LIST, _BEST_OF_RIVALS = 8, 24, 3
 
 
@@ -51,6 +58,8 @@ class Search:
         codes = pd.factorize(table["action"].astype(object) + table["rivals"].astype(object))[0]
         self._rivals: Indices = np.where(named, codes, codes.max(initial=0) + 1 + np.arange(len(table)))
         self._credit = np.ones(len(table))
+        self.gains = cache(partial(shared_gains, goal))
+        self.removed = cache(partial(shared_figures, goal))
 
     def choose(self) -> list[Step]:
         """The forced actions, then the others in the order of choice."""
@@ -100,9 +109,17 @@ class Search:
             if used >= 2 * self._rounds and self._is_spent():
                 self.cut_short = True
                 break
+            if self.appraiser.is_forgetful and self._is_spent() and self._is_used_up(chosen):
+                break
             if self._holds(chosen, step, estimate, is_open, credit):
                 steps.append(step)
         return steps
+
+    def _is_used_up(self, chosen: Chosen) -> bool:
+        """Whether too little of the budget is left to evaluate a very large network for."""
+        return self.goal.budget - self.goal.cost(chosen) < _TRIFLE * self.goal.budget and math.isinf(
+            self.goal.wanted(chosen)
+        )
 
     def _proposal(self, chosen: Chosen, is_open: Flags, credit: Floats, rounds: int) -> tuple[Step, float]:
         """The next step to evaluate, and its estimated gain."""
@@ -119,7 +136,9 @@ class Search:
                 break
             is_open[clashing] = False
         estimate = float(gains[list(step)].sum())
-        for pair, gain in self.estimator.pairs(chosen) if len(step) < 2 else ():
+        for pair, gain in (
+            self.estimator.pairs(chosen) if len(step) < 2 and not self.appraiser.is_forgetful else ()
+        ):
             gain *= credit[list(pair)].min()
             usable = is_open[list(pair)].all() and goal.cost(pair) <= left
             better = self._return(pair, min(gain, wanted)) > self._return(step, min(estimate, wanted))
@@ -137,7 +156,7 @@ class Search:
             is_open[rows] = False
             return False
         gain = self.appraiser.harm(chosen) - self.appraiser.harm(after)
-        gains = shared_gains(self.goal, chosen, step)
+        gains = self.gains(chosen, step)
         if (losing := gains <= self.goal.hurdles[rows]).any():
             for each in np.array(rows)[losing].tolist():
                 credit[self._rivals == self._rivals[each]] *= _HOLDS
@@ -146,6 +165,8 @@ class Search:
         if gain < _HOLDS * estimate and len(step) <= 2 and not self._is_spent():
             credit[rows] *= gain / estimate
             return False
+        if self.appraiser.is_forgetful:
+            self.removed(chosen, step)
         return True
 
     def _clashes(self, action: int, chosen: Collection[int]) -> bool:
@@ -165,15 +186,16 @@ class Search:
 
         Those are either of its own kind, if that adds up, or work as it does in other places.
         """
-        kind, places = self.actions.kind, self.actions.places
+        kind, places, adds_up = self.actions.kind, self.actions.places, self.actions.adds_up
         is_cheap = self.appraiser.is_small or len(picks) <= _SHORT_PLAN
-        if len(picks) <= rounds and (is_cheap or not kind(picks[0]).adds_up):
+        if len(picks) <= rounds and (is_cheap or not adds_up(picks[0])):
             return tuple(picks[:1])
         first = picks[0]
-        if kind(first).adds_up:
+        if adds_up(first):
             returns = worth / self.goal.costs.clip(1e-9)
             least = returns[first] * _ALIKE * (self._rounds > _FEWEST_ROUNDS and rounds > 1)
-            return tuple(each for each in picks if kind(each) is kind(first) and returns[each] >= least)
+            alike = [each for each in picks if kind(each) is kind(first) and adds_up(each)]
+            return tuple(each for each in alike if returns[each] >= least)
         step, used, most = [first], set(places(first)), math.ceil(len(picks) / rounds)
         for each in picks[1:]:
             if len(step) == most and self._rounds > _FEWEST_ROUNDS:

@@ -4,8 +4,9 @@ import numpy as np
 
 from gridrisk.base.arrays import Floats
 from gridrisk.risk.planning.actions import Actions
-from gridrisk.risk.planning.appraisal import Chosen, Periods
+from gridrisk.risk.planning.appraisal import FIRST_YEAR, FIRST_YEAR_ALONE, Chosen, Periods
 from gridrisk.risk.planning.goals import Goal
+from gridrisk.risk.planning.variant import RISK, SAIDI, SAIFI
 
 
 def shares(goal: Goal, before: Chosen, step: tuple[int, ...], measure: int, periods: Periods) -> Floats:
@@ -36,9 +37,10 @@ def shares(goal: Goal, before: Chosen, step: tuple[int, ...], measure: int, peri
 
 def are_joint(actions: Actions, step: tuple[int, ...]) -> bool:
     """Whether the actions of a step work on each other, and not side by side."""
+    if all(map(actions.adds_up, step)):
+        return False
     places = [actions.places(each) for each in step]
-    apart = sum(map(len, places)) == len(frozenset().union(*places))
-    return not apart and not all(actions.kind(each).adds_up for each in step)
+    return sum(map(len, places)) > len(frozenset().union(*places))
 
 
 def shared_gains(goal: Goal, before: Chosen, step: tuple[int, ...]) -> Floats:
@@ -46,3 +48,15 @@ def shared_gains(goal: Goal, before: Chosen, step: tuple[int, ...]) -> Floats:
     appraiser = goal.appraiser
     gain = appraiser.harm(before) - appraiser.harm(before.union(step))
     return gain * shares(goal, before, step, appraiser.measure, appraiser.harm_periods)
+
+
+def shared_figures(goal: Goal, before: Chosen, step: tuple[int, ...]) -> Floats:
+    """By action of a step, the fall in the first year's risk, SAIDI and SAIFI, and in the discounted risk."""
+    appraiser = goal.appraiser
+    old, new = (
+        np.append(appraiser.totals(each, FIRST_YEAR), appraiser.risk(each))
+        for each in (before, before.union(step))
+    )
+    columns = [*((measure, FIRST_YEAR_ALONE) for measure in (RISK, SAIDI, SAIFI)), (RISK, appraiser.periods)]
+    fall = np.where(np.abs(old - new) < 1e-11 * old, 0, old - new)
+    return np.asarray(fall * np.column_stack([shares(goal, before, step, *column) for column in columns]))

@@ -20,6 +20,7 @@ class Responses(NamedTuple):
 
     to_rate: Floats
     to_repair: Floats
+    """Up to 2, where the drop needs two repairs to overlap."""
 
 
 class Survey:
@@ -78,7 +79,16 @@ class Survey:
 
     def with_hours(self, hours: Floats) -> Floats:
         """What each row would save with another repair time."""
-        return np.asarray(self.drop * self.responses.to_repair * (1 - hours / self.hours.clip(1e-9)))
+        return np.asarray(
+            self.drop * self.responses.to_repair.clip(max=1) * (1 - hours / self.hours.clip(1e-9))
+        )
+
+    def with_hours_together(self, rows: Indices, hours: Floats) -> float:
+        """What these rows would save with other repair times, if those that overlap are both among them."""
+        response = self.responses.to_repair[rows]
+        power = response.clip(min=1)
+        saved = 1 - (hours / self.hours[rows].clip(1e-9)) ** power
+        return float(self.drop[rows] @ (response / power**2 * saved))
 
     def temporary(self) -> Floats:
         """What each row causes other than by its permanent failures."""

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
-from gridrisk.risk.planning.appraisal import FIRST_YEAR, FIRST_YEAR_ALONE, NOTHING, Appraiser, Chosen
+from gridrisk.risk.planning.appraisal import NOTHING, Appraiser
 from gridrisk.risk.planning.money import earned_value_left
 from gridrisk.risk.planning.search import Search, Step, union
-from gridrisk.risk.planning.sharing import are_joint, shares
+from gridrisk.risk.planning.sharing import are_joint
 from gridrisk.risk.planning.variant import RISK, SAIDI, SAIFI
 from gridrisk.study.changes.plan_edits import edits_table, read_plan_edits
 
@@ -27,27 +27,19 @@ def years_table(without: Floats, with_plan: Floats, first_year: int) -> pd.DataF
     )
 
 
-def removed_by_action(search: Search, steps: list[Step], fall: Floats) -> Floats:
+def removed_by_action(search: Search, steps: list[Step], without: Floats, with_plan: Floats) -> Floats:
     """By action, given those before it: the first year's risk, SAIDI and SAIFI, and the discounted risk.
 
-    `fall` is that of the whole plan, by year, as a run would find it. What the search's shortcuts missed of
-    it is spread over the actions in proportion to their figures.
+    The other arguments are `Appraiser.years`. What the search's shortcuts missed of their difference
+    is spread over the actions in proportion to their figures.
     """
     appraiser, before, rows = search.appraiser, NOTHING, [np.zeros((0, 4))]
-    columns = [*((measure, FIRST_YEAR_ALONE) for measure in (RISK, SAIDI, SAIFI)), (RISK, appraiser.periods)]
-
-    def figures(chosen: Chosen) -> Floats:
-        return np.append(appraiser.totals(chosen, FIRST_YEAR), appraiser.risk(chosen))
-
     for step in steps:
-        removed = figures(before) - figures(before.union(step))
-        removed[np.abs(removed) < 1e-11 * figures(before)] = 0
-        parts = np.column_stack([shares(search.goal, before, step, *column) for column in columns])
-        rows.append(parts * removed)
+        rows.append(search.removed(before, step))
         before = before.union(step)
-    found = np.vstack(rows)
+    found, fall = np.vstack(rows), without - with_plan
     missed = np.append(fall[0], fall[:, RISK] @ appraiser.discounts) - found.sum(axis=0)
-    missed[np.abs(missed) < 1e-11 * figures(NOTHING)] = 0
+    missed[np.abs(missed) < 1e-11 * np.append(without[0], without[:, RISK].sum())] = 0
     weights = np.where(found.any(axis=0), np.abs(found), 1.0)
     return np.asarray(found + missed * weights / weights.sum(axis=0).clip(1e-300))
 

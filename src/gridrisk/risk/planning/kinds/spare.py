@@ -47,9 +47,21 @@ class Spare(Kind):
         return list(pool.ids) if (pool := self.pool(number)) else super().assets(number)
 
     def places(self, number: int) -> frozenset[str]:
-        pool, rows = self.pool(number), self.register.fleet.rows(self.assets(number))
-        around = [self.register.areas_around(row) for row in rows.tolist()]
-        return frozenset([pool.name] if pool else []).union(*around)
+        pool = self.pool(number)
+        return self._pool_places(pool) if pool else super().places(number)
+
+    def _pool_places(self, pool: Pool) -> frozenset[str]:
+        if pool.name not in self._places:
+            rows = self.register.fleet.rows(pool.ids)
+            distinct = rows[np.unique(self.register.areas[rows], return_index=True)[1]]
+            self._places[pool.name] = frozenset([pool.name]).union(
+                *map(self.register.areas_around, distinct.tolist())
+            )
+        return self._places[pool.name]
+
+    @cached_property
+    def _places(self) -> dict[str, frozenset[str]]:
+        return {}
 
     def describe(self, number: int) -> str:
         if pool := self.pool(number):
@@ -72,16 +84,18 @@ class Spare(Kind):
         )
 
     def estimate(self, survey: Survey) -> Floats:
+        """Each further spare of a pool is estimated on top of those before it."""
         variant, (repair, swap) = survey.variant, map(survey.column, ("repair_hours", "replacement_hours"))
-        whole = survey.with_hours(np.fmin(swap, survey.hours))
-        found = [whole[self._needy]]
+        found, so_far = [survey.with_hours(np.fmin(swap, survey.hours))[self._needy]], dict[str, float]()
         for pool, rows, stock in self._units:
             gain = 0.0
-            if stock == variant.stocks.get(pool, 0) + 1:
-                empty = variant.chance_empty(pool, stock, survey.all_rates)
-                shorter = survey.hours[rows] - mean_outage_hours(empty, repair[rows], swap[rows])
-                gain = whole[rows] @ (shorter / (survey.hours[rows] - swap[rows]).clip(1e-9))
-            found.append(np.array([gain]))
+            if stock > variant.stocks.get(pool, 0):
+                hours = mean_outage_hours(
+                    variant.chance_empty(pool, stock, survey.all_rates), repair[rows], swap[rows]
+                )
+                gain = survey.with_hours_together(rows, np.fmin(hours, survey.hours[rows]))
+            found.append(np.array([gain - so_far.get(pool.name, 0.0)]))
+            so_far[pool.name] = gain
         return np.concatenate(found)
 
     def notes(self, chosen: list[int]) -> list[str]:
