@@ -76,6 +76,7 @@ def falls_by_span(study):
         table = equipment.loc[[*equipment.index, row]].reset_index(drop=True)
         usual = type_defaults("breaker", equipment.at[row, "voltage_kv"], study.settings).values
         own = {name: usual[name] for name in ("failure_rate_per_year", "repair_hours")}
+        own["active_failure_rate_per_year"] = own["failure_rate_per_year"]
         for name, value in (device | own | {"from_node": table.at[row, head], "to_node": "R"}).items():
             table.at[len(equipment), name] = value
         table.at[row, head] = "R"

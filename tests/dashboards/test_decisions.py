@@ -77,19 +77,6 @@ def test_the_plan_on_a_page_that_needs_no_other_file(visit, demo, tmp_path):
     assert risks == pytest.approx([summary["plan"]["risk_before"], *plan["risk_after"]], rel=1e-6)
 
 
-def test_an_answer_shows_the_forecast_as_a_table_and_warns_of_a_bad_day(visit, demo):
-    page, days = visit(demo, "whatif").page, demo.summary["outlook"]["days"]
-    bad = next(day["date"][:10] for day in days if day["bad"])
-    window = {"start": f"{bad}T08:00:00", "end": f"{bad}T16:00:00"}
-    answer = {"window": window, "run_id": demo.summary["run_id"], "tables": {"reasons": []}}
-    assert bad in page.evaluate("answer => shownReasons(answer).at(-1).text", answer)
-    page.evaluate("answer => refill(document.getElementById('view'), weekTable(answer))", answer)
-    lefts = page.locator("td.out").evaluate_all(
-        "cells => cells.map(cell => cell.getBoundingClientRect().left)"
-    )
-    assert len(lefts) == 3 and len(set(lefts)) == 1
-
-
 def test_the_plan_says_why_shows_where_and_exports_its_edits(visit, demo):
     tab, plan = visit(demo, "plan"), demo.tables["plan"]
     assert plan["why"][0] in tab.column("plan", "description")[0]

@@ -31,6 +31,7 @@ function planReason(row) {
 
 /**
  * The map with a numbered mark for each action; for what has no geometry, the diagram around it.
+ * What lies inside a substation is marked at that substation. A pool has no one place, and no mark.
  * `stepCell` gives the button that shows one action.
  * @param {Table} actions
  * @param {(row: any) => Promise<HTMLElement>} [drawDiagram]
@@ -38,7 +39,10 @@ function planReason(row) {
 async function planPlaces(actions, drawDiagram) {
   const rows = actions.rows().filter((row) => row.asset);
   const shapes = hasMap() && rows.length > 0 ? await loadMapShapes() : undefined;
-  const itemsOf = (row) => [row.asset, ...row.asset_ids].flatMap((id) => shapes?.items.where("id", id) ?? []);
+  const itemsWith = (id) => shapes?.items.where("id", id) ?? [];
+  const isPool = (row) => Number.isFinite(row.pool_empty_probability);
+  const drawnOf = (row) => (isPool(row) ? [] : [row.asset, ...row.asset_ids].flatMap(itemsWith));
+  const itemsOf = (row) => (drawnOf(row).length ? drawnOf(row) : itemsWith(row.substation));
   const mapped = rows.filter((row) => itemsOf(row).length > 0);
   if (!mapped.length && !(drawDiagram && rows.length)) return { element: null, stepCell: (row) => String(row.step) };
 
@@ -50,7 +54,7 @@ async function planPlaces(actions, drawDiagram) {
   async function show(row) {
     refill(caption, html("b", null, `${row.step}. ${row.description}.`), planReason(row));
     const items = itemsOf(row);
-    if (!map || !items.length) return refill(stage, await drawDiagram?.(row));
+    if (!map || (drawDiagram && !drawnOf(row).length)) return refill(stage, await drawDiagram?.(row));
     refill(stage, map.element);
     map.restyle(planStyle(shapes, mapped, itemsOf, row));
     map.show(items);
@@ -81,7 +85,11 @@ function planStyle(shapes, rows, itemsOf, chosen) {
       ...used.map(({ label, colour }) => ({ label, colour, width: 3.2 })),
     ],
     levelOf: (item) => (byItem.has(item) ? used.indexOf(planColour(byItem.get(item)[0].action)) + 1 : 0),
-    marks: marked.map((row) => ({ id: row.asset, text: String(row.step), colour: planColour(row.action).colour })),
+    marks: marked.map((row) => ({
+      id: shapes.items.columns.id[itemsOf(row)[0]],
+      text: String(row.step),
+      colour: planColour(row.action).colour,
+    })),
     describe: (item) => [
       shapes.items.columns.id[item],
       ...(byItem.get(item) ?? []).map((row) => `${row.step}. ${row.description}`),
