@@ -44,4 +44,4 @@ def earned_value_left(cost: Floats, value_left: Floats, net_gain: Floats) -> Flo
     """What does not earn its instalments is worth only as much as it goes on earning."""
     borne = cost - value_left
     earned: Floats = np.divide(net_gain, borne, out=np.ones(len(cost)), where=borne > 0)
-    return value_left * earned.clip(0, 1)
+    return np.asarray(value_left * earned.clip(0, 1))
