@@ -5,7 +5,7 @@ import pytest
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.check import check_study
 from gridrisk.problems import InputError
-from gridrisk.study import edit_study, parse_study
+from gridrisk.study import edit_study, parse_study, read_study
 from tests.decisions.builders import TODAY, files_of, two_feeders, write
 from tests.plan.cases import all_but, csv_of, plan_of, run_with_edits
 
@@ -48,6 +48,26 @@ def test_check_names_what_is_wrong_with_a_project(tmp_path, row, message):
     write(tmp_path, files_of(*two_feeders()) | {"projects.csv": csv_of({"project": "P", "cost": 1} | row)})
     errors = [str(problem) for problem in check_study(tmp_path, TODAY) if problem.severity == "error"]
     assert len(errors) == 1 and errors[0].startswith("projects.csv") and message in errors[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "place"),
+    [
+        ({"id": "N", "type": "disconnector", "from_node": "G1", "normally_open": "yes"}, "row 2, to_node"),
+        ({"id": "TIE"}, 'row 2: with the project "P", equipment.csv'),
+    ],
+)
+def test_a_misspelt_node_is_not_passed_off_as_a_project_that_earns_nothing(tmp_path, row, place):
+    def warnings(node):
+        projects = csv_of({"project": "P", "cost": 1, "to_node": node} | row)
+        write(tmp_path, files_of(*two_feeders()) | {"projects.csv": projects})
+        return [str(each) for each in check_study(tmp_path, TODAY) if each.file == "projects.csv"]
+
+    assert not warnings("p2")
+    (found,) = warnings("p22")
+    assert place in found and '"p22"' in found
+    notes = plan_of(read_study(tmp_path, TODAY), budget=0, forbid=all_but("project")).summary["notes"]
+    assert any(found in note for note in notes)
 
 
 def test_edits_reach_lines_that_the_drawing_splits_and_leave_the_other_defaults():

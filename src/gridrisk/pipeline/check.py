@@ -34,7 +34,6 @@ def _unused_profiles(study: Study) -> list[Problem]:
 
 def _faults_of_projects(study: Study) -> tuple[Problem, ...]:
     try:
-        checked_projects(study)
+        return checked_projects(study)[1]
     except InputError as refusal:
         return refusal.problems
-    return ()

@@ -1,5 +1,6 @@
 """The user's own projects."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,30 +16,46 @@ from gridrisk.study.changes.edits import Edit, edited_study, settle
 from gridrisk.study.changes.projects import Project, read_projects
 
 MOST_PROJECTS = 200
+_MOST_NOTES = 5
 
 
-def checked_projects(study: Study) -> list[Project]:
-    """The study's projects, or an `InputError` for each that would not leave a study with all its loads."""
+def checked_projects(study: Study) -> tuple[list[Project], tuple[Problem, ...]]:
+    """The study's projects, and the warnings that each would add, such as of a misspelt node.
+
+    An `InputError` names each that would not leave a study with all its loads.
+    """
     projects = read_projects(study.files, study.settings.reading)
     if len(projects) > MOST_PROJECTS:
         message = f"lists {len(projects):,} projects, and the limit is {MOST_PROJECTS}"
         raise InputError(Problem("bad-project", message, projects[0].edits[0].file))
+    if not projects:
+        return [], ()
     problems: list[Problem] = []
-    settled = settle(study.entered, study.settings, study.as_of) if projects else study.entered
+    settled = settle(study.entered, study.settings, study.as_of)
+    known = set(map(_place, edited_study(study, settled, ()).warnings))
     for project in projects:
         first, named = project.edits[0], f"with the project {quote(project.name)}"
         try:
             changed = edited_study(study, settled, project.edits)
         except InputError as refusal:
-            for fault in (each for each in refusal.problems if each.severity == "error"):
-                own = Problem(fault.code, f"{named}, {fault}", first.file, first.row)
-                problems.append(fault if fault.file == first.file else own)
+            problems += [_blamed(each, named, first) for each in refusal.problems if each.severity == "error"]
             continue
+        problems += [_blamed(each, named, first) for each in changed.warnings if _place(each) not in known]
         if lost := sorted(set(study.load_points["id"]) - set(changed.load_points["id"])):
             message = f"{named}, the load point {quote(lost[0])} is gone, and its risk would count as removed"
             problems.append(Problem("bad-project", message, first.file, first.row))
-    refuse_errors(problems)
-    return projects
+    return projects, refuse_errors(problems)
+
+
+def _place(problem: Problem) -> tuple[str, str, int | None, str]:
+    return problem.code, problem.file, problem.row, problem.column
+
+
+def _blamed(problem: Problem, named: str, first: Edit) -> Problem:
+    """The problem, at the project's first row if it lies in another file."""
+    if problem.file == first.file:
+        return problem
+    return replace(problem, message=f"{named}, {problem}", file=first.file, row=first.row, column="")
 
 
 class OwnProject(Kind):
@@ -46,8 +63,12 @@ class OwnProject(Kind):
     needs = "a row with that name in the table projects"
 
     @cached_property
-    def _projects(self) -> list[Project]:
+    def _checked(self) -> tuple[list[Project], tuple[Problem, ...]]:
         return checked_projects(self.register.study)
+
+    @property
+    def _projects(self) -> list[Project]:
+        return self._checked[0]
 
     def list_actions(self) -> pd.DataFrame:
         projects = self._projects
@@ -85,6 +106,12 @@ class OwnProject(Kind):
             for verb, ids in sorted(groups.items())
         ]
         return f"It {', and '.join(parts)}."
+
+    def notes(self, chosen: list[int]) -> list[str]:
+        doubts = self._checked[1]
+        more = f"{len(doubts) - _MOST_NOTES:,} more warnings concern the projects; gridrisk check lists them."
+        shown = [f"Check this project: {doubt}" for doubt in doubts[:_MOST_NOTES]]
+        return shown + [more] * (len(doubts) > _MOST_NOTES)
 
     def _nearest_row(self, project: Project) -> int:
         """A row that the project changes, else one on a node that it names, else -1."""
