@@ -29,6 +29,13 @@ def test_the_command_writes_a_table_and_a_page_but_no_run(cli, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_fleet_without_customers_does_not_meet_a_saidi_target(cli, tmp_path):
+    (tmp_path / "equipment.csv").write_text("id,type,voltage_kv,load_at_risk_mw\nT1,transformer,110,20\n")
+    refused = cli("plan", tmp_path, "--saidi-target", 1, *AS_OF)
+    assert refused.status == 2 and "no SAIDI" in refused.err
+
+
+@pytest.mark.slow
 def test_a_target_needs_no_budget_and_a_folder_of_the_user_s_is_kept(cli, tmp_path):
     folder = write(tmp_path, files_of(*two_feeders(), toml="[plan]\nbudget = 0\neffort = 0.05"))
     found = cli("plan", folder, "--saidi-target", 2.6, "--json", *AS_OF).json

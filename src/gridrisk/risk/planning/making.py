@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrisk.base.arrays import Floats
+from gridrisk.problems import InputError, Problem
 from gridrisk.risk.planning.appraisal import NOTHING, Appraiser
 from gridrisk.risk.planning.estimates import Estimator
 from gridrisk.risk.planning.goals import CheapestToTarget, MostForBudget
@@ -42,6 +43,9 @@ def plan_for_budget(appraiser: Appraiser) -> Plan:
 
 def plan_for_target(appraiser: Appraiser, target_hours: float) -> Plan:
     """The search aims off by what its shortcuts are found to miss."""
+    if not appraiser.actions.register.study.load_points["customers"].sum():
+        message = "the study has no load points with customers, and so no SAIDI; plan for a budget instead"
+        raise InputError(Problem("bad-plan", message, column="plan.saidi_target_hours"))
     settings, without = appraiser.actions.register.settings, appraiser.years(NOTHING)
     estimator, missed = Estimator(appraiser), without[0, SAIDI] - appraiser.harm(NOTHING)
     for _ in range(_ATTEMPTS):
