@@ -5,7 +5,9 @@ import pytest
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.check import check_study
 from gridrisk.problems import InputError
+from gridrisk.settings.mappings import ReadingSettings
 from gridrisk.study import edit_study, parse_study, read_study
+from gridrisk.study.changes.projects import read_projects
 from tests.decisions.builders import TODAY, files_of, two_feeders, write
 from tests.plan.cases import all_but, csv_of, plan_of, run_with_edits
 
@@ -39,7 +41,9 @@ def test_projects_compete_and_one_may_change_add_and_remove_rows():
         ({"id": "F-1", "repair_hours": -1}, "row 2, repair_hours"),
         ({"id": "F-1", "repair_huors": 1}, 'did you mean "repair_hours"'),
         ({"id": "F-1", "repair_hours": 1, "cost": ""}, "row 2, cost"),
+        ({"id": "F-1", "repair_hours": 1, "cost": "N/A"}, "row 2, cost"),
         ({"id": "F-1"}, "changes nothing"),
+        ({"id": "F-1", "repair_hours": "-"}, "changes nothing"),
         ({"id": "SPUR-2", "in_service": "no"}, 'row 2: with the project "P"'),
         ({"id": "p2", "table": "load_points", "in_service": "no"}, "would count as removed"),
     ],
@@ -68,6 +72,12 @@ def test_a_misspelt_node_is_not_passed_off_as_a_project_that_earns_nothing(tmp_p
     assert place in found and '"p22"' in found
     notes = plan_of(read_study(tmp_path, TODAY), budget=0, forbid=all_but("project")).summary["notes"]
     assert any(found in note for note in notes)
+
+
+def test_a_dash_leaves_a_number_as_it_is():
+    row = {"project": "P", "cost": 1, "id": "F-1", "repair_hours": 2, "failure_rate_per_year": "-"}
+    (project,) = read_projects({"projects.csv": csv_of(row)}, ReadingSettings())
+    assert project.edits[0].cells == {"repair_hours": 2}
 
 
 def test_edits_reach_lines_that_the_drawing_splits_and_leave_the_other_defaults():

@@ -9,6 +9,7 @@ import numpy as np
 from gridrisk.problems import Problem, refuse_errors
 from gridrisk.reading.cells import Cells
 from gridrisk.reading.dates import find_date_order
+from gridrisk.reading.numbers import BLANKS
 from gridrisk.reading.text import name_key, quote
 from gridrisk.settings.mappings import ReadingSettings
 from gridrisk.study.changes.cells import EditRow, find_cells
@@ -63,7 +64,7 @@ def _project(name: str, rows: list[EditRow], cells: Cells, reading: ReadingSetti
         [float(value) for row in rows if (value := row.value(column, column.name)) is not None]
         for column in (_COST, _UPKEEP, _LIFE)
     )
-    if not any(row.text("cost") for row in rows):
+    if all(row.text("cost").casefold() in BLANKS for row in rows):
         rows[0].refuse("missing-value", f"is empty in every row of the project {quote(name)}", "cost")
     if len(set(lives)) > 1:
         rows[0].refuse("bad-project", f"differs between the rows of the project {quote(name)}", _LIFE.name)
@@ -77,9 +78,11 @@ def _edit(row: EditRow, cells: Cells, reading: ReadingSettings) -> Edit:
     filled = [each for each in cells.frame.columns if name_key(each) not in _OWN and row.text(each)]
     for heading in filled:
         if column := row.column(table, heading, heading):
-            cleared = row.text(heading).casefold() == CLEARED
-            values[column.name] = None if cleared else row.value(column, heading)
-    if not filled:
+            if row.text(heading).casefold() == CLEARED:
+                values[column.name] = None
+            elif (value := row.value(column, heading)) is not None:
+                values[column.name] = value
+    if not values and all(row.text(heading).casefold() in BLANKS for heading in filled):
         row.refuse("bad-project", "the row sets no column, and so changes nothing", "id")
     if values.get("geometry"):
         drawn = blank_table(table, 1) | {"geometry": np.array([values["geometry"]], dtype=object)}
