@@ -168,3 +168,11 @@ def test_the_estimates_for_switches_and_ties_are_close():
     assert len(found) > 9 and appraiser.measure == RISK
     within = 0.005 * appraiser.risk(NOTHING)
     assert found["estimated"].tolist() == pytest.approx(found["evaluated"].tolist(), rel=0.03, abs=within)
+
+
+@pytest.mark.parametrize(("name", "is_noted"), [("Fuse 17", True), ("Mill Lane", False)])
+def test_a_fuse_on_a_span_that_is_named_fuse_is_questioned(name, is_noted):
+    rows, loads = line_of(0.1, 0.2, voltage_kv=20)
+    rows[-1]["name"] = name
+    notes = forced(study_of(rows, loads), "fuse:L2").summary["notes"]
+    assert any("named fuse, such as L2" in note for note in notes) == is_noted

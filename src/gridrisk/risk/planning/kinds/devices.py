@@ -73,9 +73,8 @@ class _Device(Kind):
         customers = customers_below(before)
         above = f"{customers[feeding.clearing[at]] - customers[at]:,.0f} other customers"
         stretch = f"{figure(km)} km" if km > 1e-6 else "stretch"
-        sentence = (
-            f"The {figure(faults)} faults a year on the {stretch} behind it {self._effect(number, above)}."
-        )
+        effect = self._effect(number, above)
+        sentence = f"Faults on the {stretch} behind it, {figure(faults)} a year, {effect}."
         if feeding.most_below(feeding.way_near, feeding.way_is_open, 0)[at]:
             sentence += f" Its own {customers[at]:,.0f} can be fed back after a fault above it."
         return sentence
@@ -188,6 +187,16 @@ class Fuse(_Device):
 
     def _effect(self, number: int, above: str) -> str:
         return f"no longer trip {above}"
+
+    def notes(self, chosen: list[int]) -> list[str]:
+        spans = [self.asset(number) for number in chosen]
+        named = [span["id"] for span in spans if "fuse" in f"{span['id']} {span['name']}".casefold()]
+        if not named:
+            return []
+        return [
+            f"Of the fuses, {len(named)} would go on spans that are named fuse, such as {named[0]}. "
+            "Where one is there already, set that span's from_switch to fuse, and plan again."
+        ]
 
 
 def _is_lateral(feeding: Feeding) -> Flags:
