@@ -77,11 +77,10 @@ def capacity_of(topology: str, zones: Zones, study: Study, equipment: pd.DataFra
     return cached(_CAPACITY, zones, *circuit, study.hours, key=(topology, circuit, study.hours))
 
 
-def analyse_network(study: Study, equipment: pd.DataFrame, like: Network) -> Network:
-    """The analysis of a network that differs little from one already analysed."""
+def analyse_connections(study: Study, equipment: pd.DataFrame, like: Network) -> Network:
+    """The zones and cuts of a network that differs little from one already analysed, without its capacity."""
     zoned = zones_of(study, equipment)
-    capacity = capacity_of(zoned.topology, zoned.zones, study, equipment)
-    return Network(zoned.topology, structure_of(zoned, like), capacity)
+    return Network(zoned.topology, structure_of(zoned, like), Capacity())
 
 
 def analyse_area(study: Study, equipment: pd.DataFrame, whole: Network) -> Network:

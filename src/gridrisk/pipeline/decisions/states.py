@@ -11,7 +11,7 @@ from gridrisk import supply
 from gridrisk.base.arrays import Floats
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.voltages import VoltageChecker
-from gridrisk.pipeline.network import Network, analyse_area, analyse_network
+from gridrisk.pipeline.network import Network, analyse_area, analyse_connections
 from gridrisk.pipeline.outlook.weather import WindowForecast, window_forecast
 from gridrisk.pipeline.runner import Runner
 from gridrisk.record.in_force import opened_devices
@@ -65,17 +65,20 @@ class WholeNetwork:
         self.assessment, self.runner, self._ids = assessment, runner, ids
         self._area = area or _surroundings(assessment, ids)
         self._remainders: dict[tuple[frozenset[str], Loading], _Remainder] = {}
+        self._operations: dict[tuple[bool, frozenset[str]], supply.Operated] = {}
+        """By whether it is the whole network and not an area, and by what is out."""
         self.loaded = cache(partial(with_loading, assessment.study))
         """The whole study under a loading."""
         whole = _Remainder(assessment.study, assessment.rates.equipment, assessment.network)
         self._voltages = VoltageChecker(assessment.study, partial(self._operate, whole), self.loaded, runner)
         self._remainders[NOTHING, ALL_YEAR] = self._normal()
+        self._layouts = {NOTHING: self._remainders[NOTHING, ALL_YEAR]}
 
     def indices_as_run(self, out: frozenset[str]) -> dict[str, float]:
         """The indices that a run of the study without `out` would give."""
         rates, study = self.assessment.rates, self.assessment.study
         left = self._without(self._remainders[NOTHING, ALL_YEAR]._replace(study=study), out)
-        self._remainders[out, ALL_YEAR] = _lighter(left)
+        self._remainders[out, ALL_YEAR] = self._layouts[out] = _lighter(left)
         rated = with_fewer_lines(left.equipment, study, rates.solved_designs, rates.climate.thunder_days)
         return self._indices(left, rated, self._unfed(out, ALL_YEAR), list_cuts=True)
 
@@ -93,6 +96,11 @@ class WholeNetwork:
             partial(single_losses, structure, capacity, tables, left.study.settings.supply),
         )
 
+    def switched(self, out: frozenset[str]) -> dict[str, list[str]]:
+        """What is `isolated` with `out`, and the open points that are `closed` for it."""
+        left = self._layout(out)
+        return {"isolated": list(left.isolated), "closed": list(left.closed)}
+
     def findings(
         self, out: frozenset[str], others: frozenset[str] = NOTHING, loading: Loading = ALL_YEAR
     ) -> Findings:
@@ -103,7 +111,7 @@ class WholeNetwork:
 
     def steps(self, out: frozenset[str], others: frozenset[str] = NOTHING) -> pd.DataFrame:
         """The switching that takes `out` while `others` are out anyway."""
-        whole, before, after = (self._remainder(each) for each in (NOTHING, others, others | out))
+        whole, before, after = (self._layout(each) for each in (NOTHING, others, others | out))
         return switching_steps(
             *(whole.network.structure.layout, whole.equipment, whole.study.sources, out),
             closed=set(after.closed) - set(before.closed),
@@ -168,17 +176,26 @@ class WholeNetwork:
         )
 
     def _remainder(self, out: frozenset[str], loading: Loading = ALL_YEAR) -> _Remainder:
-        if (out, ALL_YEAR) not in self._remainders:
-            self._remainders[out, ALL_YEAR] = self._without(self._remainders[NOTHING, ALL_YEAR], out)
         if (out, loading) not in self._remainders:
-            left = self._remainders[out, ALL_YEAR]
-            study = with_loads_of(left.study, self.loaded(loading))
-            with self.runner.active():
-                network = left.network.with_loads_of(study, left.equipment)
-            self._remainders[out, loading] = left._replace(study=study, network=network)
+            left = self._layout(out)
+            if loading != ALL_YEAR:
+                left = left._replace(study=with_loads_of(left.study, self.loaded(loading)))
+            self._remainders[out, loading] = self._checked(left)
         return self._remainders[out, loading]
 
+    def _layout(self, out: frozenset[str]) -> _Remainder:
+        """What holds under any loading: the network's capacity may be unchecked."""
+        if out not in self._layouts:
+            self._layouts[out] = self._reconnected(self._layouts[NOTHING], out)
+        return self._layouts[out]
+
     def _operate(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
+        key = (whole.equipment is self.assessment.rates.equipment, out)
+        if key not in self._operations:
+            self._operations[key] = self._take_out(whole, out)
+        return self._operations[key]
+
+    def _take_out(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
         tables = (whole.equipment, whole.study.load_points, whole.study.sources)
         settings, structure, hours = whole.study.settings, whole.network.structure, whole.study.hours
         opened = out & self.opened.keys()
@@ -193,17 +210,24 @@ class WholeNetwork:
         )
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
+        return self._checked(self._reconnected(whole, out))
+
+    def _checked(self, left: _Remainder) -> _Remainder:
+        with self.runner.active():
+            return left._replace(network=left.network.with_loads_of(left.study, left.equipment))
+
+    def _reconnected(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
         left = self._operate(whole, out)
         study = replace(whole.study, load_points=left.load_points, sources=left.sources)
         gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
         equipment, isolated = RatedEquipment(left.equipment), tuple(sorted(gone - out))
         with self.runner.active():
-            network = analyse_network(study, equipment, whole.network)
+            network = analyse_connections(study, equipment, whole.network)
         return _Remainder(study, equipment, network, left.unfed, isolated, left.closed, left.opened)
 
     def _unfed(self, out: frozenset[str], loading: Loading) -> pd.DataFrame:
         study, equipment = self.loaded(loading), self._remainder(NOTHING).equipment
-        loads = study.load_points[study.load_points["id"].isin(self._remainder(out).unfed)]
+        loads = study.load_points[study.load_points["id"].isin(self._layout(out).unfed)]
         lone = equipment[~equipment["in_network"] & equipment["id"].isin(out)]
         return exposure.unfed_table(loads, lone, study.settings.cost_per_mwh)
 

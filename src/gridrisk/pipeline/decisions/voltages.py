@@ -41,7 +41,7 @@ class VoltageChecker:
     ) -> None:
         """`operate` gives the whole network without some items, and `loaded` the study under a loading."""
         self._study, self._loaded, self._runner = study, loaded, runner
-        self._operated, self._voltages = cache(operate), cache(self._solve)
+        self._operated, self._voltages = operate, cache(self._solve)
 
     def check(self, out: frozenset[str], others: frozenset[str], loading: Loading) -> VoltageCheck:
         """The voltages without `out`, set against those with it, while `others` are out anyway."""

@@ -64,10 +64,9 @@ def what_if(
 
     network = network_around(assessment, out, runner)
     summary["after"] = _yearly_indices(network, out) if yearly or window is None else None
-    state = network.state(out)
-    summary |= {"isolated": list(state.isolated), "closed": list(state.closed)}
+    summary |= network.switched(out)
     if window is None:
-        found = _judge_undated(network, out)
+        found = judge_undated(network, out)
         summary["notes"] = network.notes() if isinstance(network, FeederArea) else []
     else:
         load_level = load_level or subject.settings.whatif.load_level
@@ -97,7 +96,7 @@ def _past_dates(study: Study, end: datetime) -> Iterator[Reason]:
         yield Reason("caution", "past-dates", f"These dates lie before {study.as_of}: check the year.")
 
 
-def _judge_undated(network: WholeNetwork, out: frozenset[str]) -> Judgement:
+def judge_undated(network: WholeNetwork, out: frozenset[str]) -> Judgement:
     """Without dates the rest is taken to be in service, and what is out today can become a condition."""
     found = network.findings(out)
     reasons = reasons_of(found)
