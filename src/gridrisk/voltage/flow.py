@@ -33,6 +33,7 @@ class PowerFlow:
         self.buses, branches = len(circuit.island), circuit.branches
         self.ratio = branches["ratio"].to_numpy()
         """Where the last solution left the tap changers. The next one starts there."""
+        self.dataset = _unloaded(circuit, held)
         self.generators = held.index[~held["slack"]].to_numpy()
         self.free = np.setdiff1d(np.arange(self.buses), held.index[held["slack"]])
         if len(self.generators):
@@ -45,7 +46,7 @@ class PowerFlow:
     def solve(self, demand_pu: NDArray[np.complex128], output_pu: Floats) -> Floats | None:
         """The voltage of each bus, from its demand and its generators' output; None if there is none."""
         branches, wanted_pu = self.circuit.branches, output_pu - demand_pu.real
-        typed, held_pu = branches["ratio"].to_numpy(), branches["held_pu"].to_numpy()
+        typed, held_pu, held_bus = (branches[name].to_numpy() for name in ("ratio", "held_pu", "held_bus"))
         lowest, highest = typed * (1 - self.tap_range), typed * (1 + self.tap_range)
         ratio, angle = self.ratio, self._turn(wanted_pu)
         for _ in range(_MOST_FLOWS):
@@ -56,7 +57,7 @@ class PowerFlow:
             voltage_pu: Floats = nodes["u_pu"]
             short_pu = np.zeros(self.buses)
             short_pu[self.generators] = (wanted_pu - nodes["p"] / _BASE_VA)[self.generators]
-            turn, too_high = self._turn(short_pu), voltage_pu[branches["held_bus"]] / held_pu
+            turn, too_high = self._turn(short_pu), voltage_pu[held_bus] / held_pu
             moved = np.clip(ratio * np.nan_to_num(too_high, nan=1), lowest, highest)
             if np.abs(np.append(turn, moved - ratio)).max() < _TOLERANCE:
                 self.ratio = ratio
@@ -72,33 +73,30 @@ class PowerFlow:
         return angle
 
     def _flow(self, demand_pu: NDArray[np.complex128], ratio: Floats, angle: Floats) -> NDArray[Any]:
-        branches, every, held = self.circuit.branches, np.arange(self.buses), self.held.index.to_numpy()
-        parts: dict[ComponentType, dict[str, ArrayLike]] = {
-            ComponentType.node: {"u_rated": np.full(self.buses, _RATED_V)},
-            ComponentType.generic_branch: {
-                **{
-                    "from_node": branches["one"],
-                    "to_node": branches["two"],
-                    "from_status": 1,
-                    "to_status": 1,
-                },
-                **{"r1": branches["r"], "x1": branches["x"], "g1": 0, "b1": branches["b"], "k": ratio},
-            },
-            ComponentType.shunt: _at(every, g1=0, b1=self.circuit.shunt_pu),
-            ComponentType.sym_load: _at(
-                every,
-                type=LoadGenType.const_power,
-                p_specified=demand_pu.real * _BASE_VA,
-                q_specified=demand_pu.imag * _BASE_VA,
-            ),
-            ComponentType.source: _at(
-                held, u_ref=self.held["voltage_pu"], u_ref_angle=angle[held], sk=_IDEAL_SOURCE_VA
-            ),
-        }
-        results = PowerGridModel(_dataset(parts)).calculate_power_flow(
+        loads = self.dataset[ComponentType.sym_load]
+        loads["p_specified"], loads["q_specified"] = demand_pu.real * _BASE_VA, demand_pu.imag * _BASE_VA
+        self.dataset[ComponentType.generic_branch]["k"] = ratio
+        self.dataset[ComponentType.source]["u_ref_angle"] = angle[self.held.index]
+        results = PowerGridModel(self.dataset).calculate_power_flow(
             error_tolerance=1e-7, max_iterations=30, output_component_types=[ComponentType.node]
         )
         return np.asarray(results[ComponentType.node])
+
+
+def _unloaded(circuit: Circuit, held: pd.DataFrame) -> dict[ComponentType, Any]:
+    """The library's input, without the loads, ratios and angles that each flow sets."""
+    branches, every = circuit.branches, np.arange(len(circuit.island))
+    parts: dict[ComponentType, dict[str, ArrayLike]] = {
+        ComponentType.node: {"u_rated": np.full(len(every), _RATED_V)},
+        ComponentType.generic_branch: {
+            **{"from_node": branches["one"], "to_node": branches["two"], "from_status": 1, "to_status": 1},
+            **{"r1": branches["r"], "x1": branches["x"], "g1": 0, "b1": branches["b"]},
+        },
+        ComponentType.shunt: _at(every, g1=0, b1=circuit.shunt_pu),
+        ComponentType.sym_load: _at(every, type=LoadGenType.const_power),
+        ComponentType.source: _at(held.index.to_numpy(), u_ref=held["voltage_pu"], sk=_IDEAL_SOURCE_VA),
+    }
+    return _dataset(parts)
 
 
 def _at(buses: Ints, **attributes: ArrayLike) -> dict[str, ArrayLike]:
