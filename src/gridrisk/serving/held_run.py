@@ -10,6 +10,7 @@ from gridrisk.pipeline.decisions.answer import plain_answer
 from gridrisk.pipeline.decisions.changes import judge_change
 from gridrisk.pipeline.decisions.question import Question, answer_question
 from gridrisk.pipeline.decisions.states import NOTHING, network_around
+from gridrisk.pipeline.decisions.whatif import judge_undated
 from gridrisk.pipeline.runner import Runner
 from gridrisk.problems import InputError
 from gridrisk.results.store import Store
@@ -25,8 +26,8 @@ class HeldRun:
         study = parse_study(store.inputs(run_id), as_of, self._summary["name"])
         runner = Runner(cache=self._cache)
         self._assessment = assess(study, runner)
-        # What most answers build on: an area, and the voltages with everything in service.
-        network_around(self._assessment, NOTHING, runner).findings(NOTHING)
+        # What most answers build on: an area and its voltages, with everything in service and as it is today.
+        judge_undated(network_around(self._assessment, NOTHING, runner), NOTHING)
         judge_change(study, self._assessment, runner)
 
     def answer(self, question: Question) -> Reply:
