@@ -59,6 +59,7 @@ def test_a_pool_is_empty_as_often_as_the_closed_form_says():
     terms = [demand**k / math.factorial(k) for k in range(len(pool) + 1)]
     assert 1 < len(pool) < 8 and len(pool["asset_ids"].iloc[0]) == 30 and len(plan) == len(pool) + 1
     assert pool["pool_empty_probability"].tolist() == pytest.approx([terms[-1] / sum(terms)] * len(pool))
+    assert f"empty, not {100 * demand / (1 + demand):.0f}" in pool["why"].iloc[1]
     assert np.isnan(plan.loc["UT00", "pool_empty_probability"])
     assert run_with_edits(study, answer)["risk"] == pytest.approx(answer.summary["risk_after"])
 

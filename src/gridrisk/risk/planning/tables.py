@@ -1,13 +1,18 @@
 """A plan as tables."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
 from gridrisk.risk.planning.appraisal import NOTHING, Appraiser
+from gridrisk.risk.planning.kinds.kind import figure
 from gridrisk.risk.planning.money import earned_value_left
+from gridrisk.risk.planning.pools import Pool
 from gridrisk.risk.planning.search import Search, Step, union
 from gridrisk.risk.planning.sharing import are_joint
+from gridrisk.risk.planning.survey import Survey
 from gridrisk.risk.planning.variant import RISK, SAIDI, SAIFI
 from gridrisk.study.changes.plan_edits import edits_table, read_plan_edits
 
@@ -105,7 +110,7 @@ def plan_edits_table(appraiser: Appraiser, steps: list[Step]) -> pd.DataFrame:
 
 def _reasons(appraiser: Appraiser, steps: list[Step]) -> list[str]:
     actions, before, reasons = appraiser.actions, NOTHING, list[str]()
-    survey = appraiser.survey(before, RISK, appraiser.periods)
+    survey, stocks = appraiser.survey(before, RISK, appraiser.periods), Counter[Pool]()
     for step in steps:
         if len(actions.register.ids) <= _MOST_SURVEYED:
             survey = appraiser.survey(before, RISK, appraiser.periods)
@@ -114,6 +119,20 @@ def _reasons(appraiser: Appraiser, steps: list[Step]) -> list[str]:
             actions, step
         )
         together = together.replace(" to ", " and ") if len(step) == 2 else together
-        reasons += [actions.kind(each).explain(actions.number(each), survey) + together for each in step]
+        for each in step:
+            kind, number = actions.kind(each), actions.number(each)
+            reason = kind.explain(number, survey)
+            if pool := kind.pool(number):
+                reason = _further_spare(pool, stocks[pool], survey) if stocks[pool] else reason
+                stocks[pool] += 1
+            reasons.append(reason + together)
         before = before.union(step)
     return reasons
+
+
+def _further_spare(pool: Pool, stock: int, survey: Survey) -> str:
+    fewer, more = (100 * survey.variant.chance_empty(pool, n, survey.all_rates) for n in (stock, stock + 1))
+    return (
+        f"With {stock + 1} in stock instead of {stock}, "
+        f"{figure(more)} % of their failures would find the pool empty, not {figure(fewer)} %."
+    )
