@@ -1,7 +1,7 @@
 """Served what-ifs against the command and a cold run: `python -m benchmarks.served [PART]`.
 
-The routes are served without Prefect. Each question is asked once, and its answer checked against the
-command's. Times are CPU seconds. Needs a POSIX system.
+The routes are served without Prefect. Each answer is checked against the command's, and then asked for
+again. Times are CPU seconds. Needs a POSIX system.
 """
 
 import contextlib
@@ -83,7 +83,7 @@ def compare(study):
             shares = (
                 f"{seconds / command_seconds:.2f} of the command, {seconds / cold_seconds:.2f} of the run"
             )
-            print(f"  {label:24}{seconds:6.2f} s, {shares}", flush=True)
+            print(f"  {label:24}{seconds:6.2f} s, {shares}; again {timed(ask, body)[0]:.2f} s", flush=True)
 
 
 def demo(folder):

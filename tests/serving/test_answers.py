@@ -4,6 +4,9 @@ from datetime import date, timedelta
 import pytest
 
 from gridrisk.pipeline import run_study
+from gridrisk.pipeline.decisions.question import parse_question
+from gridrisk.pipeline.executors import Batch
+from gridrisk.serving.held_run import HeldRun
 from tests.studies import set_cells
 
 pytestmark = pytest.mark.slow
@@ -31,6 +34,19 @@ def test_twenty_mixed_requests_at_once_get_the_answers_of_the_command_and_change
     assert [reply.json() for reply in replies if reply.is_success] == expected * 4
     assert {answer["run_id"] for answer in expected} == {served.store.run_ids()[-1]}
     assert files_of(served.study) == before
+
+
+def test_the_work_on_the_last_few_questions_is_kept(served, monkeypatch):
+    held, batches, run = HeldRun(served.store, served.store.run_ids()[-1], date.today()), [], Batch.run
+    monkeypatch.setattr(Batch, "run", lambda batch: batches.append(batch) or run(batch))
+    outage = parse_question(["T1"], FIRST, LAST, [], None)
+    answer, needed = held.answer(outage), len(batches)
+    assert needed > 0 and held.answer(outage) == answer and len(batches) == needed
+
+    for hours in range(1, 7):
+        held.answer(parse_question([], None, None, [f"G1.repair_hours={hours}"], None))
+    batches.clear()
+    assert held.answer(outage) == answer and len(batches) == needed
 
 
 def test_an_edit_counts_from_the_moment_that_it_has_been_run(served, cli):

@@ -2,6 +2,7 @@
 
 import traceback
 from datetime import date
+from functools import lru_cache
 from http import HTTPStatus
 
 from gridrisk.pipeline.assessment import assess
@@ -17,22 +18,26 @@ from gridrisk.results.store import Store
 from gridrisk.serving.replies import Reply, refusal, refusal_of, reply
 from gridrisk.study import parse_study
 
+_MOST_KEPT, _KEPT_ASSETS = 6, 20_000  # The work on so many questions is kept, for so many assets in all.
+
 
 class HeldRun:
     """It reads the run's own copy of the input, so an edit counts only once it has been run."""
 
     def __init__(self, store: Store, run_id: str, as_of: date) -> None:
-        self._summary, self._cache = store.summary(run_id), open_cache(store)
+        self._summary, cache = store.summary(run_id), open_cache(store)
         study = parse_study(store.inputs(run_id), as_of, self._summary["name"])
-        runner = Runner(cache=self._cache)
+        runner = Runner(cache=cache)
         self._assessment = assess(study, runner)
         # What most answers build on: an area and its voltages, with everything in service and as it is today.
         judge_undated(network_around(self._assessment, NOTHING, runner), NOTHING)
         judge_change(study, self._assessment, runner)
+        kept = min(_MOST_KEPT, _KEPT_ASSETS // (len(study.equipment) or 1))
+        self._cache_for = lru_cache(kept)(lambda question_text: cache.copy())
 
     def answer(self, question: Question) -> Reply:
-        """What one question computes is dropped with its copy of the cache, so memory stays level."""
-        runner = Runner(cache=self._cache.copy(), known=self._assessment)
+        """Each question has its own copy of the cache. Only the last few are kept, so memory stays level."""
+        runner = Runner(cache=self._cache_for(repr(question)), known=self._assessment)
         try:
             return reply(
                 plain_answer(answer_question(question, self._assessment.study, runner, self._summary))
