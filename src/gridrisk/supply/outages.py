@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from gridrisk.base.arrays import Ints
 from gridrisk.base.compiling import compiled
+from gridrisk.base.references import by_reference
 from gridrisk.supply.topology.codes import MANUAL, PASSIVE
 from gridrisk.supply.topology.layout import Layout
 from gridrisk.supply.topology.operation import operate_without
@@ -44,11 +45,11 @@ class Operator:
 
 
 @compiled
-def _close_each(w: Walk, start: Ints, vertices: Ints, step: int, held: Ints) -> int:
+def _close_each(walk: Walk, start: Ints, vertices: Ints, step: int, held: Ints) -> int:
     """Write the number of the set and the vertex for each open point closed, while they fit; count them."""
-    found = 0
+    w, found = by_reference(walk), 0
     for number in range(len(start) - 1):
-        operate_without(w, vertices[start[number] : start[number + 1]])
+        operate_without(walk, vertices[start[number] : start[number + 1]])
         if step < MANUAL:
             for place in range(w.sizes[HELD]):
                 w.vertices[w.lists[HELD, place]].held = 0

@@ -12,6 +12,7 @@ import numpy as np
 
 from gridrisk.base.arrays import Flags, Floats, Ints, Records
 from gridrisk.base.compiling import compiled, inlined, inner
+from gridrisk.base.references import by_reference
 from gridrisk.supply.incremental.reuse import Search, Searches
 from gridrisk.supply.topology.codes import MANUAL, NOBODY, REPAIR, UNAFFECTED, ZERO, numbers
 from gridrisk.supply.topology.failures import Outages, list_touching, remove_outage
@@ -147,6 +148,7 @@ def _extend_sets(w: Walk, known: _Known, sets: Ints, job: int, chosen: Ints) -> 
 
     The first two jobs add a row without loads, whose `share` is the number of candidates.
     """
+    w, known = by_reference(w), by_reference(known)
     outages = known.outages
     for index in chosen:
         one, two = sets[index, 0], sets[index, 1]

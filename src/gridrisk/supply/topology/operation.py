@@ -2,6 +2,7 @@
 
 from gridrisk.base.arrays import Ints
 from gridrisk.base.compiling import compiled, inlined, inner
+from gridrisk.base.references import by_reference
 from gridrisk.supply.topology.codes import BREAKER, DISCONNECTOR, MANUAL, ZERO, ZONE
 from gridrisk.supply.topology.search import begin_queue, close_path, enter, lose, part_of
 from gridrisk.supply.topology.walk import (
@@ -81,6 +82,7 @@ def release(w: Walk) -> None:
 @compiled
 def operate_without(w: Walk, vertices: Ints) -> None:
     """`operate` for any vertices."""
+    w = by_reference(w)
     release(w)
     for place in range(len(vertices)):
         remove(w, vertices[place])

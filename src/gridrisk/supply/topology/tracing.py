@@ -6,6 +6,7 @@ Every row says that mode `second` moves a range of loads from band `before` to t
 
 from gridrisk.base.arrays import Ints
 from gridrisk.base.compiling import compiled, inlined, inner
+from gridrisk.base.references import by_reference
 from gridrisk.supply.topology.bands import Context, emit_changes, may_worsen
 from gridrisk.supply.topology.codes import (
     ACTIVE,
@@ -44,6 +45,7 @@ def trace_singles(w: Walk, c: Context, modes: Ints) -> None:
 
     A row whose `third` is an outage names one that lies on the route of an automatic transfer.
     """
+    w, c = by_reference(w), by_reference(c)
     forget(c)
     for mode in modes:
         trip(w, c, mode)
@@ -54,6 +56,7 @@ def trace_singles(w: Walk, c: Context, modes: Ints) -> None:
 @compiled
 def trace_stuck(w: Walk, c: Context, modes: Ints) -> None:
     """For each device that must clear a mode's fault, the loads out until a crew has isolated it."""
+    w, c = by_reference(w), by_reference(c)
     kept = w.sizes[REMOVED]
     forget(c)
     for mode in modes:
@@ -80,6 +83,7 @@ def trace_overlaps(w: Walk, c: Context, start: Ints, partners: Ints, chosen: Int
 
     That takes a fault among the outage's `partners`, or one whose trip zone touches a route in use.
     """
+    w, c = by_reference(w), by_reference(c)
     for outage in chosen:
         remove_outage(w, c.outages, outage)
         operate(w)
