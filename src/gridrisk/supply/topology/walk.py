@@ -14,12 +14,16 @@ from gridrisk.supply.topology.codes import REPAIR, numbers
 # A vertex is `sealed` if every route to what lies below it passes through it, whatever is switched.
 # It is `hanging` if nothing but its parent connects its subtree.
 # A zone's `head` is the top of its trip zone; or -1 if it is dark, or a link leads out from below that top.
-_FIXED = "depth link port load watts recloses interlock sticks idle sealed head hanging end parent"
-_SPREAD = "neighbour role is_open speed out held read"  # Side by side, since a trip reads them most.
-_MARKS = "child trial leader segment lit seen tag visits side sided routed flooded"
+# A trip reads the first two groups for each of its vertices. They are packed to spare the CPU's cache.
+_SMALL = "role is_open speed out held sealed hanging recloses sticks idle trial visits"
+_SWEPT = "neighbour read parent end child"
+_FIXED = "depth link port load watts interlock head"
+_MARKS = "leader segment lit seen tag side sided routed flooded"
 VERTEX = np.dtype(
-    [(name, np.int64) for name in f"{_FIXED} {_SPREAD} {_MARKS}".split()]
-    + [(name, np.float64) for name in ("chance", "weight")]
+    [(name, np.int8) for name in _SMALL.split()]
+    + [(name, np.int64) for name in f"{_SWEPT} {_FIXED} {_MARKS}".split()]
+    + [(name, np.float64) for name in ("chance", "weight")],
+    align=True,
 )
 ROW = np.dtype(
     [("share", np.float64)]
