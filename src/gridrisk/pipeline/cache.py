@@ -6,6 +6,7 @@ import pickle
 import secrets
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 from filelock import FileLock
 
@@ -57,8 +58,8 @@ class Cache:
             secret = _user_secret(create=True)
             self._folder.mkdir(parents=True, exist_ok=True)
             for key, value in self._new.items():
-                payload = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-                replace_file(self._folder / key, _sign(secret, key, payload), payload, durable=False)
+                parts = _pickled(value)
+                replace_file(self._folder / key, _sign(secret, key, *parts), *parts, durable=False)
             for key in self._read:
                 (self._folder / key).touch()
             self._prune(self._folder)
@@ -104,7 +105,15 @@ def _user_secret(*, create: bool) -> bytes:
     return secret
 
 
-def _sign(secret: bytes, key: str, payload: bytes | memoryview) -> bytes:
+def _pickled(value: object) -> list[memoryview]:
+    """The pickle in parts. Joining them would copy every large array."""
+    parts: list[bytes | pickle.PickleBuffer] = []
+    pickle.dump(value, SimpleNamespace(write=parts.append), pickle.HIGHEST_PROTOCOL)
+    return [pickle.PickleBuffer(part).raw() for part in parts]
+
+
+def _sign(secret: bytes, key: str, *parts: memoryview) -> bytes:
     signature = hmac.new(secret, key.encode(), "sha256")
-    signature.update(payload)
+    for part in parts:
+        signature.update(part)
     return signature.digest()
