@@ -79,25 +79,26 @@ class Sheet:
         return self.collect(self.rows(), self.headings, wanted)
 
     def collect(self, rows: Iterable[Row], headings: Sequence[str], wanted: Mapping[str, int]) -> "Table":
-        """A table of the wanted positions. Rows that overflow the header or are cut short are left out."""
+        """A table of the wanted positions. Repeated, overflowing and cut-off rows are left out."""
         width, places = len(headings), list(wanted.values())
-        kept: dict[int, list[str]] = {}
-        misfits, last_width = [], 0
+        first_row: dict[tuple[str, ...], int] = {}
+        misfits, fitting, last_width = [], 0, 0
         unfinished = 0 if self.text[-1:] in "\n" else self.text.count("\n") + 1
         for number, cells in rows:
             if cells[0] == headings[0] and cells[:width] == headings:  # Downloads joined end to end.
                 continue
             cut_short = number == unfinished and len(cells) < width <= last_width
-            if cut_short or cells is OPEN_QUOTE or any(map(str.strip, cells[width:])):
+            overflows = len(cells) > width and any(map(str.strip, cells[width:]))
+            if cut_short or overflows or cells is OPEN_QUOTE:
                 misfits.append(number)
                 continue
-            last_width = len(cells)
+            fitting, last_width = fitting + 1, len(cells)
             padded = cells if last_width >= width else [*cells, *[""] * width]
-            kept[number] = [padded[place].strip() for place in places]
+            first_row.setdefault(tuple([padded[place].strip() for place in places]), number)
         if misfits:
-            self.report(f"the row does not fit the {width} headings", misfits, len(kept) + len(misfits))
-        frame = pd.DataFrame(list(kept.values()), index=list(kept), columns=list(wanted), dtype=object)
-        return Table(self, frame.drop_duplicates(), {key: headings[place] for key, place in wanted.items()})
+            self.report(f"the row does not fit the {width} headings", misfits, fitting + len(misfits))
+        frame = pd.DataFrame(list(first_row), list(first_row.values()), list(wanted), dtype=object)
+        return Table(self, frame, {key: headings[place] for key, place in wanted.items()})
 
     def report(self, fault: str, rows: Sequence[int], total: int, column: str = "") -> None:
         """Warn of a few unreadable rows out of `total`; refuse the file for many."""
@@ -145,7 +146,9 @@ class Table:
 
     def convert(self, key: str, parse: Callable[[str], float]) -> Floats:
         """Apply `parse` to each filled cell; a ValueError makes the cell unreadable."""
-        codes, distinct = pd.factorize(self.text(key))
+        if key not in self:
+            return np.full(len(self), np.nan)
+        codes, distinct = pd.factorize(self.text(key).to_numpy())
         values = np.full(len(distinct), np.nan)
         faulty = np.zeros(len(distinct), dtype=bool)
         for position, cell in enumerate(distinct):
@@ -185,7 +188,7 @@ class Table:
         table, order = self, {None: "", True: "dmy", False: "mdy"}[self.sheet.options.day_first]
         if key not in self:
             table, order = self._with_joined_date(key), "dmy"
-        codes, distinct = pd.factorize(table.text(key))
+        codes, distinct = pd.factorize(table.text(key).to_numpy())
         order = order or find_date_order(distinct)
         try:
             moments = [_local_time(text, order) for text in distinct]
@@ -202,8 +205,9 @@ class Table:
             times += pd.to_timedelta(
                 minutes.clip(0, 1439), unit="m"
             )  # Hour 24 ends the day that it is dated.
-        cells = table.cells.assign(_time=times).dropna(subset="_time").sort_values("_time", kind="stable")
-        return replace(table, cells=cells)
+        readable = np.flatnonzero(times.notna())
+        rows = readable[times[readable].argsort(kind="stable")]
+        return replace(table, cells=table.cells.take(rows).assign(_time=times[rows]))
 
     def _with_joined_date(self, key: str) -> "Table":
         counted = "day_of_year" in self and not ("day" in self and "month" in self)
@@ -286,7 +290,9 @@ def _local_time(text: str, order: str) -> datetime | None:
         raise
     except ValueError:
         return None
-    return moment.replace(tzinfo=None) if moment.year in _YEARS else None
+    if moment.year not in _YEARS:
+        return None
+    return moment.replace(tzinfo=None) if moment.tzinfo else moment
 
 
 def _minute_of_day(cell: str) -> float:

@@ -55,7 +55,8 @@ def _elements(rows: Table) -> tuple[dict[str, Floats], int]:
     for key in (key for key in ghcn.ELEMENTS if key in rows):
         values = rows.numbers(key, ghcn.MISSING, {"t": 0.0})
         failed = rows.convert(f"{key}attributes", lambda cell: bool(f"{cell},".split(",")[1].strip())) == 1
-        failed |= (rows.text(f"{key}quality") != "").to_numpy()
+        if f"{key}quality" in rows:
+            failed |= rows.text(f"{key}quality").to_numpy() != ""
         flagged += int((failed & ~np.isnan(values)).sum())
         elements[key] = np.where(failed, np.nan, values)
     return elements, flagged
