@@ -93,7 +93,8 @@ def _moved_places(name: str, before: Run, after: Run, assets: pd.DataFrame) -> l
     moves = [_move(row, "risk_caused") for row in _largest_moves(places, "risk_caused")]
     place = assets[f"{_PLACES[name]}_after"].fillna(assets[f"{_PLACES[name]}_before"])
     size = (assets["risk_after"].fillna(0.0) - assets["risk_before"].fillna(0.0)).abs()
-    moved = assets.assign(place=place, size=size)[(size > 0) & place.isin([move["id"] for move in moves])]
+    chosen = (size > 0) & place.isin([move["id"] for move in moves])
+    moved = assets[chosen].assign(place=place[chosen], size=size[chosen])
     leading = moved.sort_values(["size", "id"], ascending=[False, True]).drop_duplicates("place")
     reasons = {row["place"]: f"{row['id']}: {_why(row)}" for row in leading.to_dict("records")}
     return [move | {"why": reasons.get(move["id"], "its name or extent changed")} for move in moves]
@@ -113,9 +114,9 @@ def _largest_moves(table: pd.DataFrame, column: str, edited: Collection[str] = (
     old, new = (table[f"{column}_{side}"].fillna(0.0) for side in ("before", "after"))
     size, risk = (new - old).abs(), old.clip(lower=new)
     large = (size >= _NOTABLE_SHARE * risk) & (size >= _NEGLIGIBLE_SHARE * risk.max())
-    moves = table.assign(size=size, notable=large | table["id"].isin(edited))[size > 1e-9 * risk]
-    ordered = moves.sort_values(["notable", "size", "id"], ascending=[False, False, True])
-    return ordered.head(LISTED).to_dict("records")
+    moves = table[["id"]].assign(size=size, notable=large | table["id"].isin(edited))[size > 1e-9 * risk]
+    listed = moves.sort_values(["notable", "size", "id"], ascending=[False, False, True]).head(LISTED)
+    return table.loc[listed.index].assign(notable=listed["notable"]).to_dict("records")
 
 
 def _move(row: Mapping[str, Any], column: str) -> dict[str, Any]:

@@ -62,7 +62,8 @@ def _edits_of_table(before: pd.DataFrame, after: pd.DataFrame, most: int) -> tup
         for row in rows[keys].head(most).to_dict("records")
     ]
     count = len(added) + len(removed)
-    before, after = before.take(old_rows[old_rows >= 0]), after[old_rows >= 0]
+    if count or (np.diff(old_rows) < 0).any():
+        before, after = before.take(old_rows[old_rows >= 0]), after[old_rows >= 0]
     for column in columns.drop(keys):
         differing = _differing(before[column], after[column])
         count += len(differing)

@@ -71,9 +71,11 @@ def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
     An asset's `risk` is what would go if it never failed, so the column does not add up. Its `risk_share`
     splits each event equally among its items, and does; a substation's `risk_caused` sums that.
     """
-    origins = rate_origins(study.equipment, study.defaults)
-    assets = asset_risks(study, RatedEquipment(rated.assign(rate_origin=origins)), supply)
-    assets = assets.assign(**describe_assets(assets, study.substations))
+    assets = asset_risks(study, rated, supply)
+    of_sources = np.full(len(assets) - len(rated), "as typed", object)
+    assets["rate_origin"] = np.append(rate_origins(study.equipment, study.defaults), of_sources)
+    for column, texts in describe_assets(assets, study.substations).items():
+        assets[column] = texts
     listed = _with_rows(assets.loc[:, _ASSET_COLUMNS], _common_modes(rated, supply))
     known = ["id", "substation", "category", "customers", "load_mw", "peak_mw", "cost_per_mwh", "name"]
     figures = supply.load_points.drop(columns=known[1:], errors="ignore")
@@ -91,7 +93,7 @@ def rank(study: Study, rated: RatedEquipment, supply: SupplyResult) -> Rankings:
 
 def asset_risks(study: Study, rated: RatedEquipment, supply: SupplyResult) -> pd.DataFrame:
     """The rated equipment, and the sources that can fail, with the energy and risk of each."""
-    equipment = rated.filter(_FROM_RATED).copy()
+    equipment = rated.reindex(columns=[name for name in _FROM_RATED if name in rated])
     assets = _with_sources(equipment, study)
     ids = {"equipment": rated["id"], "source": assets["id"].iloc[len(rated) :]}
     for table, columns in ((supply.assets, _FROM_SUPPLY), (supply.n_minus_1, _FROM_N_MINUS_1)):
@@ -144,7 +146,6 @@ def _with_sources(rated: pd.DataFrame, study: Study) -> pd.DataFrame:
         to_substation=failing["substation"],
         repair_cost=0.0,
         name=failing["name"],
-        rate_origin="as typed",
         uses_default=failing["id"].isin(defaults["id"]),
     )
     return _with_rows(rated, rows)

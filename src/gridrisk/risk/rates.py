@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridrisk.base.arrays import Floats
+from gridrisk.base.tables import joined_by_id
 from gridrisk.base.units import HOURS_PER_YEAR
 
 RatedEquipment = NewType("RatedEquipment", pd.DataFrame)
@@ -46,7 +47,7 @@ def apply_multipliers(
     A row with a model takes its register rate from `model_rates`, and no wear. A spare shortens the repair
     to the replacement time.
     """
-    rated = equipment.join(wear.set_index("id"), on="id").join(lightning.set_index("id"), on="id")
+    rated = joined_by_id(equipment, wear, lightning)
     modelled = rated["model"] != ""
     model_rate = rated["model"].map(model_rates).astype(float)
     rated["register_rate_per_year"] = rated["failure_rate_per_year"].mask(modelled, model_rate)

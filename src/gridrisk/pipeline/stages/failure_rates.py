@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gridrisk import condition, faulttree, lightning, wear
-from gridrisk.base.tables import stacked
+from gridrisk.base.tables import joined_by_id, stacked
 from gridrisk.pipeline.climate import Climate
 from gridrisk.pipeline.digest import digest
 from gridrisk.pipeline.executors import Step
@@ -107,10 +107,9 @@ def set_failure_rates(
     sited = study.equipment.drop(columns=struck.result.assets.columns.drop("id"), errors="ignore").assign(
         weather_station=climate.station_ids, bad_weather_share=climate.by_asset("bad_weather_share")
     )
+    calibrated = apply_calibration(sited, study.settings.calibration, trace_if_needed(study))
     rated = apply_multipliers(
-        apply_calibration(sited, study.settings.calibration, trace_if_needed(study)).join(
-            health.assets.set_index("id"), on="id"
-        ),
+        joined_by_id(calibrated, health.assets),
         stacked([station.assets for station in worn]),
         struck.result.assets,
         {name: model.failure_rate_per_year for name, model in models.items()},
