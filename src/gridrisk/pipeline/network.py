@@ -20,6 +20,7 @@ def _search_area(
     return search_zones(zones, cut_order, latest or whole)
 
 
+_ZONES = Step("find-zones", find_zones)
 _CUTS = Step("find-minimal-cuts", search_zones, costly=True)
 _AREA_CUTS = Step("find-cuts-of-area", _search_area)
 _CAPACITY = Step("check-capacity", check_capacity, costly=True)
@@ -61,7 +62,8 @@ class Network:
 def zones_of(study: Study, equipment: pd.DataFrame) -> ZonedNetwork:
     """The isolation zones of the study's network with that rated equipment."""
     key = supply.structure_key(equipment, study.load_points, study.sources, study.settings.supply)
-    return ZonedNetwork(digest(key), find_zones(key, equipment), key.cut_order)
+    topology = digest(key)
+    return ZonedNetwork(topology, cached(_ZONES, key, equipment, key=topology), key.cut_order)
 
 
 def structure_of(zoned: ZonedNetwork, like: Network | None = None) -> supply.Structure:
