@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtri
 
 from gridrisk.base.arrays import Floats, Indices
@@ -121,6 +120,8 @@ def _is_whole(values: "pd.Series[float]") -> bool:
 
 def _recorded_gusts(gusts: "pd.Series[float]") -> tuple[float, Floats]:
     """A month borrows from its neighbours, and a little from the whole year, whose storms may come in it."""
+    from scipy.ndimage import gaussian_filter1d  # Slow to import, and only a forecast needs it.
+
     gust_ms = float(gusts.quantile(0.98))
     ratios = np.clip(gusts.to_numpy() / gust_ms, GUST_RATIOS[0], GUST_RATIOS[-1])
     counts = np.zeros((12, len(GUST_RATIOS)))

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from gridrisk.base.arrays import Floats, Indices
 from gridrisk.gis.coordinates import Plane, Shapes, parse_shapes
@@ -37,6 +36,8 @@ class Drawing:
 
 def cluster(points_m: Floats, within_m: float) -> tuple[Indices, Floats]:
     """Join the points that lie this close together. Gives each point's group, and a point of each group."""
+    from scipy.spatial import KDTree  # Slow to import, and most studies name their nodes.
+
     distinct, which = np.unique(points_m, axis=0, return_inverse=True)
     pairs = KDTree(distinct).query_pairs(within_m, output_type="ndarray").astype(np.int32)
     links = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(distinct),) * 2)
