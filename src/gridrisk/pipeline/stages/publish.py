@@ -1,5 +1,6 @@
 """Storing a run, with its report and dashboard."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any
 
@@ -26,10 +27,12 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
     ):
         run = with_history(run, store)
         check_run(run)
-        write_tables(run.tables, folder)
-        write_layer(run, folder)
-        write_report(run, folder / "report.xlsx")
-        write_dashboard(run, folder / "dashboard")
+        with ThreadPoolExecutor(1) as pool:  # After a failure too, it is done before the folder is removed.
+            tables = pool.submit(write_tables, run.tables, folder)
+            write_layer(run, folder)
+            write_report(run, folder / "report.xlsx")
+            write_dashboard(run, folder / "dashboard")
+            tables.result()
         (folder / "run.json").write_bytes(to_json(run.summary))
     reserve_room_for_banner(store)
     current_runner().cache.save()
