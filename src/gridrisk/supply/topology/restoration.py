@@ -86,7 +86,8 @@ def trip_region(w: Walk, c: Context, kept: int) -> None:
 def trip_across(w: Walk, c: Context, mode: int) -> bool:
     """`trip` without a search, if the fault joins the kept trip zone to a feeder that is run as usual.
 
-    Such is a fault in an open point. It drops the loads of both, and the devices of both clear it.
+    A fault in an open point drops the loads of both, and the devices of both clear it. One in the feeder's
+    own breaker adds nothing, since the feeder is lost with the kept zone above it.
     """
     first = c.outages.vertex_start[c.outages.mode_outage[mode]]
     count = c.outages.vertex_start[c.outages.mode_outage[mode] + 1] - first
@@ -100,12 +101,18 @@ def trip_across(w: Walk, c: Context, mode: int) -> bool:
         return False
     start, stop = w.vertices[head].load, w.vertices[w.vertices[head].end].load
     lost, until = probe(w, KEPT + TRIP, start, stop)
-    if start == stop or lost or until < stop or _switched_below(w, head):
+    device = w.vertices[head].parent
+    fed_from_kept = w.vertices[device].parent == near
+    spared = start < stop and not lost and until == stop
+    if not (fed_from_kept or spared) or _switched_below(w, head):
         return False
     note_read(w, head, w.vertices[head].end)
-    unite(w, KEPT + TRIP, start, stop, STAGES + TRIP)
     copy(w, KEPT_FEEDING, FEEDING)
-    push(w, FEEDING, w.vertices[head].parent)
+    if fed_from_kept:
+        copy(w, KEPT + TRIP, STAGES + TRIP)
+    else:
+        unite(w, KEPT + TRIP, start, stop, STAGES + TRIP)
+        push(w, FEEDING, device)
     return True
 
 
