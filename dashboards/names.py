@@ -14,14 +14,18 @@ _NAMED_FROM = {
 
 def with_names(run: Run) -> dict[str, pd.DataFrame]:
     """The tables, with `name` beside `id` and `substation_name` beside `substation`."""
-    tables = dict(run.tables)
-    for name, table in run.tables.items():
-        if name in _NAMED_FROM and len(table):
-            table = table.assign(name=_names(table["id"], run.tables[_NAMED_FROM[name]]))
-        if "substation" in table and len(table) and not name.startswith(("register_", "typed_")):
-            table = table.assign(substation_name=_names(table["substation"], run.tables["substations"]))
-        tables[name] = table
-    return tables
+    return {name: table_with_names(run, name) for name in run.tables}
+
+
+def table_with_names(run: Run, name: str) -> pd.DataFrame:
+    """One table of `with_names`."""
+    table, names = run.tables[name], {}
+    if name in _NAMED_FROM and len(table):
+        names["name"] = _names(table["id"], run.tables[_NAMED_FROM[name]])
+    unnamed = "substation" in table and "substation_name" not in table
+    if unnamed and len(table) and not name.startswith(("register_", "typed_")):
+        names["substation_name"] = _names(table["substation"], run.tables["substations"])
+    return table.assign(**names) if names else table
 
 
 def element_names(run: Run) -> list[list[str]]:

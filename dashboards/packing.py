@@ -11,6 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from isal import isal_zlib
+from pydantic import TypeAdapter
+
+_TEXTS = TypeAdapter(list[str])
 
 
 def write_table(name: str, table: pd.DataFrame, folder: Path) -> None:
@@ -36,6 +39,8 @@ def _kind_and_bytes(column: pd.Series) -> tuple[str, bytes]:
             return kind, column.to_numpy("<f4", na_value=np.nan).tobytes()
     if pd.api.types.is_datetime64_any_dtype(column.dtype):
         column = column.dt.strftime("%Y-%m-%d %H:%M").str.removesuffix(" 00:00")
+    if pd.api.types.infer_dtype(texts := column.to_numpy(object), skipna=False) == "string":
+        return "text", _TEXTS.dump_json(texts.tolist())  # Four times as quick as `json`.
     values = column.to_numpy(object, na_value="").tolist()
     return "text", json.dumps(values, separators=(",", ":"), default=_plain).encode()
 

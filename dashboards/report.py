@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridrisk.dashboards.breakdowns import risk_by_class
-from gridrisk.dashboards.names import with_names
+from gridrisk.dashboards.names import table_with_names
 from gridrisk.dashboards.outlook_sheets import add_outlook
 from gridrisk.dashboards.overview import INDICES, has_customers, quality_of, top_rows
 from gridrisk.dashboards.report_sheets import add_yearly_report
@@ -86,7 +86,7 @@ _LISTINGS = {
 def write_report(run: Run, path: Path) -> None:
     """Write the workbook. Cells hold whole values and show few digits; text never becomes a formula."""
     run = completed(run)
-    tables = with_names(run)
+    tables = {name: table_with_names(run, name) for name in _LISTINGS if name in run.tables}
     tables["load_points"] = tables["load_points"].sort_values("risk", ascending=False, kind="stable")
     tables["cuts"] = tables["cuts"].assign(**{"class": tables["cuts"]["class"].map(CLASSES)})
     with Book(path, run.summary["currency"]) as book:
