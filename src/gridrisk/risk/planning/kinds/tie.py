@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from gridrisk.base.arrays import Flags, Floats, Indices, Texts
 from gridrisk.gis.coordinates import LOCAL
@@ -175,6 +174,8 @@ def _is_fused(feeding: Feeding) -> Flags:
 
 def _close_pairs(rows: Indices, points: Floats, feeders: Texts, reach_m: float) -> list[Floats]:
     """For each feeder: every row of the others within reach, its own nearest row, and the distance."""
+    from scipy.spatial import KDTree  # Slow to import, and most runs plan nothing.
+
     found, everything = [], KDTree(points[rows])
     for feeder, group in pd.Series(rows).groupby(feeders[rows]):
         own = group.to_numpy()
