@@ -35,7 +35,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     for name, frame in tables.items():
         table = _as_arrow(frame)
         with (folder / "tables" / f"{name}.parquet").open("wb") as file:
-            pyarrow.parquet.write_table(table, file, compression="zstd")
+            repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+            pyarrow.parquet.write_table(table, file, compression="zstd", use_dictionary=repeating)
         if TABLES[name].csv:
             lists = [field.name for field in TABLES[name].columns if field.kind == "list"]
             _write_csv(
