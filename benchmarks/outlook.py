@@ -19,7 +19,7 @@ AS_OF = date(2026, 6, 1)
 
 
 def main(source):
-    marks = [("start", time.process_time())]
+    marks = [("start", 0.0)]
     with tempfile.TemporaryDirectory() as scratch:
         study = shutil.copytree(source, Path(scratch) / "study", ignore=shutil.ignore_patterns("results"))
         (study / "forecast").mkdir(exist_ok=True)
