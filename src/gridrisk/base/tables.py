@@ -7,8 +7,9 @@ from gridrisk.base.arrays import Indices
 
 
 def rows_of(ids: "pd.Series[str]", known: "pd.Series[str]") -> Indices:
-    """Where each id stands among the `known`, or -1. Known ids that repeat are an error."""
-    return pd.Index(known, dtype=object).get_indexer(pd.Index(ids, dtype=object))
+    """Where each id stands among the `known`, or -1. Known ids must not repeat."""
+    index, wanted = pd.Index(known, dtype=object), pd.Index(ids, dtype=object)
+    return np.arange(len(index)) if index.equals(wanted) else index.get_indexer(wanted)
 
 
 def rows_of_kind(table: pd.DataFrame, kind: str, ids: "pd.Series[str]") -> Indices:

@@ -115,14 +115,21 @@ def _heaviest(
     """
     ranked, first = np.lexsort((-members.q, members.outage)), offsets(members.outage, outage_count)
     best = size * members.q[ranked[first[outages]]].prod(axis=1)
-    state = np.argsort(-best, kind="stable")[:count]
+    state = _largest(best, count)
     best, chosen = best[state], np.empty((len(state), 0), np.int64)
     for place in range(outages.shape[1]):
         outage = outages[state, place]
         tried = np.minimum(first[outage + 1] - first[outage], count // np.arange(1, len(state) + 1))
         choice, member = expand(first[outage], tried)
         best = best[choice] * members.q[ranked[member]] / members.q[ranked[first[outage[choice]]]]
-        kept = np.argsort(-best, kind="stable")[:count]
+        kept = _largest(best, count)
         chosen = np.column_stack([chosen[choice[kept]], ranked[member[kept]]])
         best, state = best[kept], state[choice[kept]]
     return state, chosen
+
+
+def _largest(values: Floats, count: int) -> Ints:
+    """The places of the `count` largest, in falling order and with the first of equals first."""
+    least = np.partition(values, -count)[-count] if 0 < count < len(values) else -np.inf
+    places = np.flatnonzero(values >= least)
+    return places[np.argsort(-values[places], kind="stable")[:count]]
