@@ -70,7 +70,7 @@ def dense_solution(circuit, state):
     return effects, island, effects @ injection_mw
 
 
-@pytest.mark.parametrize("widest_column", [48, 2])
+@pytest.mark.parametrize("widest_column", [128, 2])
 def test_flows_islands_and_sensitivities_match_a_dense_solution(widest_column, monkeypatch):
     monkeypatch.setattr(backbone, "_WIDEST_COLUMN", widest_column)
     random = np.random.default_rng(widest_column)

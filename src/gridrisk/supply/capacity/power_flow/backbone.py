@@ -14,7 +14,7 @@ from gridrisk.base.arrays import Flags, Floats, Ints
 from gridrisk.base.compiling import UnsignedIndices, compiled, inner, signed
 from gridrisk.supply.capacity.power_flow.elimination import Links, Triangle, eliminate
 
-_WIDEST_COLUMN = 48  # The equivalent edges of a column grow with its square; wider ones are never kept.
+_WIDEST_COLUMN = 128  # The equivalent edges of a column grow with its square; wider ones are never kept.
 
 
 class Backbone(NamedTuple):
