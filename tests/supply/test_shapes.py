@@ -80,3 +80,12 @@ def test_single_outages_that_are_spared_the_screening_overload_nothing(monkeypat
     monkeypatch.setattr(analysis, "screen_singles", compared)
     capacity_of(study)
     assert spared[0] > 10
+
+
+def test_a_yard_sheds_the_same_when_more_switches_close_than_were_expected(monkeypatch):
+    study = parse_study(double_busbar(11), TODAY)
+    study.load_points["peak_mw"] += np.arange(len(study.load_points))
+    roomy = capacity_of(study).curtailments
+    monkeypatch.setattr("gridrisk.supply.outages._CLOSED_A_SET", 1)
+    assert len(roomy) > 0
+    pd.testing.assert_frame_equal(capacity_of(study).curtailments, roomy)

@@ -19,6 +19,8 @@ from gridrisk.supply.zones import Zones
 Incidence: TypeAlias = "csr_array[np.int64, tuple[int, int]]"
 """A sparse table that counts how often the thing of each row holds the thing of each column."""
 
+_CLOSED_A_SET = 32  # A yard closes many. Room that is never written costs nothing.
+
 
 class Operator:
     """Answers which open points are closed, and which loads lost, when some vertices are out."""
@@ -32,7 +34,7 @@ class Operator:
         """By set `vertices[start[i] : start[i + 1]]`, the rows of the open points closed by `step`."""
         start, out = start.astype(np.int64), vertices.astype(np.int64)
         count, held = len(start) - 1, np.empty((0, 2), np.int64)
-        found = 4 * count  # A guess; if there are more, the second pass holds them all.
+        found = _CLOSED_A_SET * count  # A guess; if there are more, the second pass holds them all.
         while found > len(held):
             held = np.empty((found, 2), np.int64)
             found = _close_each(self._walk, start, out, step, held)
