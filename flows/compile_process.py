@@ -1,5 +1,6 @@
 """A helper process that compiles one half of the numerical code, by using it on the demo."""
 
+import gc
 import sys
 from datetime import date
 from importlib.resources import files
@@ -10,6 +11,7 @@ from gridrisk.flows.processes import end_with_parent
 
 def main(half: str) -> None:
     end_with_parent(grace_seconds=0)
+    gc.set_threshold(100_000)  # Numba keeps nearly all that it allocates, so searching it often is in vain.
     from gridrisk.pipeline.network import Network, capacity_of, structure_of, zones_of
     from gridrisk.settings.capacity import CapacitySettings
     from gridrisk.study import read_study

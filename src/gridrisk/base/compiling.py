@@ -7,6 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from gridrisk.base.linking import LinkOnlyCompiler
 from gridrisk.base.machine_code import MachineCodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +23,11 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 
 UnsignedIndices = NDArray[np.uint32]
 
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_LINK_ONLY: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkOnlyCompiler,
+}
 
 
 def compiled(function: Function) -> Function:
@@ -34,13 +39,13 @@ def compiled(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only compiled code calls. It needs no wrappers, which shortens compilation."""
-    return cast(Function, numba.njit(error_model="numpy", **_NO_WRAPPERS)(function))
+    """Compile a function that only compiled code calls. Its machine code is part of its callers'."""
+    return cast(Function, numba.njit(error_model="numpy", **_LINK_ONLY)(function))
 
 
 def inner(function: Function) -> Function:
     """Compile a kernel of an inner loop. It may not allocate, and in return does not count references."""
-    options: dict[str, Any] = {"_nrt": False, **_NO_WRAPPERS}
+    options: dict[str, Any] = {"_nrt": False, **_LINK_ONLY}
     return cast(Function, numba.njit(**options)(function))
 
 
