@@ -11,6 +11,7 @@ import pytest
 from benchmarks.utility import write_utility
 from gridrisk.pipeline import assess
 from gridrisk.pipeline.decisions import assess_planned, what_if
+from gridrisk.pipeline.decisions.answer import plain_answer
 from gridrisk.pipeline.decisions.states import Area, WholeNetwork, network_around
 from gridrisk.pipeline.runner import Runner
 from gridrisk.risk.operating.seasons import month_weights, seasonal_rates
@@ -291,6 +292,14 @@ def test_a_window_is_the_same_without_the_yearly_indices():
     assert short["after"] is None and short["reasons"] == full["reasons"]
     for key in ("chance", "added_risk", "customers_exposed"):
         assert short["window"][key] == pytest.approx(full["window"][key], rel=1e-9)
+
+
+@pytest.mark.parametrize("out", [["T1"], ["T1", "T2"]])
+def test_an_outage_without_dates_is_judged_the_same_without_the_yearly_indices(out):
+    study = study_of(*dual_transformers())
+    full, short = (plain_answer(what_if(study, None, out, yearly=each)) for each in (True, False))
+    assert full["after"]["risk"] > full["before"]["risk"]
+    assert short == full | {"after": None}
 
 
 def test_past_dates_and_a_change_that_adds_risk_do_not_pass_without_a_word():

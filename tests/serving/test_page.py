@@ -64,6 +64,29 @@ def test_an_outage_is_chosen_judged_printed_and_compared(page, served):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+def test_the_verdict_on_an_undated_outage_does_not_wait_for_its_yearly_indices(page, served):
+    held = []
+    page.route(
+        "**/api/whatif",
+        lambda route: held.append(route) if route.request.post_data_json["yearly"] else route.continue_(),
+    )
+    expected = served.web.post("api/whatif", json={"take_out": ["T1"]}).json()
+    choose(page, "Take out", "T1")
+    with page.expect_request(lambda request: request.method == "POST" and request.post_data_json["yearly"]):
+        page.get_by_role("button", name="Ask").click()
+    assert page.inner_text(".answer .verdict h3") == expected["verdict"]
+    assert "Working it out" in page.inner_text(".yearly")
+
+    held.pop().fulfill(status=504, json={"problems": [{"text": "Too slow."}]})
+    assert "Too slow." in page.inner_text(".yearly .banner")
+    assert page.inner_text(".answer .verdict h3") == expected["verdict"]
+
+    page.unroute("**/api/whatif")
+    page.get_by_role("button", name="Try again").click()
+    risk = page.inner_text('.yearly tr:last-child td[data-column="after"]')
+    assert number(risk) == shown(expected["after"]["risk"])
+
+
 def test_run_now_shows_the_stages_then_a_failure_or_the_new_run(page, served):
     def press():
         page.get_by_role("button", name="Run now").click()

@@ -37,8 +37,10 @@ function askedFacts({ changes }, answer, assets) {
   return html("div", { class: "asked" }, list);
 }
 
-/** The yearly indices, before and after. */
+/** The yearly indices, before and after. An outage's come later than its verdict. */
 function indicesTable({ before, after, taken_out: out }) {
+  const title = html("h3", null, out.length ? "The whole network, if it stayed so for a year" : "The whole network");
+  if (!after) return [title, note("Working it out…")];
   const known = COMPARED_INDICES.filter((name) => before.customers > 0 || ["eens_mwh", "risk"].includes(name));
   const rows = known.map((name) => {
     const { label, unit } = describeColumn(name);
@@ -50,10 +52,7 @@ function indicesTable({ before, after, taken_out: out }) {
     unit: "",
     kind: "number",
   }));
-  return [
-    html("h3", null, out.length ? "The whole network, if it stayed so for a year" : "The whole network"),
-    plainTable(rows, [{ name: "label", label: "Index" }, ...figures]),
-  ];
+  return [title, plainTable(rows, [{ name: "label", label: "Index" }, ...figures])];
 }
 
 /** The forecast days of the page's run, each with `isOut`; none unless the answer has dates and that run. */
@@ -133,7 +132,7 @@ function answerContent(variant, answer, assets) {
     answer.window && windowTiles(answer.window),
     answerDetails(answer),
     weekTable(answer),
-    !answer.window && indicesTable(answer),
+    !answer.window && html("div", { class: "yearly" }, indicesTable(answer)),
     answer.notes.map((text) => note(text)),
     answer.warnings.length > 0 && html("details", { class: "warnings" }, warnings, bullets(answer.warnings)),
     html(

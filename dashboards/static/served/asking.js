@@ -10,12 +10,20 @@ const SIGNATURES = ["Requested by", "Approved by", "Date"];
  */
 function answerSection(variant, title, signal) {
   const box = html("div", { "aria-live": "polite" });
+  const call = (yearly) => callService("whatif", { method: "POST", body: requestBody(variant, yearly), signal });
 
   async function ask() {
     refill(box, note("Working it out…"));
-    const asked = callService("whatif", { method: "POST", body: requestBody(variant), signal });
-    const [reply, assets] = await Promise.all([asked, loadTable("assets")]);
-    refill(box, reply.status === 200 ? answerContent(variant, reply.content, assets) : refusalBanner(reply, ask));
+    const [reply, assets] = await Promise.all([call(false), loadTable("assets")]);
+    if (reply.status !== 200) return refill(box, refusalBanner(reply, ask));
+    refill(box, answerContent(variant, reply.content, assets));
+    if (reply.content.window || reply.content.after) return;
+
+    const full = await call(true);
+    if (full.status !== 200) refill(box.querySelector(".yearly"), refusalBanner(full, ask));
+    else if (full.content.run_id === reply.content.run_id)
+      refill(box.querySelector(".yearly"), indicesTable(full.content));
+    else refill(box, answerContent(variant, full.content, assets)); // An answer never mixes two runs.
   }
 
   ask();

@@ -37,10 +37,13 @@ function variantsAddress(variants) {
   return address("whatif", Object.fromEntries(entries));
 }
 
-/** @param {Variant} variant */
-function requestBody({ out, from, to, changes }) {
+/**
+ * @param {Variant} variant
+ * @param {boolean} yearly Whether an outage gets its yearly indices, which take longest.
+ */
+function requestBody({ out, from, to, changes }, yearly) {
   const set = Object.fromEntries(changes.map(({ id, column, value }) => [`${id}.${column}`, value]));
-  return JSON.stringify({ take_out: out, from, to, set, yearly: false });
+  return JSON.stringify({ take_out: out, from, to, set, yearly });
 }
 
 /** @param {number} place */

@@ -1,6 +1,7 @@
 """A stored run, assessed again and held in memory to answer what-ifs."""
 
 import traceback
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from http import HTTPStatus
@@ -37,7 +38,8 @@ class HeldRun:
 
     def answer(self, question: Question) -> Reply:
         """Each question has its own copy of the cache. Only the last few are kept, so memory stays level."""
-        runner = Runner(cache=self._cache_for(repr(question)), known=self._assessment)
+        cache = self._cache_for(repr(replace(question, yearly=True)))  # The page asks without, then with.
+        runner = Runner(cache=cache, known=self._assessment)
         try:
             return reply(
                 plain_answer(answer_question(question, self._assessment.study, runner, self._summary))

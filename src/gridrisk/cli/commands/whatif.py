@@ -28,7 +28,7 @@ def command(
     out: OutOption = None,
     as_of: AsOfOption = None,
     as_json: JsonFlag = False,
-    yearly: Annotated[bool, typer.Option(help="With dates, give the yearly indices too.")] = True,
+    yearly: Annotated[bool, typer.Option(help="For an outage, give the yearly indices too.")] = True,
 ) -> None:
     """Compare a study with a changed one, or find the risk of a planned outage. Stores nothing."""
     from gridrisk.cli import answers

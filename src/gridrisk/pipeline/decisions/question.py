@@ -22,7 +22,7 @@ class Question:
     edits: Edits
     load_level: float | None
     yearly: bool = True
-    """Whether an outage with dates gets the yearly indices too."""
+    """Whether an outage gets the yearly indices too."""
 
 
 def parse_question(

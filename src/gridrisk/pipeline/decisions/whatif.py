@@ -43,7 +43,7 @@ def what_if(
     The summary also has the verdict (`go_ahead`, `verdict`, `reasons`) and `lowest_voltage_pu`.
     With a `window`, the summary has the chance of an interruption in it and the tables describe those
     dates. `stored` is the summary of an earlier run, which gives `before` if it had the same input.
-    Without `yearly`, a window's `after` is None, which saves the search for double overloads.
+    Without `yearly`, an outage's `after` is None. That saves the search for double overloads and triple cuts.
     """
     runner, out, subject = runner or Runner(), frozenset(take_out), changed or study
     refuse_errors([*_unknown_ids(subject, out), *_bad_window(out, window, load_level)])
@@ -63,7 +63,7 @@ def what_if(
         return Answer(summary | found.summary(), found.all_tables())
 
     network = network_around(assessment, out, runner)
-    summary["after"] = _yearly_indices(network, out) if yearly or window is None else None
+    summary["after"] = _yearly_indices(network, out) if yearly else None
     summary |= network.switched(out)
     if window is None:
         found = judge_undated(network, out)
