@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from gridrisk import supply
+from gridrisk.base.background import in_background
 from gridrisk.pipeline.digest import digest
 from gridrisk.pipeline.executors import Step
 from gridrisk.pipeline.runner import cached, cached_revision
@@ -83,6 +84,13 @@ def analyse_connections(study: Study, equipment: pd.DataFrame, like: Network) ->
     """The zones and cuts of a network that differs little from one already analysed, without its capacity."""
     zoned = zones_of(study, equipment)
     return Network(zoned.topology, structure_of(zoned, like), Capacity())
+
+
+def analyse_network(study: Study, equipment: pd.DataFrame, like: Network) -> Network:
+    """The same with its capacity, which is checked beside the search for cuts."""
+    zoned = zones_of(study, equipment)
+    capacity = in_background(lambda: capacity_of(zoned.topology, zoned.zones, study, equipment))
+    return Network(zoned.topology, structure_of(zoned, like), capacity())
 
 
 def analyse_area(study: Study, equipment: pd.DataFrame, whole: Network) -> Network:

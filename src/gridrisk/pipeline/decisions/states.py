@@ -1,6 +1,6 @@
 """Analysing the network afresh while some things are out."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from gridrisk import supply
 from gridrisk.base.arrays import Floats
 from gridrisk.pipeline.assessment import Assessment
 from gridrisk.pipeline.decisions.voltages import VoltageChecker
-from gridrisk.pipeline.network import Network, analyse_area, analyse_connections
+from gridrisk.pipeline.network import Network, analyse_area, analyse_connections, analyse_network
 from gridrisk.pipeline.outlook.weather import WindowForecast, window_forecast
 from gridrisk.pipeline.runner import Runner
 from gridrisk.record.in_force import opened_devices
@@ -186,7 +186,7 @@ class WholeNetwork:
     def _layout(self, out: frozenset[str]) -> _Remainder:
         """What holds under any loading: the network's capacity may be unchecked."""
         if out not in self._layouts:
-            self._layouts[out] = self._reconnected(self._layouts[NOTHING], out)
+            self._layouts[out] = self._reconnected(self._layouts[NOTHING], out, analyse_connections)
         return self._layouts[out]
 
     def _operate(self, whole: _Remainder, out: frozenset[str]) -> supply.Operated:
@@ -210,19 +210,24 @@ class WholeNetwork:
         )
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
-        return self._checked(self._reconnected(whole, out))
+        return self._reconnected(whole, out, analyse_network)
 
     def _checked(self, left: _Remainder) -> _Remainder:
         with self.runner.active():
             return left._replace(network=left.network.with_loads_of(left.study, left.equipment))
 
-    def _reconnected(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
+    def _reconnected(
+        self,
+        whole: _Remainder,
+        out: frozenset[str],
+        analyse: Callable[[Study, pd.DataFrame, Network], Network],
+    ) -> _Remainder:
         left = self._operate(whole, out)
         study = replace(whole.study, load_points=left.load_points, sources=left.sources)
         gone = _ids(whole.equipment, whole.study.sources) - _ids(left.equipment, left.sources)
         equipment, isolated = RatedEquipment(left.equipment), tuple(sorted(gone - out))
         with self.runner.active():
-            network = analyse_connections(study, equipment, whole.network)
+            network = analyse(study, equipment, whole.network)
         return _Remainder(study, equipment, network, left.unfed, isolated, left.closed, left.opened)
 
     def _unfed(self, out: frozenset[str], loading: Loading) -> pd.DataFrame:
