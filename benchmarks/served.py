@@ -64,13 +64,18 @@ def serving(study):
 
 def compare(study):
     equipment = pd.read_csv(study / "equipment.csv", dtype=str)
-    transformer = equipment["id"][equipment["type"] == "transformer"].iloc[0]
+    # The changes must matter: a spare would hide the repair time, and a pole transformer is never overloaded.
+    main = (equipment["type"] == "transformer") & (equipment["voltage_kv"].astype(float) >= 110)
+    transformer, rating_mva = equipment[main & (equipment["has_spare"] != "yes")][["id", "rating_mva"]].iloc[
+        0
+    ]
     section = equipment["id"][equipment["id"].str.endswith("F1-S1")].iloc[0]
     questions = {
         "a repair time": {"set": {f"{transformer}.repair_hours": 50}},
-        "a feeder section out": {"take_out": [section]},
+        "a feeder section out": {"take_out": [section], "yearly": False},
         "the same for five days": {"take_out": [section], **DATES, "yearly": False},
-        "a rating": {"set": {f"{transformer}.rating_mva": 15}},
+        "its yearly indices too": {"take_out": [section]},
+        "a halved rating": {"set": {f"{transformer}.rating_mva": float(rating_mva) / 2}},
     }
     cold_seconds, _ = timed(command, "run", study, "--direct")
     print(f"{len(equipment):,} assets: a cold run takes {cold_seconds:.1f} s", flush=True)
@@ -79,7 +84,7 @@ def compare(study):
         for label, body in questions.items():
             seconds, answer = timed(ask, body)
             command_seconds, expected = timed(command, "whatif", study, *flags(body))
-            assert answer == expected, label
+            assert answer == expected and answer["after"] != answer["before"], label
             shares = (
                 f"{seconds / command_seconds:.2f} of the command, {seconds / cold_seconds:.2f} of the run"
             )
