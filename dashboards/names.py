@@ -36,4 +36,4 @@ def element_names(run: Run) -> list[list[str]]:
 
 
 def _names(ids: "pd.Series[str]", register: pd.DataFrame) -> "pd.Series[str]":
-    return ids.map(register.set_index("id")["name"]).astype(object).where(pd.notna, "")
+    return ids.map(register["name"].set_axis(register["id"])).astype(object).where(pd.notna, "")

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from gridrisk.base.background import in_background
+from gridrisk.base.tables import stacked
 from gridrisk.pipeline.network import Network
 from gridrisk.pipeline.runner import Runner
 from gridrisk.pipeline.stages import failure_rates, ingest, reliability, risk, weak_spots
@@ -30,6 +33,13 @@ class Assessment:
         return tuple(
             dict.fromkeys((*self.rates.warnings, *self.supply.warnings, *self.network.capacity.warnings))
         )
+
+    @property
+    def repair_hours(self) -> "pd.Series[float]":
+        """By the id of each asset and source. An asset goes before a source of the same id."""
+        tables = (self.rates.equipment, self.study.sources)
+        both = stacked([table[["id", "repair_hours"]] for table in tables])
+        return both.drop_duplicates("id").set_index("id")["repair_hours"]
 
 
 def assess(study: Study, runner: Runner | None = None) -> Assessment:

@@ -31,7 +31,7 @@ class Run:
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write every table as Parquet, which keeps its types, and those that are declared so also as CSV."""
-    (folder / "tables").mkdir()
+    (folder / "tables").mkdir(exist_ok=True)
     for name, frame in tables.items():
         table = _as_arrow(frame)
         with (folder / "tables" / f"{name}.parquet").open("wb") as file:

@@ -92,9 +92,7 @@ def _assess(network: WholeNetwork, outage: Period, loading: Loading, periods: li
 
 def _returns(network: WholeNetwork, schedule: Schedule, outage: Period) -> pd.DataFrame:
     """The failures nearby that have no end, and are taken to be repaired before the window ends."""
-    tables = (network.assessment.study.sources, network.assessment.rates.equipment)
-    repair_hours = pd.concat([table.set_index("id")["repair_hours"] for table in tables if len(table)])
-    returns = schedule.assumed_returns(repair_hours[~repair_hours.index.duplicated("last")])
+    returns = schedule.assumed_returns(network.assessment.repair_hours)
     counts = returns["id"].isin(network.nearby_ids - outage.out) & (returns["expected"] < outage.end)
     return returns[counts].reset_index(drop=True)
 

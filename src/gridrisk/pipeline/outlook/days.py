@@ -47,11 +47,8 @@ class DailyNetwork(WholeNetwork):
         start, now = study.outages["start"], pd.Timestamp(clock.local_now(study.settings))
         known = study.outages["planned"] | (start < pd.Timestamp(study.as_of) + DAY) | (start > now)
         self._schedule = schedule_of(replace(study, outages=study.outages[known]))
-        repair_hours = pd.concat(
-            [table.set_index("id")["repair_hours"] for table in (study.sources, equipment) if len(table)]
-        )
-        self._returns = self._schedule.assumed_returns(repair_hours[~repair_hours.index.duplicated("last")])
-        self._items = repair_hours.index
+        repair_hours = assessment.repair_hours
+        self._returns, self._items = self._schedule.assumed_returns(repair_hours), repair_hours.index
 
     def day(self, rates: DailyRates) -> Day:
         """The one day of `rates`. Each state of the network counts for the hours that it lasts."""

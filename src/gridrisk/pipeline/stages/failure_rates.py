@@ -104,13 +104,14 @@ def set_failure_rates(
     models: Mapping[str, faulttree.ModelResult],
 ) -> Rates:
     """Apply calibration, wear, lightning and the fault trees to the register's rates."""
-    sited = study.equipment.drop(columns=struck.result.assets.columns.drop("id"), errors="ignore").assign(
-        weather_station=climate.station_ids, bad_weather_share=climate.by_asset("bad_weather_share")
-    )
-    calibrated = apply_calibration(sited, study.settings.calibration, trace_if_needed(study))
+    calibrated = apply_calibration(study.equipment, study.settings.calibration, trace_if_needed(study))
+    calibrated["weather_station"] = climate.station_ids
+    calibrated["bad_weather_share"] = climate.by_asset("bad_weather_share")
+    for column in calibrated.columns.intersection(struck.result.assets.columns.drop("id")):
+        del calibrated[column]  # Lightning gives it back as it was used.
     rated = apply_multipliers(
-        joined_by_id(calibrated, health.assets),
-        stacked([station.assets for station in worn]),
+        calibrated,
+        joined_by_id(stacked([station.assets for station in worn]), health.assets),
         struck.result.assets,
         {name: model.failure_rate_per_year for name, model in models.items()},
     )
