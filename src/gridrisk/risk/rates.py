@@ -57,11 +57,17 @@ def apply_multipliers(
     rated["reclosed_rate_per_year"] = excess.clip(lower=0)
     with_spare_hours = np.fmin(rated["repair_hours"], rated["replacement_hours"])
     rated["repair_hours"] = rated["repair_hours"].mask(rated["has_spare"], with_spare_hours)
-    return with_effective_rates(rated)
+    for column, values in _effective_rates(rated).items():
+        rated[column] = values
+    return RatedEquipment(rated)
 
 
 def with_effective_rates(equipment: pd.DataFrame) -> RatedEquipment:
     """The rates that follow from register rates and multipliers. The active rate scales with the total."""
+    return RatedEquipment(equipment.assign(**_effective_rates(equipment)))
+
+
+def _effective_rates(equipment: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
     register, before = equipment["register_rate_per_year"], equipment["failure_rate_per_year"]
     active_share = (equipment["active_failure_rate_per_year"] / before).where(before > 0, 1.0)
     multiplier = rate_multiplier(equipment, equipment["wear_multiplier"], equipment["lightning_multiplier"])
@@ -70,13 +76,11 @@ def with_effective_rates(equipment: pd.DataFrame) -> RatedEquipment:
         register * equipment[f"{cause}_share"] * equipment[f"{cause}_multiplier"]
         for cause in ("wear", "lightning")
     )
-    return RatedEquipment(
-        equipment.assign(
-            rate_multiplier=multiplier,
-            failure_rate_per_year=rate,
-            active_failure_rate_per_year=rate * active_share,
-            wear_rate_per_year=wear,
-            lightning_rate_per_year=lightning,
-            other_rate_per_year=(rate - wear - lightning).clip(lower=0),
-        )
-    )
+    return {
+        "rate_multiplier": multiplier,
+        "failure_rate_per_year": rate,
+        "active_failure_rate_per_year": rate * active_share,
+        "wear_rate_per_year": wear,
+        "lightning_rate_per_year": lightning,
+        "other_rate_per_year": (rate - wear - lightning).clip(lower=0),
+    }

@@ -24,17 +24,18 @@ def publish_results(run: Run, study: Study, store: Store, started: datetime) -> 
     with (
         naming_folder(store.folder),
         store.new_run(run.summary["run_id"], inputs, limits.keep_runs, limits.max_mb) as folder,
-        ThreadPoolExecutor(1) as pool,  # After a failure too, it is done before the folder is removed.
+        ThreadPoolExecutor(2) as pool,  # After a failure too, it is done before the folder is removed.
     ):
-        final = {name: table for name, table in run.tables.items() if name != "warnings"}
-        writing = pool.submit(write_tables, final, folder)
+        final = [{name: table} for name, table in run.tables.items() if name != "warnings"]
+        writing = [pool.submit(write_tables, table, folder) for table in final]
         run = with_history(run, store)  # This may add warnings.
         check_run(run)
         write_tables({"warnings": run.tables["warnings"]}, folder)
         write_layer(run, folder)
         write_report(run, folder / "report.xlsx")
         write_dashboard(run, folder / "dashboard")
-        writing.result()
+        for table in writing:
+            table.result()
         (folder / "run.json").write_bytes(to_json(run.summary))
     reserve_room_for_banner(store)
     current_runner().cache.save()
