@@ -1,12 +1,16 @@
 """Doing something on another thread until its result is needed."""
 
 import contextvars
+import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
 T = TypeVar("T")
+
+THREADS = min(os.cpu_count() or 1, 4)
+"""How many share one job. Each holds its own working memory."""
 
 
 def in_background(work: Callable[[], T]) -> Callable[[], T]:

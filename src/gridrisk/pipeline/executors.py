@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from gridrisk.base.background import THREADS, in_background
 from gridrisk.problems import InputError, Problem
 
 R = TypeVar("R")
@@ -18,6 +19,8 @@ class Step(Generic[R]):
     name: str
     function: Callable[..., R]
     costly: bool = False
+    threaded: bool = False
+    """Whether threads speed it up, because most of its time goes to code that releases the GIL."""
 
 
 class Batch:
@@ -57,3 +60,12 @@ class DirectExecutor:
 
     def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
         return batch.run
+
+
+class ThreadExecutor:
+    """Runs the batches side by side in this process."""
+
+    workers = THREADS
+
+    def submit(self, step: Step[Any], batch: Batch) -> Callable[[], Batch]:
+        return in_background(batch.run)

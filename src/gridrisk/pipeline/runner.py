@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from gridrisk.pipeline.cache import Cache
 from gridrisk.pipeline.digest import code_version, digest
-from gridrisk.pipeline.executors import Batch, DirectExecutor, Executor, Job, Step
+from gridrisk.pipeline.executors import Batch, DirectExecutor, Executor, Job, Step, ThreadExecutor
 from gridrisk.problems import InputError
 
 if TYPE_CHECKING:
@@ -96,6 +96,8 @@ def cached_each(step: Step[R], jobs: Sequence[Job], keys: Sequence[object] | Non
     runner.reused[step.name] += len(jobs) - len(missing)
 
     executor = runner.executor if step.costly else DirectExecutor()
+    if step.threaded and isinstance(executor, DirectExecutor):
+        executor = ThreadExecutor()
     count = min(executor.workers, len(missing))
     shares = [missing[first::count] for first in range(count)]
     waits = [executor.submit(step, Batch(step.function, [jobs[p] for p in share])) for share in shares]

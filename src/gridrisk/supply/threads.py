@@ -1,15 +1,15 @@
 """Spreading a long compiled loop over the machine's cores."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
+from gridrisk.base.background import THREADS
+
 T = TypeVar("T")
 
 LEAST_OF_A_SHARE = 2000
-_THREADS = min(os.cpu_count() or 1, 4)  # Each holds its own working memory.
 _SHARES_A_THREAD = 3
 
 
@@ -18,9 +18,9 @@ def in_shares(work: Callable[[int, int], T], count: int) -> list[T]:
 
     The work must give the same for a number whichever range holds it, so that no result depends on the cores.
     """
-    shares = min(count // LEAST_OF_A_SHARE, _THREADS * _SHARES_A_THREAD)
+    shares = min(count // LEAST_OF_A_SHARE, THREADS * _SHARES_A_THREAD)
     if shares < 2:
         return [work(0, count)]
     bounds = pairwise(count * share // shares for share in range(shares + 1))
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         return list(pool.map(lambda pair: work(*pair), bounds))

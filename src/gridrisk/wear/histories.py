@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from gridrisk.base.arrays import Floats, Indices
+from gridrisk.base.background import THREADS
 from gridrisk.wear.loading import LOWEST_DAILY_SHARE, loading_grid
 from gridrisk.wear.models import Model
 from gridrisk.wear.sampling import LOAD_STREAM, WEATHER_KINDS, YEAR_DAYS
@@ -117,7 +118,7 @@ class _Crossings(NamedTuple):
     ones: Floats
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=THREADS)
 def _entries(site: Site, bounds: tuple[float, ...], seed: int) -> "csr_array[np.float64, tuple[int, int]]":
     """Counts of days, with a row for each year and grid loading and a column for each term and weather."""
     found = _crossings(len(site.weather), bounds, seed)

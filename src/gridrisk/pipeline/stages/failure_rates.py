@@ -20,8 +20,8 @@ from gridrisk.study import Study
 SolvedDesigns = Mapping[lightning.Design, lightning.Solved]
 
 _WEAR_TYPES = Step("prepare-wear", wear.prepare_types)
-_WEAR = Step("simulate-wear", wear.assess_wear, costly=True)
-_DESIGN = Step("solve-lightning", lightning.solve_design, costly=True)
+_WEAR = Step("simulate-wear", wear.assess_wear, costly=True, threaded=True)
+_DESIGN = Step("solve-lightning", lightning.solve_design, costly=True, threaded=True)
 _STRIKES = Step("apply-lightning", lightning.assess_lightning)
 _FAULT_TREE = Step("solve-fault-trees", faulttree.assess_model, costly=True)
 
