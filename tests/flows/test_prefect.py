@@ -72,6 +72,16 @@ def wait_for(condition, seconds=240):
     return found
 
 
+def post(served, path, body):
+    """Prefect answers 503 while its database is busy, and expects to be asked again."""
+
+    def attempt():
+        reply = WEB.post(f"{served.api}/{path}", json=body)
+        return reply.status_code != 503 and reply
+
+    return wait_for(attempt).raise_for_status().json()
+
+
 def run_flow(study, out, api=None):
     words = [*GRIDRISK, "run", study, "--out", out, "--json", "--as-of", str(AS_OF)]
     environment = os.environ | ({"PREFECT_API_URL": api} if api else {})
@@ -142,11 +152,11 @@ def save_webhook_block(served, url):
     (schema,) = ask(served, "block_schemas", block_schemas={"block_type_id": {"any_": [kind["id"]]}})
     data = {"name": "desk", "url": url, "json_data": {"subject": "{{subject}}", "body": "{{body}}"}}
     block = {"name": "desk", "data": data, "block_type_id": kind["id"], "block_schema_id": schema["id"]}
-    WEB.post(f"{served.api}/block_documents/", json=block).raise_for_status()
+    post(served, "block_documents/", block)
 
 
 def ask(served, path, **query):
-    return WEB.post(f"{served.api}/{path}/filter", json=query).raise_for_status().json()
+    return post(served, f"{path}/filter", query)
 
 
 def after_next_run(served, action, ending):
@@ -251,10 +261,10 @@ def test_pruning_drops_only_our_old_flow_runs(served):
     from gridrisk.flows.history import prune_history
 
     def add(flow, days_ago):
-        flow_id = WEB.post(f"{served.api}/flows/", json={"name": flow}).json()["id"]
+        flow_id = post(served, "flows/", {"name": flow})["id"]
         when = (datetime.now(UTC) - timedelta(days=days_ago)).isoformat()
         state = {"type": "SCHEDULED", "state_details": {"scheduled_time": when}}
-        return WEB.post(f"{served.api}/flow_runs/", json={"flow_id": flow_id, "state": state}).json()["id"]
+        return post(served, "flow_runs/", {"flow_id": flow_id, "state": state})["id"]
 
     runs = [add("gridrisk", 91), add("gridrisk", 89), add("another", 400)]
     with SyncPrefectClient(served.api) as client:
