@@ -1,6 +1,7 @@
 import numba
 import numpy as np
 import pytest
+from numba.core.codegen import JITCodeLibrary
 
 from gridrisk.base.compiling import inner, kernel
 
@@ -33,8 +34,11 @@ def test_kernels_return_arrays_and_raise_errors_through_their_caller():
 
 @pytest.mark.parametrize(("decorator", "expected"), [(numba.njit, True), (kernel, False), (inner, False)])
 def test_a_kernel_gets_no_machine_code_of_its_own(decorator, expected):
-    """This fails if a new Numba no longer calls the methods that `linking` overrides."""
     function = decorator(lambda value: value + 1)
     function.compile("int64(int64)")
     (result,) = function.overloads.values()
     assert bool(result.library.get_pointer_to_function(result.fndesc.llvm_func_name)) == expected
+
+
+def test_numba_still_has_the_private_methods_that_are_overridden():
+    assert {"_optimize_final_module", "_finalize_final_module"} <= set(dir(JITCodeLibrary))

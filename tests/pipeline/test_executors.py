@@ -1,11 +1,15 @@
 import threading
 
+import pandas as pd
 import pytest
 
+from benchmarks.utility import write_utility
 from gridrisk.pipeline import run_study
+from gridrisk.pipeline.assessment import effective_rates
 from gridrisk.pipeline.executors import Step, ThreadExecutor
 from gridrisk.pipeline.runner import cached_each
 from gridrisk.problems import InputError, Problem
+from gridrisk.study import read_study
 from tests.studies import AS_OF, assert_same_results, write_small_study
 
 
@@ -39,3 +43,12 @@ def test_results_do_not_depend_on_the_number_of_threads(tmp_path, monkeypatch):
     several = run_study(study, tmp_path / "several", AS_OF).summary
     monkeypatch.setattr(ThreadExecutor, "workers", 1)
     assert_same_results(several, run_study(study, tmp_path / "one", AS_OF).summary)
+
+
+@pytest.mark.slow
+def test_the_wear_of_several_stations_is_the_same_on_one_thread(tmp_path, monkeypatch):
+    study = read_study(write_utility(tmp_path, 24), AS_OF)
+    several = effective_rates(study)
+    assert several["weather_station"].nunique() > ThreadExecutor.workers
+    monkeypatch.setattr(ThreadExecutor, "workers", 1)
+    pd.testing.assert_frame_equal(several, effective_rates(study), check_exact=True)
