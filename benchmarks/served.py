@@ -66,9 +66,8 @@ def compare(study):
     equipment = pd.read_csv(study / "equipment.csv", dtype=str)
     # The changes must matter: a spare would hide the repair time, and a pole transformer is never overloaded.
     main = (equipment["type"] == "transformer") & (equipment["voltage_kv"].astype(float) >= 110)
-    transformer, rating_mva = equipment[main & (equipment["has_spare"] != "yes")][["id", "rating_mva"]].iloc[
-        0
-    ]
+    without_spare = equipment[main & (equipment["has_spare"] != "yes")]
+    transformer, rating_mva = without_spare[["id", "rating_mva"]].iloc[0]
     section = equipment["id"][equipment["id"].str.endswith("F1-S1")].iloc[0]
     questions = {
         "a repair time": {"set": {f"{transformer}.repair_hours": 50}},

@@ -180,7 +180,9 @@ class WholeNetwork:
             left = self._layout(out)
             if loading != ALL_YEAR:
                 left = left._replace(study=with_loads_of(left.study, self.loaded(loading)))
-            self._remainders[out, loading] = self._checked(left)
+            with self.runner.active():
+                network = left.network.with_loads_of(left.study, left.equipment)
+            self._remainders[out, loading] = left._replace(network=network)
         return self._remainders[out, loading]
 
     def _layout(self, out: frozenset[str]) -> _Remainder:
@@ -211,10 +213,6 @@ class WholeNetwork:
 
     def _without(self, whole: _Remainder, out: frozenset[str]) -> _Remainder:
         return self._reconnected(whole, out, analyse_network)
-
-    def _checked(self, left: _Remainder) -> _Remainder:
-        with self.runner.active():
-            return left._replace(network=left.network.with_loads_of(left.study, left.equipment))
 
     def _reconnected(
         self,
